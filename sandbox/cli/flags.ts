@@ -1,0 +1,63 @@
+import { parseArgs } from 'node:util';
+import { StartupError } from '../startup-error';
+
+const DEFAULT_PORT = 4665;
+
+export const USAGE = `Usage: hookline dev [flags]
+
+Runs the Forge app in a local stand-in for Forge and Jira.
+
+  --port N          the port on 127.0.0.1 (default ${DEFAULT_PORT}; 0 picks a free one)
+  --data-dir DIR    where state is kept (default .hookline)
+  --db mysql://...  a database server in place of the embedded one
+  --no-demo         start with no endpoints and send nothing
+  --allow-network   let deliveries leave this machine
+  --json            when ready, print one line: {"url", "apiUrl", "apiKey"}`;
+
+export interface Flags {
+  port: number;
+  dataDir: string;
+  db: string | undefined;
+  demo: boolean;
+  allowNetwork: boolean;
+  json: boolean;
+}
+
+const OPTIONS = {
+  port: { type: 'string', default: String(DEFAULT_PORT) },
+  'data-dir': { type: 'string', default: '.hookline' },
+  db: { type: 'string' },
+  'no-demo': { type: 'boolean', default: false },
+  'allow-network': { type: 'boolean', default: false },
+  json: { type: 'boolean', default: false },
+  help: { type: 'boolean', short: 'h', default: false },
+} as const;
+
+/** Nothing when help was asked for. */
+export function parseFlags(args: string[]): Flags | undefined {
+  const { values, positionals } = parseStrictly(args);
+  if (values.help || args.length === 0) return undefined;
+  if (positionals.join(' ') !== 'dev')
+    throw new StartupError(`Unknown command "${positionals.join(' ')}". The command is "hookline dev"; see --help.`);
+  if (!/^\d+$/.test(values.port) || Number(values.port) > 65_535)
+    throw new StartupError(`--port needs a number from 0 to 65535, not "${values.port}".`);
+  if (values['data-dir'] === '') throw new StartupError('--data-dir needs the name of a folder.');
+  return {
+    port: Number(values.port),
+    dataDir: values['data-dir'],
+    db: values.db,
+    demo: !values['no-demo'],
+    allowNetwork: values['allow-network'],
+    json: values.json,
+  };
+}
+
+function parseStrictly(
+  args: string[],
+): ReturnType<typeof parseArgs<{ options: typeof OPTIONS; allowPositionals: true }>> {
+  try {
+    return parseArgs({ args, options: OPTIONS, allowPositionals: true });
+  } catch (error) {
+    throw new StartupError(`${(error as Error).message.split(/\.\s|\n/)[0]}. See "hookline --help".`);
+  }
+}

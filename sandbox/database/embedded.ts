@@ -1,0 +1,55 @@
+import { join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { ExecResult, Lite4MariaDB } from 'lite4mariadb';
+import { CASE_SENSITIVE_BY_DEFAULT, type Database, type QueryResult, SESSION_SETUP } from './database';
+import { lockFolder } from './folder-lock';
+
+const BIGINT_TYPE = 8;
+/** The engine copies a statement onto its small stack, so a longer one is put together inside it. */
+const PIECE_BYTES = 60_000;
+
+/** MariaDB compiled to WebAssembly: in memory, or in a folder that one process may use at a time. */
+export async function openEmbedded(dataDir?: string): Promise<Database> {
+  const unlock = dataDir ? lockFolder(dataDir) : () => {};
+  const { Lite4MariaDB } = await import('lite4mariadb');
+  const silent = (): void => {};
+  const engine = await Lite4MariaDB.create({
+    dataDir: dataDir && join(dataDir, 'database'),
+    print: silent,
+    printErr: silent,
+  });
+  for (const statement of [...SESSION_SETUP, CASE_SENSITIVE_BY_DEFAULT]) engine.exec(statement);
+  return {
+    async query(statement) {
+      // The engine is synchronous; yielding lets invocations interleave as they would over a network.
+      await nextTurn();
+      return asForgeGivesIt(execute(engine, statement));
+    },
+    async close() {
+      await engine.close();
+      unlock();
+    },
+  };
+}
+
+function execute(engine: Lite4MariaDB, statement: string): ExecResult {
+  const bytes = Buffer.from(statement);
+  if (bytes.length <= 2 * PIECE_BYTES) return engine.exec(statement);
+  engine.exec("SET @statement = _binary''");
+  for (let start = 0; start < bytes.length; start += PIECE_BYTES) {
+    engine.exec(`SET @statement = CONCAT(@statement, X'${bytes.toString('hex', start, start + PIECE_BYTES)}')`);
+  }
+  return engine.exec('EXECUTE IMMEDIATE CONVERT(@statement USING utf8mb4)');
+}
+
+function asForgeGivesIt({ fields, types = [], rows, affected = 0 }: ExecResult): QueryResult {
+  if (!fields) return { affectedRows: affected };
+  for (const row of rows) {
+    fields.forEach((name, index) => {
+      const value = row[name];
+      if (value instanceof Uint8Array) row[name] = Buffer.from(value).toString();
+      else if (value !== null && types[index]?.[0] === BIGINT_TYPE) row[name] = String(value);
+    });
+  }
+  return { fields, rows };
+}

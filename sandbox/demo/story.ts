@@ -1,0 +1,85 @@
+import { listAt, textAt } from '../../src/platform/json';
+import { sandboxUrl } from '../forge/network';
+import type { ApiClient } from '../http/api-client';
+import { issueCommented, issueCreated, issueEdited } from '../jira/sample-events';
+import type { Sandbox } from '../sandbox';
+import type { DemoReceiver, Received } from './receiver';
+
+const ENDPOINT = '/app/jira/endpoint/demo-receiver';
+const PATIENCE_MS = 60_000;
+const DUPLICATE_WAIT_MS = 1500;
+const EDITS = 30;
+
+export interface Stage {
+  sandbox: Sandbox;
+  api: ApiClient;
+  receiver: DemoReceiver;
+  say(line: string): void;
+}
+
+/** Points the demo's endpoint at this run's receiver, creating it the first time. */
+export async function connectReceiver({ api, receiver }: Stage, port: number): Promise<void> {
+  const url = sandboxUrl(port, '/webhooks');
+  const updated = await api('PATCH', ENDPOINT, { url, disabled: false });
+  if (updated.status === 404)
+    await api('POST', '/app/jira/endpoint', { url, uid: 'demo-receiver', description: 'Demo receiver' });
+  receiver.secret = textAt((await api('GET', `${ENDPOINT}/secret`)).body, 'key');
+}
+
+export function describe({ event, isVerified, status, id }: Received): string {
+  const changes = listAt(event.data, 'changelog', 'items').length;
+  const what = [event.type ?? 'a request', textAt(event.data, 'issue', 'key'), changes > 1 && `with ${changes} changes`]
+    .filter(Boolean)
+    .join(' ');
+  return `   <- ${what} (${id.slice(0, 12)}…): signature ${isVerified ? 'verified' : 'NOT verified'}, answered ${status}`;
+}
+
+/** Every line after a step's heading reports what the receiver or the log really shows. */
+export async function playStory({ sandbox, api, receiver, say }: Stage): Promise<void> {
+  const { clock } = sandbox.platform;
+  const number =
+    1 + sandbox.jira.issues.all().reduce((most, issue) => Math.max(most, Number(issue.id) - 10_000 || 0), 0);
+  const key = `DEMO-${number}`;
+  const ofThisIssue = (): Received[] =>
+    receiver.received.filter(({ event }) => textAt(event.data, 'issue', 'key') === key);
+  const delivered = async (type: string): Promise<Received> => {
+    for (const giveUpAt = clock.now() + PATIENCE_MS; clock.now() < giveUpAt; await clock.sleep(50)) {
+      const found = ofThisIssue().find(({ event, status }) => event.type === type && status === 204);
+      if (found) return found;
+    }
+    throw new Error(`the receiver got no ${type} within a minute.`);
+  };
+
+  say(`1. ${key} is created.`);
+  const created = issueCreated(number, clock.now(), { summary: 'Checkout fails with an expired card' });
+  await sandbox.emit([created]);
+  await delivered('issue.created');
+
+  say(`2. It is edited ${EDITS} times. Hookline waits for 5 quiet seconds.`);
+  for (let edit = 1; edit <= EDITS; edit++) {
+    await sandbox.emit([issueEdited(number, clock.now(), edit)]);
+    await clock.sleep(20);
+  }
+  await delivered('issue.updated');
+  say(`   ${EDITS} edits became ${ofThisIssue().length - 1} webhook.`);
+
+  say('3. Forge delivers the first event a second time.');
+  const before = ofThisIssue().length;
+  await sandbox.emit([created]);
+  await clock.sleep(DUPLICATE_WAIT_MS);
+  say(
+    ofThisIssue().length === before
+      ? '   The duplicate was dropped: the receiver got nothing.'
+      : '   The duplicate was NOT dropped.',
+  );
+
+  say('4. A comment is added while the receiver is down. Hookline retries in about 5 seconds.');
+  receiver.failures = 1;
+  await sandbox.emit([issueCommented(number, clock.now(), 'Reproduced on staging.')]);
+  const { id } = await delivered('comment.created');
+  await clock.sleep(500);
+  const attempts = listAt((await api('GET', `/app/jira/attempt/msg/${id}?order=ascending`)).body, 'data');
+  say(
+    `   The retry succeeded. The log shows ${attempts.length} attempts: ${attempts.map((attempt) => textAt(attempt, 'responseStatusCode')).join(', then ')}.`,
+  );
+}

@@ -1,0 +1,83 @@
+import type { CallKind, Invocation } from './invocation';
+import { networkError } from './network';
+import { forgeError } from './platform';
+
+export interface PlatformCall {
+  kind: CallKind;
+  /** The path, or the whole URL of an outbound request. */
+  path: string;
+  /** For SQL, the statement and its parameters as JSON. */
+  body: string;
+  invocation: Invocation;
+  /** Its place among the invocation's calls, from 0. */
+  index: number;
+}
+
+export type Fault =
+  /** The invocation dies, before or after the call takes effect. */
+  | { kill: 'before' | 'after' }
+  /** The call fails, without or despite taking effect. `code` is the network's, for an outbound request. */
+  | { fail: 'before' | 'after'; status?: number; code?: string; headers?: Record<string, string> }
+  /** The call fails at once, as on a timeout, and takes effect this much later. */
+  | { commitAfterMs: number }
+  /** The call is slow to take effect, or its answer is slow to come back. */
+  | { delayBeforeMs?: number; delayAfterMs?: number };
+
+/** Sees every platform call before it is made. The first fault returned is applied. */
+export type Interceptor = (call: PlatformCall) => Fault | undefined;
+
+export const NEVER: Promise<never> = new Promise(() => {});
+
+export async function withFault(
+  call: PlatformCall,
+  fault: Fault,
+  perform: () => Promise<Response>,
+  signal?: AbortSignal | null,
+): Promise<Response> {
+  const { invocation, kind } = call;
+  const performUnseen = (): Promise<unknown> =>
+    perform()
+      .then((response) => response.body?.cancel())
+      .catch(() => {});
+  if ('kill' in fault) {
+    if (fault.kill === 'after') await performUnseen();
+    invocation.kill(`Killed ${fault.kill} call ${call.index} (${kind}).`);
+    return NEVER;
+  }
+  if ('fail' in fault) {
+    if (fault.fail === 'after') await performUnseen();
+    return failure(kind, fault);
+  }
+  if ('commitAfterMs' in fault) {
+    invocation.clock.after(fault.commitAfterMs, performUnseen);
+    return failure(kind, { fail: 'after' });
+  }
+  await delay(invocation, fault.delayBeforeMs, signal);
+  const response = await perform();
+  await delay(invocation, fault.delayAfterMs, signal);
+  return response;
+}
+
+export function delay(
+  { clock }: Invocation,
+  ms: number | undefined,
+  signal?: AbortSignal | null,
+): Promise<void> | undefined {
+  if (!ms) return undefined;
+  return new Promise((resolve, reject) => {
+    const timer = clock.after(ms, resolve);
+    signal?.addEventListener('abort', () => {
+      clock.cancel(timer);
+      reject(signal.reason);
+    });
+  });
+}
+
+function failure(kind: CallKind, { fail, status = 500, code, headers }: Extract<Fault, { fail: string }>): Response {
+  if (kind === 'http') throw networkError(code ?? 'ECONNRESET', 'A fault injected by the sandbox.');
+  if (kind === 'jira')
+    return Response.json({ errorMessages: ['A fault injected by the sandbox.'] }, { status, headers });
+  const usual =
+    status === 429 ? 'RATE_LIMIT_EXCEEDED' : kind === 'sql' && fail === 'after' ? 'QUERY_TIMED_OUT' : 'UNKNOWN_ERROR';
+  return forgeError(status, code ?? usual, 'A fault injected by the sandbox.');
+}

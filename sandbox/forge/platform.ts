@@ -1,0 +1,46 @@
+import type { Clock } from '../clock';
+import type { Ledger } from '../database/ledger';
+import type { Manifest } from './manifest';
+import { RateWindow } from './rate-window';
+
+export const SITE = { url: 'https://sandbox.atlassian.net', cloudId: '7c9e6679-7425-40de-944b-e07fc1f90ae7' };
+
+export function newMeters() {
+  return {
+    invocations: 0,
+    queueEvents: 0,
+    sqlStatements: 0,
+    kvsReads: 0,
+    kvsWrites: 0,
+    jiraRequests: 0,
+    outboundRequests: 0,
+    /** On the sandbox's clock. */
+    invocationMillis: 0,
+    kvsBytesRead: 0,
+    kvsBytesWritten: 0,
+  };
+}
+
+export type Meters = ReturnType<typeof newMeters>;
+
+/** What every part of the stand-in shares. */
+export interface Platform {
+  manifest: Manifest;
+  clock: Clock;
+  ledger: Ledger;
+  meters: Meters;
+  /** Off only to measure what the app can do unthrottled. Size limits always hold. */
+  enforcesRates: boolean;
+  /** Told when the app breaks one of Forge's rules, which its own error handling might otherwise hide. */
+  onViolation(description: string): void;
+}
+
+export function rateLimit(platform: Platform, most: number, windowMs: number): (amount?: number) => boolean {
+  const window = new RateWindow(platform.clock, most, windowMs);
+  return (amount) => !platform.enforcesRates || window.take(amount);
+}
+
+/** SQL and KVS errors need both members, or the client reports UNKNOWN_ERROR. */
+export function forgeError(status: number, code: string, message: string, more: object = {}): Response {
+  return Response.json({ code, message, ...more }, { status });
+}

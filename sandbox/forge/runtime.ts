@@ -1,0 +1,200 @@
+import { randomUUID } from 'node:crypto';
+import { INVOCATION_LIMITS } from '../../src/platform/forge-limits';
+import type { AppCode } from './app-code';
+import { delay, type Interceptor, NEVER, type PlatformCall, withFault } from './faults';
+import { type CallKind, currentInvocation, type Invocation, type Target } from './invocation';
+import { splitHandler } from './manifest';
+import { networkError } from './network';
+import { forgeError, type Platform, SITE } from './platform';
+
+export interface InvocationRequest {
+  functionKey: string;
+  moduleKey: string;
+  payload: unknown;
+  /** Only consumers and scheduled triggers get the timeout that the manifest asks for. */
+  timeoutSeconds: number;
+  accountId?: string;
+  origin?: Invocation['origin'];
+}
+
+export type InvocationResult = { status: 'returned'; value: unknown } | { status: 'threw' | 'killed'; reason: string };
+
+export type Service = (call: PlatformCall, init: RequestInit, target?: Target) => Promise<Response>;
+
+export interface LogLine {
+  functionKey: string;
+  level: string;
+  text: string;
+}
+
+const INSTALL_CONTEXT = `ari:cloud:jira::site/${SITE.cloudId}`;
+const INSTALLATION = { ari: { installationId: 'sandbox-installation' }, contexts: [{ cloudId: SITE.cloudId }] };
+const NO_METRICS = { counter: () => ({ incr() {} }), timing: () => ({ measure: () => ({ stop() {} }) }) };
+
+/** Runs the app's functions, and stands between each of them and the platform's services. */
+export class Runtime {
+  readonly running = new Set<Invocation>();
+  readonly interceptors = new Set<Interceptor>();
+  /** How long each kind of call takes on the sandbox's clock, beside its real work. */
+  latencyMs: Partial<Record<CallKind, number>> = {};
+  onLog: (line: LogLine) => void = () => {};
+  random: () => number = Math.random;
+
+  constructor(
+    private readonly platform: Platform,
+    private readonly app: AppCode,
+    private readonly services: Record<CallKind, Service>,
+  ) {
+    for (const { key } of platform.manifest.modules.function) this.#handlerOf(key);
+  }
+
+  invoke(request: InvocationRequest): Promise<InvocationResult> {
+    const { clock, meters, onViolation } = this.platform;
+    const handler = this.#handlerOf(request.functionKey);
+    const startedAt = clock.now();
+    meters.invocations += 1;
+    return new Promise((resolve) => {
+      const end = (result: InvocationResult): void => {
+        if (invocation.ended) return;
+        invocation.ended = result.status === 'killed' ? 'killed' : 'returned';
+        if (result.status === 'threw') onViolation(`${request.functionKey} threw: ${result.reason}`);
+        for (const timer of [deadline, ...invocation.timers]) clock.cancel(timer);
+        invocation.timers.clear();
+        this.running.delete(invocation);
+        meters.invocationMillis += clock.now() - startedAt;
+        resolve(result);
+      };
+      const invocation = this.#newInvocation(request, (reason) => end({ status: 'killed', reason }));
+      const deadline = clock.after(request.timeoutSeconds * 1000, () => {
+        onViolation(`${request.functionKey} ran past its ${request.timeoutSeconds} s.`);
+        invocation.kill('It timed out.');
+      });
+      this.running.add(invocation);
+      const context = {
+        installContext: INSTALL_CONTEXT,
+        installation: INSTALLATION,
+        principal: request.accountId && { accountId: request.accountId },
+      };
+      currentInvocation
+        .run(invocation, async () => throughJson(await handler(throughJson(request.payload), context)))
+        .then(
+          (value) => end({ status: 'returned', value }),
+          (error) => end({ status: 'threw', reason: error instanceof Error ? error.message : String(error) }),
+        );
+    });
+  }
+
+  #handlerOf(functionKey: string): (payload: unknown, context: object) => unknown {
+    const declared = this.platform.manifest.modules.function.find(({ key }) => key === functionKey);
+    const { file, exported } = splitHandler(declared?.handler ?? '');
+    const handler = this.app.get(file)?.[exported];
+    if (typeof handler !== 'function') throw new Error(`The manifest's function ${functionKey} has no handler.`);
+    return handler as (payload: unknown, context: object) => unknown;
+  }
+
+  #newInvocation(
+    { functionKey, moduleKey, timeoutSeconds, accountId, origin }: InvocationRequest,
+    kill: Invocation['kill'],
+  ): Invocation {
+    const { clock, manifest } = this.platform;
+    const id = randomUUID();
+    const endsAt = clock.now() + timeoutSeconds * 1000;
+    const appContext = {
+      appId: manifest.app.id.split('/').at(-1),
+      appVersion: '1.0.0',
+      environmentId: 'sandbox-environment',
+      environmentType: 'PRODUCTION',
+      invocationId: id,
+      installationId: INSTALLATION.ari.installationId,
+      installation: INSTALLATION,
+      moduleKey,
+      permissions: manifest.permissions,
+    };
+    const invocation: Invocation = {
+      ...{ id, functionKey, accountId, timeoutSeconds, clock, kill },
+      ...{
+        origin: origin ?? { id, pushes: 0 },
+        timers: new Set(),
+        calls: 0,
+        requests: 0,
+        logLines: 0,
+        ended: undefined,
+      },
+      host: {
+        runtime: {
+          appContext,
+          contextAri: INSTALL_CONTEXT,
+          aaid: accountId,
+          metrics: NO_METRICS,
+          lambdaContext: { getRemainingTimeInMillis: () => endsAt - clock.now() },
+        },
+        platformFetch: (target, path, init = {}) => this.#call(invocation, kindOf(target, path), path, init, target),
+        fetch: (url, init = {}) => this.#call(invocation, 'http', String(url), init),
+        log: (level, text) => this.#log(invocation, level, text),
+        random: () => this.random(),
+      },
+    };
+    return invocation;
+  }
+
+  async #call(
+    invocation: Invocation,
+    kind: CallKind,
+    path: string,
+    init: RequestInit,
+    target?: Target,
+  ): Promise<Response> {
+    if (invocation.ended === 'returned')
+      this.platform.onViolation(`${invocation.functionKey} made a ${kind} call after it had returned.`);
+    if (invocation.ended) return NEVER;
+    // Only Jira calls are documented as exempt, so all others are counted.
+    if (
+      kind !== 'jira' &&
+      ++invocation.requests > this.#allowance(invocation, INVOCATION_LIMITS.requestsPerTimeoutMinute)
+    ) {
+      this.platform.onViolation(`${invocation.functionKey} made more requests than its timeout allows.`);
+      if (kind === 'http') throw networkError('ELIMIT', 'The invocation has made too many requests.');
+      return forgeError(400, 'REQUEST_LIMIT_EXCEEDED', 'The invocation has made too many requests.');
+    }
+    const body =
+      typeof init.body === 'string'
+        ? init.body
+        : init.body instanceof Uint8Array
+          ? Buffer.from(init.body).toString()
+          : '';
+    const call = { kind, path, body, invocation, index: invocation.calls++ };
+    const [fault] = [...this.interceptors].flatMap((intercept) => intercept(call) ?? []);
+    const perform = async (): Promise<Response> => {
+      const halfTrip = (this.latencyMs[kind] ?? 0) / 2;
+      await delay(invocation, Math.floor(halfTrip), init.signal);
+      const response = await this.services[kind](call, init, target);
+      await delay(invocation, Math.ceil(halfTrip), init.signal);
+      return response;
+    };
+    const answer = fault ? withFault(call, fault, perform, init.signal) : perform();
+    await answer.catch(() => {});
+    return invocation.ended ? NEVER : answer;
+  }
+
+  #log(invocation: Invocation, level: string, text: string): void {
+    if (++invocation.logLines > this.#allowance(invocation, INVOCATION_LIMITS.logLinesPerTimeoutMinute)) {
+      this.platform.onViolation(`${invocation.functionKey} logged more lines than Forge keeps.`);
+    } else {
+      this.onLog({ functionKey: invocation.functionKey, level, text });
+    }
+  }
+
+  #allowance({ timeoutSeconds }: Invocation, perMinute: number): number {
+    return Math.ceil(timeoutSeconds / 60) * perMinute;
+  }
+}
+
+function kindOf({ type, remote }: Target, path: string): CallKind {
+  if (type === 'sql' || type === 'kvs') return type;
+  if (remote === 'jira') return 'jira';
+  return path.startsWith('/webhook/queue/') ? 'queue' : 'atlassian';
+}
+
+function throughJson(value: unknown): unknown {
+  return value === undefined ? undefined : JSON.parse(JSON.stringify(value));
+}

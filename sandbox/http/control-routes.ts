@@ -1,0 +1,49 @@
+import { type Context, Hono } from 'hono';
+import { z } from 'zod';
+import { parseInput, Refusal } from '../../src/platform/refusal';
+import type { Sandbox } from '../sandbox';
+
+const MOST_EVENTS = 20_000;
+const MOST_ADVANCE_SECONDS = 400 * 24 * 3600;
+
+const productEvent = z.looseObject({
+  eventType: z.string({ error: 'An event needs its eventType, such as avi:jira:created:issue.' }),
+});
+const runRequest = z.object({ advanceSeconds: z.number().min(0).max(MOST_ADVANCE_SECONDS).default(0) });
+const invokeRequest = z.object({
+  module: z.string(),
+  functionKey: z.string(),
+  payload: z.unknown().optional(),
+  accountId: z.string().optional(),
+  issue: z.string().optional(),
+});
+
+export async function jsonOf(context: Context): Promise<unknown> {
+  const bytes = Buffer.from(await context.req.arrayBuffer());
+  // Windows PowerShell saves files as UTF-16, with a mark that says so.
+  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
+  try {
+    return JSON.parse(new TextDecoder(encoding, { fatal: true }).decode(bytes) || '{}');
+  } catch (error) {
+    throw new Refusal('invalid', `The body is not JSON in UTF-8: ${(error as Error).message}`);
+  }
+}
+
+/** The routes under `/_sandbox`. */
+export function controlRoutes(sandbox: Sandbox): Hono {
+  return new Hono()
+    .post('/events', async (c) => {
+      const body = await jsonOf(c);
+      const events = parseInput(z.array(productEvent).max(MOST_EVENTS), Array.isArray(body) ? body : [body]);
+      const dropped = await sandbox.emit(events);
+      return c.json({ accepted: events.length - dropped.length, dropped }, 202);
+    })
+    .post('/run', async (c) => {
+      await sandbox.run(parseInput(runRequest, await jsonOf(c)).advanceSeconds);
+      return c.json({ now: new Date(sandbox.platform.clock.now()).toISOString() });
+    })
+    .post('/invoke', async (c) =>
+      Response.json((await sandbox.invoke(parseInput(invokeRequest, await jsonOf(c)))) ?? null),
+    )
+    .get('/meters', (c) => c.json(sandbox.platform.meters));
+}

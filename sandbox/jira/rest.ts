@@ -1,0 +1,27 @@
+import { SITE } from '../forge/platform';
+import type { Service } from '../forge/runtime';
+import type { Jira } from './jira';
+import { APP_USER } from './people';
+import { jiraError, jiraRoutes } from './routes';
+import { siteRoutes } from './site-routes';
+
+const GROUPS = [siteRoutes];
+
+const rest = jiraRoutes().notFound(({ req, env }) => {
+  env.jira.platform.onViolation(`The sandbox's Jira does not serve ${req.method} ${req.path}.`);
+  return jiraError(404, `The sandbox's Jira does not serve ${req.method} ${req.path}.`);
+});
+for (const group of GROUPS) rest.route('/rest/api/3', group);
+
+/** Answers `requestJira`. */
+export function jiraService(jira: Jira): Service {
+  return async ({ path, invocation }, init, target) => {
+    jira.platform.meters.jiraRequests += 1;
+    if (target?.accountId) return jiraError(403, 'The app may not act as another user.');
+    const caller =
+      target?.provider === 'app' ? APP_USER : target?.provider === 'user' ? invocation.accountId : undefined;
+    if (target?.provider === 'user' && !caller)
+      return new Response(null, { status: 401, headers: { 'forge-proxy-error': 'NEEDS_AUTHENTICATION_ERR' } });
+    return rest.fetch(new Request(SITE.url + path, init), { jira, caller });
+  };
+}

@@ -1,0 +1,87 @@
+import type { JsonObject } from '../../src/platform/json';
+import { DEMO_PROJECT } from './jira';
+import { DEVELOPER } from './people';
+
+// Product events in the shapes that Forge documents, for the demo, the tests and the benchmarks.
+
+export function jiraTime(epochMs: number): string {
+  return new Date(epochMs).toISOString().replace('Z', '+0000');
+}
+
+export function sampleIssue(number: number, at: number, fields: JsonObject = {}): JsonObject {
+  const person = { accountId: DEVELOPER };
+  return {
+    id: String(10_000 + number),
+    key: `${DEMO_PROJECT.key}-${number}`,
+    fields: {
+      summary: `Sample issue ${number}`,
+      issuetype: { id: '10001', name: 'Task' },
+      project: DEMO_PROJECT,
+      status: { id: '10000', name: 'To Do' },
+      creator: person,
+      reporter: person,
+      assignee: null,
+      created: jiraTime(at),
+      updated: jiraTime(at),
+      ...fields,
+    },
+  };
+}
+
+export function productEvent(eventType: string, at: number, fields: JsonObject): JsonObject {
+  return { eventType, timestamp: String(at), selfGenerated: false, atlassianId: DEVELOPER, ...fields };
+}
+
+export function issueCreated(number: number, at: number, fields?: JsonObject): JsonObject {
+  return productEvent('avi:jira:created:issue', at, { issue: sampleIssue(number, at, fields) });
+}
+
+export function issueDeleted(number: number, at: number): JsonObject {
+  return productEvent('avi:jira:deleted:issue', at, { issue: sampleIssue(number, at) });
+}
+
+/** The issue's nth edit, which renames it. */
+export function issueEdited(number: number, at: number, edit: number, fields: JsonObject = {}): JsonObject {
+  const item = {
+    field: 'summary',
+    fieldtype: 'jira',
+    fieldId: 'summary',
+    from: null,
+    fromString: `Edit ${edit - 1}`,
+    to: null,
+    toString: `Edit ${edit}`,
+  };
+  return productEvent('avi:jira:updated:issue', at, {
+    issue: sampleIssue(number, at, { summary: `Edit ${edit}`, ...fields }),
+    changelog: { id: String(at * 1000 + (edit % 1000)), items: [item] },
+  });
+}
+
+export function issueTransitioned(number: number, at: number): JsonObject {
+  const item = {
+    field: 'status',
+    fieldtype: 'jira',
+    fieldId: 'status',
+    from: '10000',
+    fromString: 'To Do',
+    to: '3',
+    toString: 'In Progress',
+  };
+  return productEvent('avi:jira:updated:issue', at, {
+    issue: sampleIssue(number, at, { status: { id: '3', name: 'In Progress' } }),
+    changelog: { id: String(at * 1000), items: [item] },
+  });
+}
+
+/** Forge sends this both for a new comment and, with a later `at`, for an edited one. */
+export function issueCommented(number: number, at: number, text: string, createdAt = at): JsonObject {
+  const body = { type: 'doc', version: 1, content: [{ type: 'paragraph', content: [{ type: 'text', text }] }] };
+  const comment = {
+    id: String(createdAt),
+    author: { accountId: DEVELOPER },
+    body,
+    created: jiraTime(createdAt),
+    updated: jiraTime(at),
+  };
+  return productEvent('avi:jira:commented:issue', at, { issue: sampleIssue(number, at), comment });
+}

@@ -1,0 +1,2 @@
+/** Something the user can mend, told in one line with no stack. */
+export class StartupError extends Error {}

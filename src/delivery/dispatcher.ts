@@ -1,0 +1,113 @@
+import type { Endpoint } from '../model/endpoint';
+import { groupBy } from '../platform/collections';
+import { logFault } from '../platform/log';
+import { SECOND } from '../platform/time';
+import { type Claimed, loadContent } from '../store/claim';
+import { settleDeliveries } from '../store/settle';
+import type { Assignment } from './assignment';
+import { PAYLOAD_GONE } from './assignment';
+import { CredentialCache } from './credentials';
+import { isBreakerOpen } from './health';
+import { afterSend, deferred, endedUnsent, type Outcome } from './outcomes';
+import { prepare } from './prepare';
+import { recordHealth } from './record-health';
+import { screen } from './screen';
+import { sendWebhook } from './send';
+
+const AFTER_FAULT_MS = 5 * SECOND;
+/** Left on a lease, beyond the timeout, for writing the result. */
+const SETTLE_MARGIN_MS = 5 * SECOND;
+
+/** Carries one worker's leased deliveries to their outcomes, side by side, and writes those in batches. */
+export class Dispatcher {
+  readonly #credentials = new CredentialCache();
+  readonly #inFlight = new Set<Claimed>();
+  readonly #endpoints = new Map<string, Endpoint>();
+  #outcomes: Outcome[] = [];
+
+  constructor(private readonly onOutcome: () => void) {}
+
+  get rowsInFlight(): number {
+    return this.#inFlight.size;
+  }
+
+  get bytesInFlight(): number {
+    return [...this.#inFlight].reduce((sum, row) => sum + row.bytes, 0);
+  }
+
+  get unsettled(): number {
+    return this.#outcomes.length;
+  }
+
+  /** For deliveries that need no more work than being written back. */
+  report(outcomes: Outcome[]): void {
+    this.#outcomes.push(...outcomes);
+  }
+
+  screen(assignments: Assignment[]): void {
+    this.#start(assignments, async () => this.report(await screen(assignments)));
+  }
+
+  send(assignments: Assignment[]): void {
+    const byReadiness = groupBy(assignments, ({ row }) => row.prepared);
+    this.#sendPrepared(byReadiness.get(true) ?? []);
+    const unprepared = byReadiness.get(false) ?? [];
+    this.#start(unprepared, async () => {
+      const { ready, ended } = await prepare(unprepared);
+      this.report(ended);
+      this.#sendPrepared(ready);
+    });
+  }
+
+  /** Outcomes are kept until they are written, so a fault here does not turn into a repeated send. */
+  async settle(): Promise<void> {
+    const outcomes = [...this.#outcomes];
+    if (outcomes.length === 0) return;
+    await settleDeliveries(outcomes);
+    await recordHealth(outcomes, this.#endpoints);
+    this.#outcomes = this.#outcomes.slice(outcomes.length);
+  }
+
+  #sendPrepared(assignments: Assignment[]): void {
+    const large = assignments.filter(({ row }) => row.content === null).map(({ row }) => row);
+    const loading = large.length ? loadContent(large) : undefined;
+    for (const assignment of assignments) {
+      this.#start([assignment], async () => {
+        if (assignment.row.content === null) await loading;
+        this.report([await this.#attempt(assignment)]);
+      });
+    }
+  }
+
+  async #attempt({ row, endpoint }: Assignment): Promise<Outcome> {
+    if (row.content === null) return endedUnsent(row, 'failed', PAYLOAD_GONE);
+    const credentials = await this.#credentials.of(endpoint);
+    // Once the lease ends another worker may send it too.
+    if (Date.now() + endpoint.options.timeoutSeconds * SECOND + SETTLE_MARGIN_MS > row.dueAt) return deferred(row, 0);
+    const webhook = {
+      id: row.replayOf ? row.id : row.messageId,
+      body: row.content,
+      contentType: row.hasOwnBody ? null : row.contentType,
+      extras: row.extras,
+    };
+    return afterSend(row, endpoint, await sendWebhook(endpoint, credentials, webhook), isBreakerOpen(endpoint));
+  }
+
+  /** A fault of the platform's is not the receiver's: the deliveries go back, with no attempt used. */
+  #start(assignments: Assignment[], task: () => Promise<void>): void {
+    if (assignments.length === 0) return;
+    for (const { row, endpoint } of assignments) {
+      this.#inFlight.add(row);
+      this.#endpoints.set(endpoint.id, endpoint);
+    }
+    task()
+      .catch((error) => {
+        if (this.#outcomes.length === 0) logFault('a delivery', error);
+        this.report(assignments.map(({ row }) => deferred(row, AFTER_FAULT_MS * (1 + Math.random()))));
+      })
+      .finally(() => {
+        for (const { row } of assignments) this.#inFlight.delete(row);
+        if (this.#outcomes.length > 0 || this.#inFlight.size === 0) this.onOutcome();
+      });
+  }
+}

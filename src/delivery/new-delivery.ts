@@ -1,0 +1,33 @@
+import type { Endpoint } from '../model/endpoint';
+import type { MessageHead } from '../model/message';
+import { derivedId } from '../platform/ids';
+import { SECOND } from '../platform/time';
+import type { NewDelivery } from '../store/inbox';
+import { nextStage } from './stages';
+
+export const ENDPOINT_DISABLED = 'The endpoint was disabled.';
+
+export function deliveryIdOf(messageId: string, endpointId: string): string {
+  return derivedId('dlv', messageId, endpointId);
+}
+
+/** A disabled endpoint gets its deliveries too, as failed, so that recovering it sends what it missed. */
+export function newDelivery(message: MessageHead, endpoint: Endpoint): NewDelivery {
+  const { type, occurredAt, tiebreak, bytes, receivedAt } = message;
+  const delivery = {
+    id: deliveryIdOf(message.id, endpoint.id),
+    messageId: message.id,
+    endpointId: endpoint.id,
+    type,
+    subject: message.issueId ?? null,
+    occurredAt,
+    tiebreak,
+    bytes,
+    readyAt: Math.max(receivedAt + Math.round(endpoint.options.delaySeconds * SECOND), message.deliverAt ?? 0),
+    createdAt: receivedAt,
+    updatedAt: receivedAt,
+  };
+  if (endpoint.status === 'disabled') return { ...delivery, state: 'failed', dueAt: null, reason: ENDPOINT_DISABLED };
+  // A message addressed to one endpoint, such as a test, is not subject to its filters.
+  return { ...delivery, ...nextStage(message.onlyEndpointId ? 'screening' : 'routing', delivery, endpoint) };
+}

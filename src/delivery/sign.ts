@@ -1,0 +1,24 @@
+import { Webhook } from 'standardwebhooks';
+
+/** Standard Webhooks headers for one attempt, with a signature for each secret. */
+export function signingHeaders(
+  webhookId: string,
+  body: Uint8Array,
+  secrets: string[],
+  now: number,
+): Record<string, string> {
+  const time = new Date(now);
+  return {
+    'webhook-id': webhookId,
+    'webhook-timestamp': String(Math.floor(now / 1000)),
+    'webhook-signature': secrets.map((secret) => new Webhook(secret).sign(webhookId, time, body)).join(' '),
+  };
+}
+
+/** Adds each signing header again under Svix's name. */
+export function withSvixHeaders(headers: Record<string, string>): Record<string, string> {
+  const copies = Object.entries(headers).flatMap(([name, value]) =>
+    name.startsWith('webhook-') ? [[name.replace('webhook', 'svix'), value]] : [],
+  );
+  return { ...headers, ...Object.fromEntries(copies) };
+}

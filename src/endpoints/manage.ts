@@ -1,0 +1,178 @@
+import { DEFAULT_OPTIONS, type Endpoint, type EndpointSettings } from '../model/endpoint';
+import { randomId } from '../platform/ids';
+import { wakeWorker } from '../platform/queue';
+import { invalidFields, Refusal } from '../platform/refusal';
+import {
+  countEndpoints,
+  type EndpointChange,
+  insertEndpoint,
+  selectEndpoint,
+  updateEndpointRow,
+} from '../store/endpoints';
+import { ERRNO, hasErrno } from '../store/statement';
+import type { EndpointChangeInput, HeadersChangeInput, NewEndpointInput } from './endpoint-input';
+import { HEADER_LIMITS, isSensitiveHeader, withoutHeaders } from './headers';
+import { withOptions } from './options-input';
+import { newSecret } from './signing-secret';
+import { eraseSecrets, readSecret, writeSecret } from './vault';
+
+/** Across all applications: a worker reads them in one statement. */
+export const MAX_ENDPOINTS = 1000;
+const EDIT_TRIES = 5;
+
+const BLANK_SETTINGS: EndpointSettings = {
+  url: '',
+  description: '',
+  eventTypes: null,
+  channels: null,
+  throttleRate: null,
+  metadata: {},
+  headers: {},
+  sensitiveHeaders: [],
+  options: DEFAULT_OPTIONS,
+};
+
+export async function getEndpoint(appId: string, idOrUid: string): Promise<Endpoint> {
+  const endpoint = await selectEndpoint(appId, idOrUid);
+  if (!endpoint) throw new Refusal('not_found', 'There is no such endpoint.');
+  return endpoint;
+}
+
+export async function createEndpoint(appId: string, input: NewEndpointInput): Promise<Endpoint> {
+  if ((await countEndpoints()) >= MAX_ENDPOINTS)
+    throw new Refusal('conflict', `A site may have at most ${MAX_ENDPOINTS} endpoints.`);
+  const id = randomId('ep');
+  // The secrets come first: a worker may use the endpoint as soon as its row exists.
+  const headers = await storeHeaders(id, BLANK_SETTINGS, { headers: input.headers ?? {} });
+  await writeSecret(id, 'signing', { current: input.secret ?? newSecret(), retiring: [] });
+  const now = Date.now();
+  try {
+    return await insertEndpoint({
+      id,
+      appId,
+      uid: input.uid ?? null,
+      status: 'active',
+      statusReason: null,
+      ...(input.disabled ? DISABLED_BY_ADMIN : {}),
+      settings: { ...withChanges(BLANK_SETTINGS, input), ...headers },
+      version: 1,
+      health: null,
+      gateUntil: 0,
+      createdAt: now,
+      updatedAt: now,
+    });
+  } catch (error) {
+    if (hasErrno(error, ERRNO.duplicateKey)) await eraseSecrets(id);
+    throw explainTakenUid(error);
+  }
+}
+
+const DISABLED_BY_ADMIN: EndpointChange = { status: 'disabled', statusReason: 'An admin disabled it.' };
+const FRESH_START: EndpointChange = { health: null, gateUntil: 0 };
+
+export async function updateEndpoint(endpoint: Endpoint, input: EndpointChangeInput): Promise<Endpoint> {
+  const updated = await editEndpoint(endpoint, (current) => ({
+    settings: withChanges(current, input),
+    ...(input.uid === undefined ? {} : { uid: input.uid }),
+    ...(input.url !== undefined && input.url !== current.url ? FRESH_START : {}),
+    ...(input.disabled === true && current.status !== 'disabled' ? DISABLED_BY_ADMIN : {}),
+    ...(input.disabled === false && current.status === 'disabled'
+      ? { status: 'active', statusReason: null, ...FRESH_START }
+      : {}),
+  }));
+  // What is waiting may now be due sooner, or not at all.
+  await wakeWorker();
+  return updated;
+}
+
+/** A paused endpoint keeps its deliveries waiting; a disabled one marks them failed. */
+export async function setPaused(endpoint: Endpoint, paused: boolean): Promise<Endpoint> {
+  const updated = await editEndpoint(endpoint, ({ status }) => {
+    if (status === 'disabled') throw new Refusal('conflict', 'The endpoint is disabled. Enable it first.');
+    return paused ? { status: 'paused' } : { status: 'active', gateUntil: 0 };
+  });
+  if (!paused) await wakeWorker();
+  return updated;
+}
+
+export async function changeHeaders(
+  endpoint: Endpoint,
+  input: HeadersChangeInput,
+  keepOthers: boolean,
+): Promise<Endpoint> {
+  return editEndpoint(endpoint, async (current) => ({
+    settings: {
+      ...withChanges(current, {}),
+      ...(await storeHeaders(current.id, keepOthers ? current : { ...current, headers: {} }, input, keepOthers)),
+    },
+  }));
+}
+
+/** The row stays, since the log refers to it. A worker cancels what was waiting. */
+export async function deleteEndpoint(endpoint: Endpoint): Promise<void> {
+  await editEndpoint(endpoint, () => ({ status: 'deleted', uid: null }));
+  await wakeWorker();
+  await eraseSecrets(endpoint.id);
+}
+
+/** Works the change out again if someone else edited the endpoint meanwhile. */
+export async function editEndpoint(
+  endpoint: Endpoint,
+  changeOf: (current: Endpoint) => EndpointChange | Promise<EndpointChange>,
+): Promise<Endpoint> {
+  let current = endpoint;
+  for (let tries = 0; tries < EDIT_TRIES; tries++) {
+    const updated = await updateEndpointRow(current, await changeOf(current)).catch((error) =>
+      Promise.reject(explainTakenUid(error)),
+    );
+    if (updated) return updated;
+    current = await getEndpoint(endpoint.appId, endpoint.id);
+  }
+  throw new Refusal('conflict', 'The endpoint is being changed by someone else. Try again.');
+}
+
+function explainTakenUid(error: unknown): unknown {
+  return hasErrno(error, ERRNO.duplicateKey) ? new Refusal('conflict', 'Another endpoint has this uid.') : error;
+}
+
+function withChanges(current: EndpointSettings, input: EndpointChangeInput): EndpointSettings {
+  const given = <Value>(value: Value | undefined, otherwise: Value): Value => (value === undefined ? otherwise : value);
+  const listOrAll = (list: string[] | null): string[] | null => (list?.length ? list : null);
+  return {
+    url: input.url ?? current.url,
+    description: given(input.description, current.description) ?? '',
+    eventTypes: listOrAll(given(input.eventTypes, current.eventTypes)),
+    channels: listOrAll(given(input.channels, current.channels)),
+    throttleRate: given(input.throttleRate, current.throttleRate) || null,
+    metadata: given(input.metadata, current.metadata) ?? {},
+    headers: current.headers,
+    sensitiveHeaders: current.sensitiveHeaders,
+    options: withOptions(current.options, input.options),
+  };
+}
+
+type HeaderSettings = Pick<EndpointSettings, 'headers' | 'sensitiveHeaders'>;
+
+/** Puts the sensitive values in KVS and gives what is left for SQL. */
+async function storeHeaders(
+  id: string,
+  current: HeaderSettings,
+  input: HeadersChangeInput,
+  keepSecrets = false,
+): Promise<HeaderSettings> {
+  const hadSecrets = current.sensitiveHeaders.length > 0;
+  const stored = hadSecrets && keepSecrets ? ((await readSecret(id, 'headers')) ?? {}) : {};
+  const replaced = [...Object.keys(input.headers), ...(input.deleteHeaders ?? [])];
+  const all = { ...withoutHeaders({ ...current.headers, ...stored }, replaced), ...input.headers };
+  if (Object.keys(all).length > HEADER_LIMITS.count || JSON.stringify(all).length > HEADER_LIMITS.totalLength) {
+    throw invalidFields({
+      path: ['headers'],
+      message: `An endpoint may have ${HEADER_LIMITS.count} headers, of ${HEADER_LIMITS.totalLength} characters in all.`,
+    });
+  }
+  const lookSensitive = Object.entries(all).flatMap(([name, value]) => (isSensitiveHeader(name, value) ? [name] : []));
+  const headers = withoutHeaders(all, [...current.sensitiveHeaders, ...lookSensitive, ...(input.sensitive ?? [])]);
+  const secrets = withoutHeaders(all, Object.keys(headers));
+  if (hadSecrets || Object.keys(secrets).length > 0) await writeSecret(id, 'headers', secrets);
+  return { headers, sensitiveHeaders: Object.keys(secrets) };
+}

@@ -1,0 +1,27 @@
+export type JobStatus = 'running' | 'finished' | 'failed' | 'canceled';
+
+export interface Job<Input = unknown, Progress = unknown> {
+  id: string;
+  kind: string;
+  status: JobStatus;
+  input: Input;
+  /** What the last step returned; null before the first. */
+  progress: Progress | null;
+  error: string | null;
+  createdAt: number;
+  updatedAt: number;
+}
+
+export interface JobStep<Progress = unknown> {
+  progress?: Progress;
+  /** When to run the next step. Without it the job is finished. */
+  nextAt?: number;
+}
+
+/** What one step may use. It must be safe to repeat; a step that throws is tried again with backoff. */
+export const JOB_STEP_BUDGET = { calls: 60, seconds: 60 };
+
+export interface JobKind<Input = unknown, Progress = unknown> {
+  name: string;
+  step(job: Job<Input, Progress>): Promise<JobStep<Progress>>;
+}

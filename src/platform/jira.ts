@@ -1,0 +1,55 @@
+import { asApp, asUser, type Route } from '@forge/api';
+import { parseRetryAfter } from './retry-after';
+
+export class JiraError extends Error {
+  constructor(
+    /** 0 when Jira could not be reached. */
+    readonly status: number,
+    readonly reasons: string[],
+    readonly retryAfterMs?: number,
+  ) {
+    super(
+      `Jira ${status ? `answered ${status}` : 'could not be reached'}${reasons.length ? `: ${reasons.join(' ')}` : '.'}`,
+    );
+  }
+
+  /** The same request may well succeed later. */
+  get isPassing(): boolean {
+    return this.status === 0 || this.status === 429 || this.status >= 500;
+  }
+}
+
+interface JiraCall {
+  as?: 'app' | 'user';
+  method?: 'GET' | 'POST' | 'PUT' | 'DELETE';
+  body?: unknown;
+}
+
+/** Gives the parsed answer, or throws a JiraError. Forge does not count these against the request allowance. */
+export async function callJira<T>(
+  path: Route,
+  { as = 'app', body, method = body ? 'POST' : 'GET' }: JiraCall = {},
+): Promise<T> {
+  const headers = { accept: 'application/json', 'content-type': 'application/json' };
+  const { response, text } = await (as === 'user' ? asUser() : asApp())
+    .requestJira(path, { method, headers, body: body === undefined ? undefined : JSON.stringify(body) })
+    .then(async (answer) => ({ response: answer, text: await answer.text() }))
+    .catch((error: Error) => {
+      throw new JiraError(0, [error.message]);
+    });
+  if (response.ok) return (text ? JSON.parse(text) : undefined) as T;
+  throw new JiraError(
+    response.status,
+    reasonsIn(text),
+    parseRetryAfter(response.headers.get('retry-after'), Date.now()),
+  );
+}
+
+function reasonsIn(text: string): string[] {
+  try {
+    const { errorMessages = [], errors = {} } = JSON.parse(text) as { errorMessages?: string[]; errors?: object };
+    return [...errorMessages, ...Object.entries(errors).map(([field, reason]) => `${field}: ${reason}`)];
+  } catch {
+    return [];
+  }
+}

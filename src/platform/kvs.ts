@@ -1,0 +1,26 @@
+import { ForgeKvsAPIError, kvs } from '@forge/kvs';
+import { callPatiently, isRateLimited } from './throttling';
+
+/** Every KVS call goes through here, to be counted and to wait out throttling. */
+export function withKvs<T>(call: (store: typeof kvs) => Promise<T>): Promise<T> {
+  return callPatiently(() => call(kvs), isRateLimited);
+}
+
+/** True for the one caller that creates the key. */
+export async function claimKey(key: string, keepHours: number): Promise<boolean> {
+  try {
+    await withKvs((store) =>
+      store.set(key, true, { keyPolicy: 'FAIL_IF_EXISTS', ttl: { value: keepHours, unit: 'HOURS' } }),
+    );
+    return true;
+  } catch (error) {
+    if (isKeyConflict(error)) return false;
+    throw error;
+  }
+}
+
+/** Forge does not document this error, and reports differ on its code. */
+export function isKeyConflict(error: unknown): boolean {
+  if (!(error instanceof ForgeKvsAPIError)) return false;
+  return error.responseDetails.status === 409 || ['KEY_CONFLICT', 'KEY_ALREADY_EXISTS'].includes(error.code);
+}

@@ -1,0 +1,38 @@
+import type { z } from 'zod';
+
+export type RefusalKind =
+  'invalid' | 'unauthorized' | 'forbidden' | 'not_found' | 'conflict' | 'too_large' | 'rate_limited';
+
+export interface FieldProblem {
+  path: (string | number)[];
+  message: string;
+}
+
+/** A request that cannot be carried out, with a message meant for the person who made it. */
+export class Refusal extends Error {
+  constructor(
+    readonly kind: RefusalKind,
+    message: string,
+    readonly problems: FieldProblem[] = [],
+  ) {
+    super(message);
+  }
+}
+
+export function invalidFields(...problems: FieldProblem[]): Refusal {
+  const lines = problems.map(({ path, message }) => (path.length ? `${path.join('.')}: ${message}` : message));
+  return new Refusal('invalid', lines.join(' '), problems);
+}
+
+/** Enough to mend a request by, without echoing a huge one. */
+const MOST_PROBLEMS = 20;
+
+export function parseInput<Schema extends z.ZodType>(schema: Schema, input: unknown): z.output<Schema> {
+  const result = schema.safeParse(input);
+  if (result.success) return result.data;
+  const problems = result.error.issues.slice(0, MOST_PROBLEMS).map((issue) => ({
+    path: issue.path.map((part) => (typeof part === 'number' ? part : String(part))),
+    message: issue.code === 'invalid_key' ? (issue.issues[0]?.message ?? issue.message) : issue.message,
+  }));
+  throw invalidFields(...problems);
+}

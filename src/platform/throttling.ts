@@ -1,0 +1,28 @@
+import { callsLeft, millisLeft, spendCall } from './budget';
+import { SECOND, sleep } from './time';
+
+const FIRST_PAUSE_MS = 150;
+const LONGEST_PAUSE_MS = 4 * SECOND;
+const MOST_TRIES = 12;
+/** Left over for the caller to answer, or to ask Forge for a retry. */
+const RESERVE = { ms: 5 * SECOND, calls: 5 };
+
+/** Makes a platform call, and repeats it with backoff while it is turned away without having taken effect. */
+export async function callPatiently<T>(call: () => Promise<T>, wasTurnedAway: (error: unknown) => boolean): Promise<T> {
+  for (let tries = 1; ; tries++) {
+    try {
+      spendCall();
+      return await call();
+    } catch (error) {
+      const pause = Math.min(LONGEST_PAUSE_MS, FIRST_PAUSE_MS * 2 ** tries) * (0.5 + Math.random() / 2);
+      const canWait = tries < MOST_TRIES && millisLeft() > pause + RESERVE.ms && callsLeft() > RESERVE.calls;
+      if (!canWait || !wasTurnedAway(error)) throw error;
+      await sleep(pause);
+    }
+  }
+}
+
+/** The SQL and KVS clients report the HTTP status in the same place. */
+export function isRateLimited(error: unknown): boolean {
+  return (error as { responseDetails?: { status?: number } } | undefined)?.responseDetails?.status === 429;
+}

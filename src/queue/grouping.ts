@@ -1,0 +1,51 @@
+// Which waiting deliveries go out together, and when. Pure.
+import { oldestFirst } from '../model/delivery';
+import type { EndpointOptions } from '../model/endpoint';
+import { MAX_BODY_BYTES } from '../model/message';
+import { chunk } from '../platform/collections';
+import { SECOND } from '../platform/time';
+import { FLUSHED, type Member } from '../store/groups';
+
+export const MAX_WINDOW_EVENTS = 500;
+
+export interface Grouping {
+  closed: Member[][];
+  /** Still open, and to be looked at again at `closesAt`. */
+  open: Member[];
+  closesAt: number;
+}
+
+const inRequests = (members: Member[], rows: number): Member[][] =>
+  chunk(members.toSorted(oldestFirst), { rows, bytes: MAX_BODY_BYTES, sizeOf: (member) => member.bytes });
+
+/** One issue's updates at one endpoint. The window closes after a quiet spell, or when it has been open long enough. */
+export function groupWindow(members: Member[], coalesce: EndpointOptions['coalesce'], now: number): Grouping {
+  const arrivals = members.map((member) => member.createdAt);
+  const isFlushed = coalesce === null || members.some((member) => member.dueAt === FLUSHED);
+  const closesAt = isFlushed
+    ? now
+    : Math.round(
+        Math.min(
+          Math.max(...arrivals) + coalesce.quietSeconds * SECOND,
+          Math.min(...arrivals) + coalesce.maxSeconds * SECOND,
+        ),
+      );
+  return closesAt <= now
+    ? { closed: inRequests(members, MAX_WINDOW_EVENTS), open: [], closesAt }
+    : { closed: [], open: members, closesAt };
+}
+
+/** One endpoint's events. A batch goes when it is full, or when one of its events has waited long enough. */
+export function groupBatches(members: Member[], batch: EndpointOptions['batch'], now: number): Member[][] {
+  const maxEvents = batch?.maxEvents ?? 1;
+  const batches = inRequests(
+    members.filter((member) => member.readyAt <= now || (member.dueAt ?? now) <= now),
+    maxEvents,
+  );
+  return batches.filter(
+    (events, index) =>
+      index < batches.length - 1 ||
+      events.length === maxEvents ||
+      events.some((member) => (member.dueAt ?? now) <= now),
+  );
+}

@@ -1,0 +1,65 @@
+import { JOB_STEP_BUDGET, type JobKind } from '../model/job';
+import { describeError, logFault } from '../platform/log';
+import { HOUR, SECOND } from '../platform/time';
+import { type ClaimedJob, claimJobs, settleJob } from '../store/jobs';
+
+export const JOBS_AT_ONCE = 4;
+const LEASE_MS = 2 * JOB_STEP_BUDGET.seconds * SECOND;
+const BACKOFF_MS = { first: 5 * SECOND, most: HOUR };
+/** About two days of faults. */
+const MOST_TRIES = 60;
+
+/** Runs steps of due jobs beside the worker's deliveries. */
+export class JobRunner {
+  #running = 0;
+
+  constructor(
+    private readonly kinds: JobKind[],
+    private readonly onStepEnd: () => void,
+  ) {}
+
+  get running(): number {
+    return this.#running;
+  }
+
+  async startDue(affordable: number): Promise<boolean> {
+    const limit = Math.min(affordable, JOBS_AT_ONCE - this.#running);
+    const claimed = limit > 0 ? await claimJobs(limit, LEASE_MS) : [];
+    for (const job of claimed) {
+      this.#running += 1;
+      this.#step(job)
+        .catch((error) => logFault(`the job ${job.kind}`, error))
+        .finally(() => {
+          this.#running -= 1;
+          this.onStepEnd();
+        });
+    }
+    return claimed.length > 0;
+  }
+
+  async #step(job: ClaimedJob): Promise<void> {
+    if (job.tries > MOST_TRIES) {
+      return settleJob(job, {
+        status: 'failed',
+        nextAt: null,
+        tries: 0,
+        error: job.error ?? 'Its worker stopped every time.',
+      });
+    }
+    try {
+      const kind = this.kinds.find(({ name }) => name === job.kind);
+      if (!kind) throw new Error(`This version has no job of the kind ${job.kind}.`);
+      const { progress, nextAt } = await kind.step(job);
+      await settleJob(job, {
+        status: nextAt === undefined ? 'finished' : 'running',
+        nextAt: nextAt === undefined ? null : Math.ceil(nextAt),
+        progress,
+        tries: 0,
+        error: null,
+      });
+    } catch (error) {
+      const nextAt = Date.now() + Math.min(BACKOFF_MS.most, BACKOFF_MS.first * 2 ** (job.tries - 1));
+      await settleJob(job, { status: 'running', nextAt, tries: job.tries, error: describeError(error) });
+    }
+  }
+}

@@ -1,0 +1,162 @@
+import { Dispatcher } from '../delivery/dispatcher';
+import { paceOf } from '../delivery/health';
+import { JOB_STEP_BUDGET } from '../model/job';
+import type { MessageHead } from '../model/message';
+import { callsLeft, millisLeft } from '../platform/budget';
+import { logFault } from '../platform/log';
+import { MINUTE, SECOND, sleep, waitAtMost } from '../platform/time';
+import type { SettingsCache } from '../store/endpoints';
+import { type Survey, surveyWork } from '../store/survey';
+import { Claimer } from './claim-work';
+import type { Features } from './features';
+import { JobRunner } from './job-runner';
+import { nextDueAt } from './lanes';
+import { abandonStep, reclaimStep, releaseStep, routeStep, sealStep } from './pass';
+import { Attendance, arrangeWake, nextVisitAt } from './wake';
+
+/** Kept back for one pass, for writing its results and for handing on. */
+const RESERVE = { calls: 150, ms: 3 * MINUTE };
+/** A request, and at worst a read of its secrets and a write of its endpoint's health. */
+const CALLS_A_DELIVERY = 3;
+/** Results that come this close together are written together. */
+const GATHER_MS = 100;
+/** The least time between passes that find little, so that each has a batch to work on. */
+const PASS_GAP_MS = 250;
+const LONGEST_POLL_MS = 5 * SECOND;
+/** Work due this soon is waited for: a wake-up is timed only to the second. */
+const LINGER_MS = SECOND;
+const FAULT = { pauseMs: SECOND, mostInARow: 4, retrySeconds: 10 };
+
+export interface Shift {
+  /** The messages that this invocation has just stored. */
+  inHand?: MessageHead[];
+  isRerun?: boolean;
+}
+
+/** Does what is due until nothing is, or its budget runs low. Any number may run at once, and any may be killed. */
+export class Worker {
+  readonly #settings: SettingsCache = new Map();
+  readonly #attendance = new Attendance();
+  readonly #dispatcher = new Dispatcher(() => this.#onResult());
+  readonly #claimer = new Claimer(this.#dispatcher);
+  readonly #jobs: JobRunner;
+  #onResult: () => void = () => {};
+  #hasWorked = false;
+  #faultsInARow = 0;
+
+  constructor(private readonly features: Features) {
+    this.#jobs = new JobRunner(features.jobs, () => this.#onResult());
+  }
+
+  /** Gives a delay in seconds when it needs to run again and could not queue a wake-up. */
+  async run({ inHand = [], isRerun = false }: Shift): Promise<number | undefined> {
+    for (let own = inHand; ; own = []) {
+      try {
+        await this.#dispatcher.settle();
+        const inFlightBefore = this.#inFlight;
+        const survey = await surveyWork(this.#settings, own[0]?.appId);
+        const mayWork = this.#canAffordPass && (await this.#attendance.mayWork(survey));
+        const moved = mayWork && (await this.#pass(survey, own));
+        this.#faultsInARow = 0;
+        this.#hasWorked ||= moved;
+        if (this.#inFlight > 0) await this.#awaitResults(survey);
+        // A result that came during the survey is not in it.
+        else if (moved || inFlightBefore > 0 || this.#dispatcher.unsettled > 0) await this.#keepPace(survey);
+        else if (!(await this.#linger(survey, mayWork))) return await this.#handOn(survey, isRerun);
+      } catch (error) {
+        logFault('a pass', error);
+        this.#faultsInARow += 1;
+        while (this.#inFlight > 0 && this.#faultsInARow >= FAULT.mostInARow) await this.#nextResult(LONGEST_POLL_MS);
+        if (this.#faultsInARow > FAULT.mostInARow || callsLeft() <= 0) return FAULT.retrySeconds;
+        await sleep(FAULT.pauseMs * this.#faultsInARow);
+      }
+    }
+  }
+
+  async #pass(survey: Survey, inHand: MessageHead[]): Promise<boolean> {
+    const routing = await routeStep(survey, inHand, this.#settings, this.features.observers);
+    const moved = [
+      routing !== 'idle',
+      await reclaimStep(survey, this.#dispatcher),
+      await abandonStep(survey),
+      // While the inbox is behind, it may still hold updates that belong in a window.
+      routing !== 'behind' && (await sealStep(survey, 'collecting')),
+      await sealStep(survey, 'batching'),
+      await releaseStep(survey),
+      await this.#claimer.claimForSending(survey.lanes, this.#spareCalls(CALLS_A_DELIVERY)),
+      await this.#claimer.claimForScreening(survey.lanes, this.#spareCalls(1)),
+      (survey.jobDueAt ?? Infinity) <= Date.now() &&
+        (await this.#jobs.startDue(this.#spareCalls(JOB_STEP_BUDGET.calls))),
+    ];
+    return moved.includes(true);
+  }
+
+  get #inFlight(): number {
+    return this.#dispatcher.rowsInFlight + this.#jobs.running;
+  }
+
+  get #canAffordPass(): boolean {
+    return this.#spareCalls(JOB_STEP_BUDGET.calls) > 0 && millisLeft() > RESERVE.ms;
+  }
+
+  /** How many more things of this cost can be started. */
+  #spareCalls(costOfEach: number): number {
+    const promised = this.#dispatcher.rowsInFlight * CALLS_A_DELIVERY + this.#jobs.running * JOB_STEP_BUDGET.calls;
+    return Math.max(0, Math.floor((callsLeft() - RESERVE.calls - promised) / costOfEach));
+  }
+
+  #nextResult(mostMs: number): Promise<void> {
+    return waitAtMost(mostMs, new Promise<void>((resolve) => (this.#onResult = resolve)));
+  }
+
+  /** Waits for the first result or the next due time, and then briefly for the results that follow it. */
+  async #awaitResults(survey: Survey): Promise<void> {
+    if (this.#dispatcher.unsettled === 0) {
+      const dueAt = Math.min(
+        this.#attendance.promisedAt > survey.at ? this.#attendance.promisedAt - SECOND / 2 : Infinity,
+        this.#nextFutureDue(survey),
+      );
+      await this.#nextResult(Math.min(LONGEST_POLL_MS, Math.max(PASS_GAP_MS, dueAt - Date.now())));
+    }
+    const gatherUntil = Date.now() + GATHER_MS;
+    while (this.#inFlight > 0 && this.#dispatcher.unsettled > 0 && Date.now() < gatherUntil)
+      await this.#nextResult(gatherUntil - Date.now());
+  }
+
+  /** What was due at the survey has been claimed, unless this worker has no room for it. */
+  #nextFutureDue(survey: Survey): number {
+    const times = [
+      survey.jobDueAt ?? 0,
+      ...survey.lanes.flatMap(({ open }) => Object.values(open).map(({ dueAt }) => dueAt)),
+    ];
+    return Math.min(survey.unroutedIds.length > 0 ? 0 : Infinity, ...times.filter((time) => time > Date.now()));
+  }
+
+  /** With events trickling in and nothing to send, a worker would otherwise spend a pass on each. */
+  async #keepPace(survey: Survey): Promise<void> {
+    const isAttending = this.#attendance.promisedAt > survey.at;
+    if (isAttending && survey.unroutedIds.length === 0 && this.#dispatcher.unsettled === 0)
+      await sleep(survey.at + PASS_GAP_MS - Date.now());
+  }
+
+  /** Stays for a promise that it made, or for work that is nearly due. A paced endpoint's next turn is left to a wake-up. */
+  async #linger(survey: Survey, mayWork: boolean): Promise<boolean> {
+    if (!this.#canAffordPass) return false;
+    const { promisedAt } = this.#attendance;
+    const dueAt =
+      mayWork && this.#hasWorked ? nextDueAt(survey, ({ endpoint }) => !paceOf(endpoint, survey.at)) : Infinity;
+    const until = Math.min(
+      promisedAt > survey.at ? promisedAt : Infinity,
+      dueAt <= survey.at + LINGER_MS ? dueAt : Infinity,
+    );
+    if (until === Infinity) return false;
+    await sleep(Math.max(Math.min(until, survey.at + 2 * PASS_GAP_MS), survey.at + PASS_GAP_MS) - Date.now());
+    return true;
+  }
+
+  /** A worker out of budget hands on even with nothing due: deliveries may be held behind those it finished. */
+  #handOn(survey: Survey, isRerun: boolean): Promise<number | undefined> {
+    const isSpent = !this.#canAffordPass;
+    return arrangeWake(survey, isSpent ? survey.at : nextVisitAt(survey), isRerun || isSpent);
+  }
+}

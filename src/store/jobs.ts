@@ -1,0 +1,110 @@
+import { and, asc, eq, inArray, isNotNull, lte, type SQL, sql } from 'drizzle-orm';
+import type { Job, JobKind, JobStatus } from '../model/job';
+import { chunk } from '../platform/collections';
+import { newToken } from '../platform/ids';
+import { wireBytes } from '../platform/text';
+import { db, rowsChanged } from './db';
+import { jobs } from './schema/pipeline';
+import { WRITE_BYTES } from './statement';
+
+export interface NewJob<Input> {
+  id: string;
+  input: Input;
+  /** Now, unless given. */
+  dueAt?: number;
+}
+
+function toRow<Input>(kind: string, { id, input, dueAt }: NewJob<Input>): typeof jobs.$inferInsert {
+  const now = Date.now();
+  return { id, kind, status: 'running', input, dueAt: dueAt ?? now, createdAt: now, updatedAt: now };
+}
+
+/** Each job runs once: an id that exists, even a finished one, is left as it is. The caller wakes a worker. */
+export async function insertJobs<Input, Progress>(
+  kind: JobKind<Input, Progress>,
+  newJobs: NewJob<Input>[],
+): Promise<void> {
+  for (const batch of chunk(
+    newJobs.map((job) => toRow(kind.name, job)),
+    { rows: 500, bytes: WRITE_BYTES / 2, sizeOf: wireBytes },
+  )) {
+    await db.insert(jobs).ignore().values(batch);
+  }
+}
+
+/** Has a step of this job run at or before the time given, whether it is new, waiting, mid-step or finished. */
+export async function requestJobRun<Input, Progress>(
+  kind: JobKind<Input, Progress>,
+  job: NewJob<Input>,
+): Promise<void> {
+  const row = toRow(kind.name, job);
+  const noLaterThanAsked = (column: SQL): SQL => sql`least(coalesce(${column}, ${row.dueAt}), ${row.dueAt})`;
+  await db
+    .insert(jobs)
+    .values(row)
+    .onDuplicateKeyUpdate({
+      set: {
+        status: 'running',
+        dueAt: sql`if(lease_token is null, ${noLaterThanAsked(sql`due_at`)}, due_at)`,
+        askedAt: noLaterThanAsked(sql`asked_at`),
+      },
+    });
+}
+
+export interface ClaimedJob extends Job {
+  leaseToken: string;
+  tries: number;
+}
+
+/** The try is counted before the step runs, so that a step that kills its worker cannot do so for ever. */
+export async function claimJobs(limit: number, leaseMs: number): Promise<ClaimedJob[]> {
+  const now = Date.now();
+  const lease = { leaseToken: newToken(), dueAt: now + leaseMs };
+  const claimed = await rowsChanged(
+    db
+      .update(jobs)
+      .set({ ...lease, askedAt: null, tries: sql`tries + 1` })
+      .where(lte(jobs.dueAt, now))
+      .orderBy(asc(jobs.dueAt))
+      .limit(limit),
+  );
+  if (!claimed) return [];
+  return (await db
+    .select()
+    .from(jobs)
+    .where(and(eq(jobs.dueAt, lease.dueAt), eq(jobs.leaseToken, lease.leaseToken)))) as ClaimedJob[];
+}
+
+interface JobResult {
+  status: JobStatus;
+  nextAt: number | null;
+  progress?: unknown;
+  error: string | null;
+  tries: number;
+}
+
+export async function settleJob(job: ClaimedJob, { status, nextAt, ...result }: JobResult): Promise<void> {
+  await db
+    .update(jobs)
+    .set({
+      ...result,
+      status: sql`if(asked_at is null, ${status}, 'running')`,
+      dueAt: nextAt === null ? sql`asked_at` : sql`least(coalesce(asked_at, ${nextAt}), ${nextAt})`,
+      leaseToken: null,
+      updatedAt: Date.now(),
+    })
+    .where(and(eq(jobs.id, job.id), eq(jobs.leaseToken, job.leaseToken)));
+}
+
+export async function selectJob(id: string): Promise<Job | undefined> {
+  const [job] = await db.select().from(jobs).where(eq(jobs.id, id));
+  return job;
+}
+
+/** A step under way finishes, but no further one runs. */
+export async function cancelJobs(ids: string[]): Promise<void> {
+  await db
+    .update(jobs)
+    .set({ status: 'canceled', dueAt: null, askedAt: null, leaseToken: null, updatedAt: Date.now() })
+    .where(and(inArray(jobs.id, ids), isNotNull(jobs.dueAt)));
+}

@@ -1,0 +1,60 @@
+import { and, asc, type Column, desc, gt, gte, lt, lte, or, type SQL } from 'drizzle-orm';
+import type { MySqlSelect } from 'drizzle-orm/mysql-core';
+import { invalidFields } from '../platform/refusal';
+
+export interface PageRequest {
+  limit: number;
+  /** A page's `iterator` to go on from it, or its `prevIterator` to go back. */
+  iterator?: string | null;
+  order?: 'ascending' | 'descending';
+}
+
+export interface Page<Row> {
+  rows: Row[];
+  iterator: string | null;
+  prevIterator: string | null;
+  done: boolean;
+}
+
+type Key = [time: number, id: string];
+
+interface Paged<Row> {
+  where: SQL | undefined;
+  key: [time: Column, id: Column];
+  keyOf: (row: Row) => Key;
+}
+
+/** Pages by key, never by offset; newest first unless asked otherwise. */
+export async function selectPage<Query extends MySqlSelect>(
+  query: Query,
+  { limit, iterator, order = 'descending' }: PageRequest,
+  { where, key, keyOf }: Paged<Awaited<Query>[number]>,
+): Promise<Page<Awaited<Query>[number]>> {
+  const goingBack = iterator?.startsWith('-') ?? false;
+  const ascending = (order === 'ascending') !== goingBack;
+  const found = await query
+    .where(and(where, iterator ? beyond(key, parseIterator(iterator), ascending) : undefined))
+    .orderBy(...key.map(ascending ? asc : desc))
+    .limit(limit + 1);
+  const rows = found.slice(0, limit);
+  if (goingBack) rows.reverse();
+  const [first, last] = [rows[0], rows.at(-1)];
+  return {
+    rows,
+    iterator: last ? keyOf(last).join('.') : goingBack ? null : (iterator ?? null),
+    prevIterator: first ? `-${keyOf(first).join('.')}` : goingBack ? (iterator ?? null) : null,
+    done: found.length <= limit,
+  };
+}
+
+/** Spelt out, because a row comparison is not read as an index range everywhere. */
+function beyond([timeColumn, idColumn]: [Column, Column], [time, id]: Key, ascending: boolean): SQL | undefined {
+  const [past, from] = ascending ? [gt, gte] : [lt, lte];
+  return and(from(timeColumn, time), or(past(timeColumn, time), past(idColumn, id)));
+}
+
+function parseIterator(iterator: string): Key {
+  const [, time, id] = /^-?(\d{1,16})\.(.{1,256})$/.exec(iterator) ?? [];
+  if (!id) throw invalidFields({ path: ['iterator'], message: 'This is not an iterator that a list returned.' });
+  return [Number(time), id];
+}

@@ -1,0 +1,15 @@
+import { getAppContext, route } from '@forge/api';
+import { callJira } from '../platform/jira';
+import { runStatement } from './statement';
+
+export const CONTROL_ID = 1;
+
+/** Asks Jira for the site's address and stores it, so that no event has to. */
+export async function learnSite(): Promise<void> {
+  const { baseUrl } = await callJira<{ baseUrl: string }>(route`/rest/api/3/serverInfo`);
+  const cloudId = getAppContext().installation?.contexts.find((context) => context.cloudId)?.cloudId ?? null;
+  await runStatement('insert into control (id, site) values (?, ?) on duplicate key update site = values(site)', [
+    CONTROL_ID,
+    JSON.stringify({ url: baseUrl, cloudId }),
+  ]);
+}

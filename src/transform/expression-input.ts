@@ -1,0 +1,16 @@
+import { z } from 'zod';
+import { EXPRESSION_LIMITS, syntaxErrorIn } from './evaluate';
+
+/** JSONata as an admin submits it. */
+export const expressionInput = z
+  .string()
+  .trim()
+  .min(1, { error: 'The expression is empty. Use null for none.', abort: true })
+  .max(EXPRESSION_LIMITS.characters, {
+    error: `An expression may have at most ${EXPRESSION_LIMITS.characters} characters.`,
+    abort: true,
+  })
+  .superRefine((expression, context) => {
+    const error = syntaxErrorIn(expression);
+    if (error) context.addIssue({ code: 'custom', message: `This is not valid JSONata: ${error.message}` });
+  });

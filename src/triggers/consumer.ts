@@ -1,0 +1,30 @@
+import type { AsyncEvent, InvocationError } from '@forge/events';
+import { messagesFromForgeEvent } from '../events/from-forge';
+import { withBudget } from '../platform/budget';
+import { INVOCATION_LIMITS } from '../platform/forge-limits';
+import { logFault } from '../platform/log';
+import { type QueueBody, retryRequest } from '../platform/queue';
+import { Worker } from '../queue/worker';
+import { insertMessages } from '../store/insert-messages';
+import { FEATURES } from './features';
+
+const FIRST_RETRY_SECONDS = 5;
+const LONGEST_RETRY_SECONDS = 40;
+
+/** Stores the queue event's Jira event, if it has one, and then does whatever work is due. */
+export function handler({ body, retryContext }: AsyncEvent): Promise<InvocationError | undefined> {
+  return withBudget(INVOCATION_LIMITS.longestSeconds, async () => {
+    const { event, triggeredAt = Date.now() } = body as QueueBody;
+    const inHand = event && !retryContext?.retryData?.stored ? messagesFromForgeEvent(event, triggeredAt) : [];
+    try {
+      await insertMessages(inHand);
+    } catch (error) {
+      logFault('storing an event', error);
+      const seconds = Math.min(LONGEST_RETRY_SECONDS, FIRST_RETRY_SECONDS * 2 ** (retryContext?.retryCount ?? 0));
+      return retryRequest(seconds * (1 + Math.random() / 2));
+    }
+    // Asking for a retry is a wake-up that needs none of the queue's quota.
+    const againIn = await new Worker(FEATURES).run({ inHand, isRerun: retryContext !== undefined });
+    return againIn === undefined ? undefined : retryRequest(againIn, { stored: true });
+  });
+}

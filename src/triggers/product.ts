@@ -1,0 +1,31 @@
+import type { InvocationError } from '@forge/events';
+import { withoutInvocationFields } from '../events/forge-events';
+import { messagesFromForgeEvent } from '../events/from-forge';
+import { withBudget } from '../platform/budget';
+import { INVOCATION_LIMITS, QUEUE_LIMITS } from '../platform/forge-limits';
+import { type JsonObject, valueAt } from '../platform/json';
+import { logFault } from '../platform/log';
+import { retryRequest, tryPush, wakeWorker } from '../platform/queue';
+import { wireBytes } from '../platform/text';
+import { insertMessages } from '../store/insert-messages';
+
+/** Forge retries a trigger four times. These are spread wide to outlast an outage, and jittered to part a crowd. */
+const RETRY_SECONDS = [10, 60, 300, 600];
+
+/** Hands a Jira event to the queue; failing that, to SQL; failing that, back to Forge. */
+export function handler(forgeEvent: JsonObject): Promise<InvocationError | undefined> {
+  return withBudget(INVOCATION_LIMITS.shortSeconds, async () => {
+    const body = { event: withoutInvocationFields(forgeEvent), triggeredAt: Date.now() };
+    const fitsQueue = wireBytes({ body }) < QUEUE_LIMITS.longRunningEventBytes;
+    if (fitsQueue && (await tryPush(body))) return undefined;
+    try {
+      await insertMessages(messagesFromForgeEvent(body.event, body.triggeredAt));
+    } catch (error) {
+      logFault('storing an event that the queue refused', error);
+      const retries = Number(valueAt(forgeEvent, 'retryContext', 'retryCount') ?? 0);
+      return retryRequest((RETRY_SECONDS[retries] ?? QUEUE_LIMITS.delaySeconds) * (1 + Math.random() / 2));
+    }
+    await wakeWorker();
+    return undefined;
+  });
+}

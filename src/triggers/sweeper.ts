@@ -1,0 +1,17 @@
+import { withBudget } from '../platform/budget';
+import { INVOCATION_LIMITS } from '../platform/forge-limits';
+import { logFault } from '../platform/log';
+import { recordSweep } from '../queue/last-sweep';
+import { Worker } from '../queue/worker';
+import { migrateIfBehind } from '../store/migrate';
+import { FEATURES } from './features';
+
+/** The safety net: does the work itself, since a wake-up may have been lost or the queue may be down. */
+export function handler(): Promise<{ statusCode: number }> {
+  return withBudget(INVOCATION_LIMITS.longestSeconds, async () => {
+    await migrateIfBehind().catch((error) => logFault('migration', error));
+    await new Worker(FEATURES).run({ isRerun: true });
+    await recordSweep();
+    return { statusCode: 204 };
+  });
+}
