@@ -12,6 +12,15 @@ app:
           id: { type: string }
           name: { type: string }
           createdAt: { type: float }
+          grant: { type: any }
+        indexes:
+          - id
+          - createdAt
+      - name: inbound-source
+        attributes:
+          identifier: { type: string }
+          createdAt: { type: float }
+          settings: { type: any }
         indexes:
           - createdAt
 
@@ -81,6 +90,9 @@ modules:
     - key: sweep
       function: sweeper
       interval: fiveMinute
+    - key: hourly-upkeep
+      function: upkeep
+      interval: hour
 
   webtrigger:
     - key: api
@@ -113,6 +125,9 @@ modules:
     - key: sweeper
       handler: triggers/sweeper.handler
       timeoutSeconds: 900
+    - key: upkeep
+      handler: triggers/upkeep.handler
+      timeoutSeconds: 900
     - key: api-handler
       handler: api/handler.handler
     - key: admin-resolver
@@ -126,6 +141,8 @@ permissions:
   scopes:
     - read:jira-work
     - read:jira-user
+    - write:jira-work
+    - report:personal-data
     - storage:app
   external:
     fetch:

@@ -1,4 +1,5 @@
 import { INVOCATION_LIMITS } from '../../src/platform/forge-limits';
+import { readBody } from '../http/read-body';
 import type { Platform } from './platform';
 import type { Runtime } from './runtime';
 
@@ -20,9 +21,8 @@ export async function callWebTrigger(
   const [, moduleKey = '', userPath] = /^([^/]*)(.*)$/.exec(pathname.slice(WEB_TRIGGER_PREFIX.length)) ?? [];
   const trigger = manifest.modules.webtrigger?.find(({ key }) => key === moduleKey);
   if (!trigger) return Response.json({ message: 'There is no such web trigger.' }, { status: 404 });
-  const bytes = Buffer.from(await request.arrayBuffer());
-  if (bytes.length > INVOCATION_LIMITS.payloadBytes)
-    return Response.json({ code: 'payload_too_large', detail: 'Forge takes at most 5 MB.' }, { status: 413 });
+  const bytes = await readBody(request, INVOCATION_LIMITS.payloadBytes);
+  if (!bytes) return Response.json({ code: 'payload_too_large', detail: 'Forge takes at most 5 MB.' }, { status: 413 });
   const payload = {
     method: request.method,
     path: pathname,

@@ -2,7 +2,9 @@ import { type Context, Hono } from 'hono';
 import { z } from 'zod';
 import { parseInput, Refusal } from '../../src/platform/refusal';
 import type { Sandbox } from '../sandbox';
+import { readBody } from './read-body';
 
+const MAX_BODY_BYTES = 64 * 1024 * 1024;
 const MOST_EVENTS = 20_000;
 const MOST_ADVANCE_SECONDS = 400 * 24 * 3600;
 
@@ -19,7 +21,8 @@ const invokeRequest = z.object({
 });
 
 export async function jsonOf(context: Context): Promise<unknown> {
-  const bytes = Buffer.from(await context.req.arrayBuffer());
+  const bytes = await readBody(context.req.raw, MAX_BODY_BYTES);
+  if (!bytes) throw new Refusal('too_large', 'The body is larger than 64 MiB.');
   // Windows PowerShell saves files as UTF-16, with a mark that says so.
   const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
   try {

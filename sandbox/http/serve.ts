@@ -1,14 +1,11 @@
 import { getRequestListener } from '@hono/node-server';
 import { Hono } from 'hono';
-import { bodyLimit } from 'hono/body-limit';
 import { Refusal } from '../../src/platform/refusal';
 import { InvokeError } from '../forge/resolvers';
 import { WEB_TRIGGER_PREFIX } from '../forge/web-triggers';
 import type { Sandbox } from '../sandbox';
 import { controlRoutes } from './control-routes';
 import type { Listening } from './listen';
-
-const MAX_BODY_BYTES = 64 * 1024 * 1024;
 
 /** Answers for the sandbox on a port that is already open. Gives the REST API's URL. */
 export function serve(sandbox: Sandbox, { server, port, url }: Listening): string {
@@ -20,7 +17,6 @@ export function serve(sandbox: Sandbox, { server, port, url }: Listening): strin
       const isOwn = ownHosts.includes(host) && (origin === undefined || origin === `http://${host}`);
       return isOwn ? next() : problem(403, `The sandbox answers only at ${url}, and to no other origin.`);
     })
-    .use(bodyLimit({ maxSize: MAX_BODY_BYTES, onError: () => problem(413, 'The body is larger than 64 MiB.') }))
     .all(`${WEB_TRIGGER_PREFIX}*`, ({ req }) => sandbox.webTrigger(req.raw))
     .route('/_sandbox', controlRoutes(sandbox))
     .notFound(({ req }) => problem(404, `The sandbox has no ${req.method} ${req.path}.`))

@@ -1,11 +1,15 @@
 import { SITE } from '../forge/platform';
 import type { Service } from '../forge/runtime';
 import type { Jira } from './jira';
+import { mailRoutes } from './mail-routes';
 import { APP_USER } from './people';
 import { jiraError, jiraRoutes } from './routes';
+import { searchRoutes } from './search-routes';
 import { siteRoutes } from './site-routes';
+import { userRoutes } from './user-routes';
+import { writeRoutes } from './write-routes';
 
-const GROUPS = [siteRoutes];
+const GROUPS = [siteRoutes, userRoutes, searchRoutes, writeRoutes, mailRoutes];
 
 const rest = jiraRoutes().notFound(({ req, env }) => {
   env.jira.platform.onViolation(`The sandbox's Jira does not serve ${req.method} ${req.path}.`);

@@ -1,6 +1,5 @@
 import { Hono } from 'hono';
 import { z } from 'zod';
-import { recoverFailures } from '../delivery/recover';
 import { endpointChangeInput, headersChangeInput, newEndpointInput } from '../endpoints/endpoint-input';
 import { changeHeaders, createEndpoint, deleteEndpoint, updateEndpoint } from '../endpoints/manage';
 import { revealSecret, rotateSecret } from '../endpoints/rotate-secret';
@@ -8,6 +7,7 @@ import { rotationInput } from '../endpoints/signing-secret';
 import { urlInput } from '../endpoints/url-policy';
 import { isObject } from '../platform/json';
 import { isoTime } from '../platform/time';
+import { recoverFailures } from '../replay/recover';
 import { selectEndpointPage } from '../store/endpoints';
 import { appIdOf, bodyOf, endpointOf, pageQuery, queryOf, timeInput } from './request';
 import { endpointOut, listOut } from './wire';

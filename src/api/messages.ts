@@ -1,6 +1,5 @@
 import { Hono } from 'hono';
 import { z } from 'zod';
-import { resendMessage } from '../delivery/resend';
 import { channelsInput, uidInput } from '../endpoints/endpoint-input';
 import { publish } from '../events/publish';
 import { MAX_BODY_BYTES, type NewMessage } from '../model/message';
@@ -8,6 +7,7 @@ import { randomId } from '../platform/ids';
 import { Refusal } from '../platform/refusal';
 import { wireBytes } from '../platform/text';
 import { isoTime } from '../platform/time';
+import { resendMessage } from '../replay/resend';
 import { selectPayloads } from '../store/inbox';
 import { selectMessage, selectMessagePage } from '../store/log';
 import { appIdOf, bodyOf, endpointOf, messageIdOfEvent, messageOf, pageQuery, queryOf, timeInput } from './request';

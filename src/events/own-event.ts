@@ -6,7 +6,7 @@ import { isoTime } from '../platform/time';
 import { placeOf } from './from-forge';
 
 export interface OwnEvent
-  extends Partial<Pick<MessageHead, 'appId' | 'occurredAt' | 'onlyEndpointId' | 'exceptEndpointId'>> {
+  extends Partial<Pick<MessageHead, 'appId' | 'source' | 'occurredAt' | 'onlyEndpointId' | 'exceptEndpointId'>> {
   type: string;
   /** Events with the same type and identity are one event, so publishing again after a crash doubles nothing. */
   identity: unknown[];

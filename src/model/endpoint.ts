@@ -9,6 +9,8 @@ export interface EndpointOptions {
   retrySeconds: number[];
   timeoutSeconds: number;
   method: 'POST' | 'PUT' | 'PATCH';
+  /** Also send the deletions that Jira does not report: those of a deleted project's or issue's contents. */
+  cascadeDeletes: boolean;
   ordered: boolean;
   delaySeconds: number;
   batch: { maxEvents: number; maxSeconds: number } | null;
@@ -22,6 +24,7 @@ export const DEFAULT_OPTIONS: Readonly<EndpointOptions> = {
   retrySeconds: [5, 300, 1800, 7200, 18000, 36000, 36000],
   timeoutSeconds: 15,
   method: 'POST',
+  cascadeDeletes: false,
   ordered: false,
   delaySeconds: 0,
   batch: null,

@@ -5,7 +5,7 @@ export const JIRA_APP_UID = 'jira';
 /** Escaped for the trip to Forge SQL, JSON can double; twice this still fits one request. */
 export const MAX_BODY_BYTES = 400_000;
 
-export type MessageSource = 'jira' | 'hookline' | 'api';
+export type MessageSource = 'jira' | 'cascade' | 'hookline' | 'api';
 export type MessageState = 'new' | 'routed' | 'unprocessable';
 
 export interface Site {

@@ -1,12 +1,12 @@
 import { newDelivery } from '../delivery/new-delivery';
 import { mismatchOf } from '../endpoints/subscription';
 import type { Endpoint } from '../model/endpoint';
+import type { MessageObserver } from '../model/feature';
 import type { MessageHead } from '../model/message';
 import { groupBy, unique } from '../platform/collections';
 import { type SettingsCache, selectEndpointsOfApps } from '../store/endpoints';
 import { flushWindows } from '../store/groups';
 import { insertDeliveries, markRouted, type NewDelivery, selectUnrouted } from '../store/inbox';
-import type { MessageObserver } from './features';
 
 const ROUTE_MESSAGES = 1000;
 /** Bounds the statements of one pass when there are many endpoints. */

@@ -1,5 +1,6 @@
 import { Dispatcher } from '../delivery/dispatcher';
 import { paceOf } from '../delivery/health';
+import type { Feature, MessageObserver } from '../model/feature';
 import { JOB_STEP_BUDGET } from '../model/job';
 import type { MessageHead } from '../model/message';
 import { callsLeft, millisLeft } from '../platform/budget';
@@ -8,7 +9,6 @@ import { MINUTE, SECOND, sleep, waitAtMost } from '../platform/time';
 import type { SettingsCache } from '../store/endpoints';
 import { type Survey, surveyWork } from '../store/survey';
 import { Claimer } from './claim-work';
-import type { Features } from './features';
 import { JobRunner } from './job-runner';
 import { nextDueAt } from './lanes';
 import { abandonStep, reclaimStep, releaseStep, routeStep, sealStep } from './pass';
@@ -40,12 +40,17 @@ export class Worker {
   readonly #dispatcher = new Dispatcher(() => this.#onResult());
   readonly #claimer = new Claimer(this.#dispatcher);
   readonly #jobs: JobRunner;
+  readonly #observers: MessageObserver[];
   #onResult: () => void = () => {};
   #hasWorked = false;
   #faultsInARow = 0;
 
-  constructor(private readonly features: Features) {
-    this.#jobs = new JobRunner(features.jobs, () => this.#onResult());
+  constructor(features: Feature[]) {
+    this.#observers = features.flatMap(({ observer }) => observer ?? []);
+    this.#jobs = new JobRunner(
+      features.flatMap(({ jobs = [] }) => jobs),
+      () => this.#onResult(),
+    );
   }
 
   /** Gives a delay in seconds when it needs to run again and could not queue a wake-up. */
@@ -74,7 +79,7 @@ export class Worker {
   }
 
   async #pass(survey: Survey, inHand: MessageHead[]): Promise<boolean> {
-    const routing = await routeStep(survey, inHand, this.#settings, this.features.observers);
+    const routing = await routeStep(survey, inHand, this.#settings, this.#observers);
     const moved = [
       routing !== 'idle',
       await reclaimStep(survey, this.#dispatcher),

@@ -11,7 +11,7 @@ export function handler(): Promise<{ statusCode: number }> {
   return withBudget(INVOCATION_LIMITS.longestSeconds, async () => {
     await migrateIfBehind().catch((error) => logFault('migration', error));
     await new Worker(FEATURES).run({ isRerun: true });
-    await recordSweep();
+    await recordSweep().catch((error) => logFault('recording the sweep', error));
     return { statusCode: 204 };
   });
 }

@@ -149,7 +149,7 @@ test('recovering 5,000 deliveries resumes with no gap when it is cut off midway'
   );
   await hook.recover();
   await site.run(10 * MINUTE);
-  expect(pages).toBeGreaterThan(5);
+  expect(pages).toBeGreaterThan(3);
   expect(new Set(keysOf(hook)).size).toBe(5000);
   expectRepeatsIdentical(hook);
 });

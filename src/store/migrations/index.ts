@@ -1,4 +1,24 @@
+import { API_MIGRATIONS } from './api';
+import { AUDIT_MIGRATIONS } from './audit';
+import { CASCADE_MIGRATIONS } from './cascade';
+import { INBOUND_MIGRATIONS } from './inbound';
 import type { Migration } from './migration';
+import { NOTES_MIGRATIONS } from './notes';
 import { PIPELINE_MIGRATIONS } from './pipeline';
+import { PRIVACY_MIGRATIONS } from './privacy';
+import { SCHEDULES_MIGRATIONS } from './schedules';
+import { STATISTICS_MIGRATIONS } from './statistics';
+import { TRANSFORMS_MIGRATIONS } from './transforms';
 
-export const MIGRATIONS: readonly Migration[] = [...PIPELINE_MIGRATIONS];
+export const MIGRATIONS: readonly Migration[] = [
+  ...PIPELINE_MIGRATIONS,
+  ...AUDIT_MIGRATIONS,
+  ...TRANSFORMS_MIGRATIONS,
+  ...SCHEDULES_MIGRATIONS,
+  ...CASCADE_MIGRATIONS,
+  ...PRIVACY_MIGRATIONS,
+  ...API_MIGRATIONS,
+  ...INBOUND_MIGRATIONS,
+  ...NOTES_MIGRATIONS,
+  ...STATISTICS_MIGRATIONS,
+];

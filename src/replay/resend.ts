@@ -1,3 +1,5 @@
+import { isBreakerOpen } from '../delivery/health';
+import { deliveryIdOf, newDelivery } from '../delivery/new-delivery';
 import type { Endpoint } from '../model/endpoint';
 import type { MessageHead } from '../model/message';
 import { wakeWorker } from '../platform/queue';
@@ -6,8 +8,6 @@ import { openGate } from '../store/endpoints';
 import { insertDeliveries } from '../store/inbox';
 import { selectDeliveriesOfMessage } from '../store/log';
 import { hastenDeliveries, requeueDeliveries } from '../store/requeue';
-import { isBreakerOpen } from './health';
-import { deliveryIdOf, newDelivery } from './new-delivery';
 
 /** Someone who asks for a replay believes that the receiver is back, so an open breaker is probed at once. */
 export async function readyForReplay(endpoint: Endpoint): Promise<void> {

@@ -1,0 +1,3 @@
+import { jiraRoutes } from './routes';
+
+export const mailRoutes = jiraRoutes();

@@ -1,0 +1,3 @@
+import type { Route } from '../route';
+
+export const INBOUND_ROUTES: Route[] = [];

@@ -1,0 +1,3 @@
+import type { Feature } from '../model/feature';
+
+export const APPLICATIONS_FEATURE: Feature = {};

@@ -1,0 +1,3 @@
+import type { CatalogEntry } from './entry';
+
+export const ACTION_EVENTS: CatalogEntry[] = [];

@@ -1,0 +1,3 @@
+import type { CatalogEntry } from './entry';
+
+export const UPKEEP_EVENTS: CatalogEntry[] = [];

@@ -1,0 +1,27 @@
+import { invoke } from '@forge/bridge';
+import type { FieldProblem } from '../platform/refusal';
+import type { Answer, InputOf, ResultOf } from '../platform/resolver';
+
+export class CallError extends Error {
+  constructor(
+    message: string,
+    readonly kind: string,
+    readonly problems: FieldProblem[],
+  ) {
+    super(message);
+  }
+}
+
+type Call<Operations> = <Name extends keyof Operations & string>(
+  name: Name,
+  input: InputOf<Operations[Name]>,
+) => Promise<ResultOf<Operations[Name]>>;
+
+/** `invoke`, typed by a resolver's operations. A refusal is thrown as a CallError. */
+export function caller<Operations>(): Call<Operations> {
+  return async (name, input) => {
+    const answer = (await invoke(name, input as Record<string, unknown>)) as Answer<never>;
+    if (answer.ok) return answer.value;
+    throw new CallError(answer.error.message, answer.error.kind, answer.error.problems);
+  };
+}

@@ -1,0 +1,3 @@
+import type { Feature } from '../model/feature';
+
+export const UPKEEP_FEATURE: Feature = {};
