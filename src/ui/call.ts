@@ -25,3 +25,9 @@ export function caller<Operations>(): Call<Operations> {
     throw new CallError(answer.error.message, answer.error.kind, answer.error.problems);
   };
 }
+
+/** The bridge itself rejects when the function crashes or the network is down. */
+export function asCallError(error: unknown): CallError {
+  if (error instanceof CallError) return error;
+  return new CallError(error instanceof Error ? error.message : String(error), 'fault', []);
+}

@@ -1,0 +1,43 @@
+import { Box, Button, Inline, SectionMessage, Spinner, Stack, Text } from '@forge/react';
+import React, { type ReactNode } from 'react';
+import type { Loading } from './use-loaded';
+
+export function Problem({ error }: { error: Error | undefined }): ReactNode {
+  if (!error) return null;
+  return (
+    <SectionMessage appearance="error">
+      <Text>{error.message}</Text>
+    </SectionMessage>
+  );
+}
+
+interface LoadedProps<Value> {
+  state: Loading<Value>;
+  /** Shown in place of a list with nothing in it. */
+  empty?: ReactNode;
+  children(value: Value): ReactNode;
+}
+
+/** The loading, error and empty states of what `useLoaded` fetches. */
+export function Loaded<Value>({ state, empty, children }: LoadedProps<Value>): ReactNode {
+  if (state.error) {
+    return (
+      <SectionMessage appearance="error" title="This could not be loaded">
+        <Stack space="space.100" alignInline="start">
+          <Text>{state.error.message}</Text>
+          <Button onClick={state.reload}>Try again</Button>
+        </Stack>
+      </SectionMessage>
+    );
+  }
+  if (state.value === undefined) {
+    return (
+      <Box padding="space.400">
+        <Inline alignInline="center">
+          <Spinner label="Loading" />
+        </Inline>
+      </Box>
+    );
+  }
+  return empty && Array.isArray(state.value) && state.value.length === 0 ? empty : children(state.value);
+}

@@ -1,0 +1,61 @@
+import { useEffect, useRef, useState } from 'react';
+import { asCallError, type CallError } from './call';
+
+export interface Loading<Value> {
+  /** Stays while a reload is under way, so that the screen does not flash. */
+  value: Value | undefined;
+  error: CallError | undefined;
+  isLoading: boolean;
+  reload(): void;
+}
+
+interface Outcome<Value> {
+  asked: string;
+  round: number;
+  value?: Value;
+  error?: CallError;
+}
+
+const POLL_MS = 2000;
+
+/**
+ * Loads when first shown, and again whenever `inputs` (plain data) change; a late answer to an earlier question is
+ * dropped. While `isUnderWay` holds for the value, it is loaded again every two seconds.
+ */
+export function useLoaded<Value>(
+  load: () => Promise<Value>,
+  inputs: unknown = null,
+  isUnderWay?: (value: Value) => boolean,
+): Loading<Value> {
+  const asked = JSON.stringify(inputs);
+  const [round, setRound] = useState(0);
+  const [outcome, setOutcome] = useState<Outcome<Value>>();
+  const latest = useRef({ load, isUnderWay });
+  latest.current = { load, isUnderWay };
+
+  useEffect(() => {
+    let isWanted = true;
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    latest.current.load().then(
+      (value) => {
+        if (!isWanted) return;
+        setOutcome({ asked, round, value });
+        if (latest.current.isUnderWay?.(value)) timer = setTimeout(() => setRound(round + 1), POLL_MS);
+      },
+      (error) => isWanted && setOutcome({ asked, round, error: asCallError(error) }),
+    );
+    return () => {
+      isWanted = false;
+      clearTimeout(timer);
+    };
+  }, [asked, round]);
+
+  const current = outcome?.asked === asked ? outcome : undefined;
+  const isLoading = current?.round !== round;
+  return {
+    value: current?.value,
+    error: isLoading ? undefined : current?.error,
+    isLoading,
+    reload: () => setRound((last) => last + 1),
+  };
+}
