@@ -1,3 +1,144 @@
-import { jiraRoutes } from './routes';
+import type { Context } from 'hono';
+import { z } from 'zod';
+import { unique } from '../../src/platform/collections';
+import { sha256 } from '../../src/platform/ids';
+import { issueOut } from './issue-fields';
+import type { Issue } from './jira';
+import { compileJql, type Position } from './jql/compile';
+import type { JqlContext } from './jql/conditions';
+import { parseJql } from './jql/parse';
+import { JqlError } from './jql/tokens';
+import { type JiraEnv, jiraError, jiraRoutes, needsScope } from './routes';
 
-export const searchRoutes = jiraRoutes();
+/** Jira does not publish its maxima for `jql/match`; these are the sandbox's. */
+const MATCH_LIMITS = { issues: 1000, queries: 10 };
+const PAGE_LIMITS = { idsOnly: 5000, withFields: 100 };
+const BULK_FETCH_LIMIT = 100;
+
+const fieldList = z.array(z.string()).optional();
+const parseBody = z.strictObject({ queries: z.array(z.string().min(1)).min(1) });
+const matchBody = z.strictObject({
+  issueIds: z
+    .array(z.int())
+    .max(MATCH_LIMITS.issues)
+    .refine((ids) => unique(ids).length === ids.length, 'The ids must be distinct.'),
+  jqls: z.array(z.string()).min(1).max(MATCH_LIMITS.queries),
+});
+const searchBody = z.strictObject({
+  jql: z.string().default(''),
+  fields: fieldList,
+  maxResults: z.int().min(1).max(PAGE_LIMITS.idsOnly).default(50),
+  nextPageToken: z.string().nullish(),
+  reconcileIssues: z.array(z.int()).max(50).optional(),
+});
+const bulkFetchBody = z.strictObject({
+  issueIdsOrKeys: z.array(z.string()).min(1).max(BULK_FETCH_LIMIT),
+  fields: fieldList,
+  fieldsByKeys: z.boolean().optional(),
+});
+
+const reading = needsScope('read:jira-work');
+
+export const searchRoutes = jiraRoutes()
+  .post('/jql/parse', reading, (c) => {
+    const validation = c.req.query('validation') ?? '';
+    if (!['strict', 'warn', 'none'].includes(validation))
+      return jiraError(400, 'validation: Give strict, warn or none.');
+    return answer(c, parseBody, ({ queries }) => ({
+      queries: queries.map((query) => parsed(query, validation, c.env)),
+    }));
+  })
+  .post('/jql/match', reading, (c) =>
+    answer(c, matchBody, ({ issueIds, jqls }) => ({
+      matches: jqls.map((jql) => {
+        const { result: query, errors } = attempt(() => compileJql(jql, c.env));
+        const issues = issueIds.flatMap((id) => c.env.jira.issues.get(String(id)) ?? []);
+        return { matchedIssues: issues.filter((issue) => query?.matches(issue)).map(({ id }) => Number(id)), errors };
+      }),
+    })),
+  )
+  .post('/search/jql', reading, (c) => answer(c, searchBody, (body) => search(body, c.env)))
+  .post('/issue/bulkfetch', reading, (c) =>
+    answer(c, bulkFetchBody, ({ issueIdsOrKeys, fields }) => ({
+      issues: unique(issueIdsOrKeys.flatMap((name) => visibleIssue(c.env, name) ?? []))
+        .sort((a, b) => Number(a.id) - Number(b.id))
+        .map((issue) => issueOut(c.env.jira, issue, fields?.length ? fields : ['*navigable'], true)),
+      // Only for passing faults: an issue that is missing or hidden is just left out.
+      issueErrors: [],
+    })),
+  )
+  .get('/issue/:issue', reading, ({ req, env }) => {
+    const issue = visibleIssue(env, req.param('issue'));
+    return issue ? Response.json(issueOut(env.jira, issue, req.queries('fields') ?? ['*all'], false)) : noSuchIssue();
+  });
+
+export function visibleIssue({ jira, caller }: JqlContext, idOrKey: string): Issue | undefined {
+  const issue = jira.findIssue(idOrKey);
+  return issue && jira.canSee(caller, issue) ? issue : undefined;
+}
+
+export function noSuchIssue(): Response {
+  return jiraError(404, 'Issue does not exist or you do not have permission to see it.');
+}
+
+async function answer<Body>(
+  c: Context<JiraEnv>,
+  schema: z.ZodType<Body>,
+  run: (body: Body) => object,
+): Promise<Response> {
+  const body = schema.safeParse(await c.req.json().catch(() => undefined));
+  if (!body.success)
+    return jiraError(400, ...body.error.issues.map(({ path, message }) => `${path.join('.')}: ${message}`));
+  const { result, errors } = attempt(() => run(body.data));
+  return result ? Response.json(result) : jiraError(400, ...errors);
+}
+
+function attempt<Result>(run: () => Result): { result?: Result; errors: string[] } {
+  try {
+    return { result: run(), errors: [] };
+  } catch (error) {
+    if (error instanceof JqlError) return { errors: [error.message] };
+    throw error;
+  }
+}
+
+function parsed(query: string, validation: string, context: JqlContext): object {
+  const { result: structure, errors: unreadable } = attempt(() => parseJql(query));
+  if (!structure) return { query, errors: unreadable };
+  const errors = validation === 'none' ? [] : attempt(() => compileJql(query, context)).errors;
+  if (errors.length === 0) return { query, structure };
+  return validation === 'strict' ? { query, errors } : { query, structure, errors };
+}
+
+function search(
+  { jql, fields = [], maxResults, nextPageToken }: z.output<typeof searchBody>,
+  context: JqlContext,
+): object {
+  const query = compileJql(jql, context);
+  if (!query.isBounded)
+    throw new JqlError('Unbounded JQL queries are not allowed here. Please add a search restriction to your query.');
+  const after = nextPageToken ? positionIn(nextPageToken, jql) : undefined;
+  const found = context.jira.issues
+    .all()
+    .filter(query.matches)
+    .map((issue) => ({ issue, position: query.positionOf(issue) }))
+    .filter(({ position }) => !after || query.compare(position, after) > 0)
+    .sort((a, b) => query.compare(a.position, b.position));
+  const isBare = fields.every((field) => field === 'id' || field === 'key');
+  const page = found.slice(0, Math.min(maxResults, isBare ? PAGE_LIMITS.idsOnly : PAGE_LIMITS.withFields));
+  const isLast = page.length === found.length;
+  return {
+    issues: page.map(({ issue }) => issueOut(context.jira, issue, fields, true)),
+    isLast,
+    nextPageToken: isLast
+      ? undefined
+      : `${sha256(jql)}.${Buffer.from(JSON.stringify(page.at(-1)?.position)).toString('base64url')}`,
+  };
+}
+
+/** A token serves only the query that it came from. */
+function positionIn(token: string, jql: string): Position {
+  const [hash, position = ''] = token.split('.');
+  if (hash !== sha256(jql)) throw new JqlError('The next page token is invalid or has expired.');
+  return JSON.parse(Buffer.from(position, 'base64url').toString()) as Position;
+}

@@ -1,0 +1,30 @@
+// What a product event does to an issue's fields.
+import { isObject, type JsonObject, listAt, textAt } from '../../src/platform/json';
+
+/** Forge's events leave these fields out of the issue, so their new values are read from the changelog. */
+export function changedFields(event: JsonObject): JsonObject {
+  const fields: JsonObject = {};
+  for (const item of listAt(event, 'changelog', 'items')) {
+    const field = textAt(item, 'fieldId') ?? textAt(item, 'field');
+    const [id, name] = [textAt(item, 'to'), textAt(item, 'toString')];
+    if (field === 'priority' || field === 'resolution') fields[field] = name ? { id, name } : null;
+    else if (field === 'labels') fields.labels = name?.split(' ') ?? [];
+    else if (field === 'duedate') fields.duedate = id ?? null;
+  }
+  return fields;
+}
+
+/** The fields with the event's comment, worklog or attachment added, replaced or taken out. */
+export function withChild(fields: JsonObject, event: JsonObject, isDeleted: boolean): JsonObject {
+  const merged = (child: JsonObject, ...path: string[]): unknown[] => {
+    const list = listAt(fields, ...path);
+    const index = list.findIndex((other) => textAt(other, 'id') === textAt(child, 'id'));
+    if (isDeleted) return list.filter((_, at) => at !== index);
+    if (index < 0) return [...list, child];
+    return list.map((other, at) => (at === index ? { ...(other as JsonObject), ...child } : other));
+  };
+  const { comment, worklog, attachment } = event;
+  if (isObject(comment)) return { ...fields, comment: { comments: merged(comment, 'comment', 'comments') } };
+  if (isObject(worklog)) return { ...fields, worklog: { worklogs: merged(worklog, 'worklog', 'worklogs') } };
+  return isObject(attachment) ? { ...fields, attachment: merged(attachment, 'attachment') } : fields;
+}
