@@ -1,3 +1,4 @@
 import type { Feature } from '../model/feature';
+import { deleteApplicationJob } from './delete-application';
 
-export const APPLICATIONS_FEATURE: Feature = {};
+export const APPLICATIONS_FEATURE: Feature = { jobs: [deleteApplicationJob] };

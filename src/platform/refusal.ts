@@ -19,6 +19,16 @@ export class Refusal extends Error {
   }
 }
 
+/** Asks the caller to come back after a while. */
+export class RateRefusal extends Refusal {
+  constructor(
+    message: string,
+    readonly retryAfterSeconds: number,
+  ) {
+    super('rate_limited', message);
+  }
+}
+
 export function invalidFields(...problems: FieldProblem[]): Refusal {
   const lines = problems.map(({ path, message }) => (path.length ? `${path.join('.')}: ${message}` : message));
   return new Refusal('invalid', lines.join(' '), problems);

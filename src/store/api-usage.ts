@@ -1,0 +1,24 @@
+import { eq, sql } from 'drizzle-orm';
+import { db } from './db';
+import { apiUsage } from './schema/api';
+import { ERRNO, hasErrno } from './statement';
+
+/**
+ * Counts a request, or gives false when the key has had its share of this minute. A full count sets the column
+ * to NULL, which the table refuses, so one statement both counts and answers.
+ */
+export async function countRequest(keyId: string, minute: number, most: number): Promise<boolean> {
+  try {
+    await db.execute(sql`insert into ${apiUsage} (key_id, minute, requests) values (${keyId}, ${minute}, 1)
+      on duplicate key update requests = if(minute < ${minute}, 1, if(requests < ${most}, requests + 1, null)),
+        minute = greatest(minute, ${minute})`);
+    return true;
+  } catch (error) {
+    if (hasErrno(error, ERRNO.nullRefused)) return false;
+    throw error;
+  }
+}
+
+export async function deleteUsage(keyId: string): Promise<void> {
+  await db.delete(apiUsage).where(eq(apiUsage.keyId, keyId));
+}
