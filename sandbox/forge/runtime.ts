@@ -38,6 +38,7 @@ export class Runtime {
   /** How long each kind of call takes on the sandbox's clock, beside its real work. */
   latencyMs: Partial<Record<CallKind, number>> = {};
   onLog: (line: LogLine) => void = () => {};
+  onEnd: (request: InvocationRequest, result: InvocationResult) => void = () => {};
   random: () => number = Math.random;
 
   constructor(
@@ -62,6 +63,7 @@ export class Runtime {
         invocation.timers.clear();
         this.running.delete(invocation);
         meters.invocationMillis += clock.now() - startedAt;
+        this.onEnd(request, result);
         resolve(result);
       };
       const invocation = this.#newInvocation(request, (reason) => end({ status: 'killed', reason }));

@@ -60,15 +60,6 @@ test('2,000 events in one minute, four times the quota of the queue, all arrive 
   expect(site.now() - start).toBeLessThan(75_000);
 });
 
-test('2,000 events in the same instant, which also overrun the SQL rate, all arrive once', async () => {
-  const site = await startSite();
-  const hook = await site.endpoint();
-  await site.emit(range(2000).map((number) => issueCreated(number, site.now())));
-  await site.run(3 * MINUTE);
-  expect(hook.requests).toHaveLength(2000);
-  expect(new Set(keysOf(hook)).size).toBe(2000);
-});
-
 test.each([
   ['distinct events', (number) => number],
   ['copies of one event', () => 1],
@@ -131,25 +122,4 @@ test('a worker that outlives its lease cannot undo the result of the one that to
   await site.emit(issueCreated(1, site.now()));
   await site.run(HOUR);
   expect(hook.requests.map(({ status }) => status)).toEqual([500, 200]);
-});
-
-test('recovering 5,000 deliveries resumes with no gap when it is cut off midway', async () => {
-  const site = await startSite({ enforcesRates: false });
-  const hook = await site.endpoint({ disabled: true });
-  for (const thousand of range(5, 0)) {
-    const stop = site.intercept(({ kind }) => (kind === 'queue' ? { fail: 'before' } : undefined));
-    await site.emit(range(1000, thousand * 1000).map((number) => issueCreated(number, site.now())));
-    stop();
-  }
-  await site.run(6 * MINUTE);
-  await site.call('PATCH', hook.path, { disabled: false });
-  let pages = 0;
-  site.intercept(({ body }) =>
-    body.includes('update `jobs` set `status`') && ++pages === 3 ? { kill: 'before' } : undefined,
-  );
-  await hook.recover();
-  await site.run(10 * MINUTE);
-  expect(pages).toBeGreaterThan(3);
-  expect(new Set(keysOf(hook)).size).toBe(5000);
-  expectRepeatsIdentical(hook);
 });

@@ -6,6 +6,7 @@ import { apiClient } from '../../sandbox/http/api-client';
 import { listen } from '../../sandbox/http/listen';
 import { serve } from '../../sandbox/http/serve';
 import { Sandbox } from '../../sandbox/sandbox';
+import { seededRandom } from '../../sandbox/seeded-random';
 import { emptyDatabase } from './database';
 import { startReceiver } from './receiver';
 
@@ -97,13 +98,7 @@ export async function startSite({ withoutTables = false, install = true, ...opti
   };
 }
 
-export function seededRandom(seed) {
-  let state = seed;
-  return () => {
-    state = (state * 48_271) % 2_147_483_647;
-    return state / 2_147_483_647;
-  };
-}
+export { seededRandom };
 
 export function shuffled(items, random = seededRandom(1)) {
   return items

@@ -1,0 +1,6 @@
+import { expect } from 'vitest';
+import { catalogEntry } from '../../src/events/catalog';
+
+export function expectToFitCatalog(body) {
+  expect(catalogEntry(body.type)?.schema.safeParse(body), JSON.stringify(body)).toMatchObject({ success: true });
+}

@@ -1,0 +1,34 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { expect, onTestFinished, vi } from 'vitest';
+
+export function scratchFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'hookline-'));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+export const eventually = (check) => vi.waitFor(check, { timeout: 150_000, interval: 100 });
+
+/** The real command in a process of its own, which ends with the test. */
+export function hookline(args, cwd = scratchFolder()) {
+  const child = spawn(process.execPath, [resolve('bin/hookline.mjs'), ...args], { cwd });
+  const output = { stdout: '', stderr: '' };
+  for (const stream of ['stdout', 'stderr']) child[stream].on('data', (chunk) => (output[stream] += chunk));
+  const ended = once(child, 'close').then(([code]) => ({ code, ...output }));
+  const kill = () => {
+    child.kill('SIGKILL');
+    return ended;
+  };
+  onTestFinished(kill);
+  /** Waits for standard output to match, and fails at once if the command ends first. */
+  const prints = (pattern) =>
+    Promise.race([
+      eventually(() => expect(output.stdout).toMatch(pattern)).then(() => output.stdout),
+      ended.then((end) => Promise.reject(new Error(`hookline ended: ${JSON.stringify(end)}`))),
+    ]);
+  return { output, ended, kill, prints, ready: async () => JSON.parse(await prints(/\n/)) };
+}
