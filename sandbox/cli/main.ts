@@ -51,13 +51,14 @@ async function dev(flags: Flags): Promise<void> {
   });
 
   await sandbox.install();
-  const apiUrl = serve(sandbox, listening);
+  const receiver = new DemoReceiver(sandbox.platform.clock);
+  const apiUrl = serve(sandbox, listening, flags.demo ? receiver : undefined);
   const addresses = { url: listening.url, apiUrl, apiKey: await usableApiKey(sandbox, apiUrl) };
   const stage = {
     sandbox,
     say,
     api: apiClient(apiUrl, addresses.apiKey),
-    receiver: new DemoReceiver(sandbox.platform.clock),
+    receiver,
   };
   if (flags.demo) await startReceiver(stage);
   console.log(

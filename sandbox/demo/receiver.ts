@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events';
 import { text } from 'node:stream/consumers';
 import { Webhook } from 'standardwebhooks';
 import type { Envelope } from '../../src/model/message';
+import { listAt, textAt } from '../../src/platform/json';
 import type { Clock } from '../clock';
 import { type Listening, listen } from '../http/listen';
 
@@ -52,6 +53,17 @@ export class DemoReceiver extends EventEmitter<{ request: [Received] }> {
     if (!this.secret || !(Math.abs(timestamp - this.clock.now() / 1000) <= TOLERANCE_SECONDS)) return false;
     return signatures.split(' ').includes(new Webhook(this.secret).sign(id, new Date(timestamp * 1000), body));
   }
+}
+
+export function titleOf({ event }: Received): string {
+  const changes = listAt(event.data, 'changelog', 'items').length;
+  return [event.type ?? 'a request', textAt(event.data, 'issue', 'key'), changes > 1 && `with ${changes} changes`]
+    .filter(Boolean)
+    .join(' ');
+}
+
+export function outcomeOf({ isVerified, status }: Received): string {
+  return `signature ${isVerified ? 'verified' : 'NOT verified'}, answered ${status}`;
 }
 
 function parsed(body: string): Partial<Envelope> {

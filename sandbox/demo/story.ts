@@ -3,7 +3,7 @@ import { sandboxUrl } from '../forge/network';
 import type { ApiClient } from '../http/api-client';
 import { issueCommented, issueCreated, issueEdited } from '../jira/sample-events';
 import type { Sandbox } from '../sandbox';
-import type { DemoReceiver, Received } from './receiver';
+import { type DemoReceiver, outcomeOf, type Received, titleOf } from './receiver';
 
 const ENDPOINT = '/app/jira/endpoint/demo-receiver';
 const PATIENCE_MS = 60_000;
@@ -26,12 +26,8 @@ export async function connectReceiver({ api, receiver }: Stage, port: number): P
   receiver.secret = textAt((await api('GET', `${ENDPOINT}/secret`)).body, 'key');
 }
 
-export function describe({ event, isVerified, status, id }: Received): string {
-  const changes = listAt(event.data, 'changelog', 'items').length;
-  const what = [event.type ?? 'a request', textAt(event.data, 'issue', 'key'), changes > 1 && `with ${changes} changes`]
-    .filter(Boolean)
-    .join(' ');
-  return `   <- ${what} (${id.slice(0, 12)}…): signature ${isVerified ? 'verified' : 'NOT verified'}, answered ${status}`;
+export function describe(received: Received): string {
+  return `   <- ${titleOf(received)} (${received.id.slice(0, 12)}…): ${outcomeOf(received)}`;
 }
 
 /** Every line after a step's heading reports what the receiver or the log really shows. */

@@ -4,6 +4,8 @@ import { uiModulesOf } from './manifest';
 import { type Platform, SITE } from './platform';
 import type { Runtime } from './runtime';
 
+export const ENVIRONMENT_ID = 'sandbox-environment';
+
 export interface ResolverCall {
   /** A UI module's key, or its type when the manifest has one of that type. */
   module: string;
@@ -40,8 +42,8 @@ export function contextOf(
     cloudId: SITE.cloudId,
     siteUrl: SITE.url,
     moduleKey: module.key,
-    localId: `${manifest.app.id.replace('::app/', '::extension/')}/sandbox-environment/static/${module.key}`,
-    environmentId: 'sandbox-environment',
+    localId: `${manifest.app.id.replace('::app/', '::extension/')}/${ENVIRONMENT_ID}/static/${module.key}`,
+    environmentId: ENVIRONMENT_ID,
     environmentType: 'PRODUCTION',
     extension: { type: module.type, ...place },
   };

@@ -12,7 +12,7 @@ const productEvent = z.looseObject({
   eventType: z.string({ error: 'An event needs its eventType, such as avi:jira:created:issue.' }),
 });
 const runRequest = z.object({ advanceSeconds: z.number().min(0).max(MOST_ADVANCE_SECONDS).default(0) });
-const invokeRequest = z.object({
+export const invokeRequest = z.object({
   module: z.string(),
   functionKey: z.string(),
   payload: z.unknown().optional(),

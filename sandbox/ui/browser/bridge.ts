@@ -1,0 +1,82 @@
+import type { ReactNode } from 'react';
+import type { PlacedModule, SiteView } from '../frame-data';
+import { draw, type ForgeDoc } from './draw';
+import { closeFlag, showFlag } from './flags';
+import { createHistory } from './history';
+import { reportProblem } from './problems';
+import { ask, request } from './server';
+import { localUrl } from './site';
+
+export interface Showing {
+  site: SiteView;
+  module: PlacedModule;
+  accountId: string;
+  issue: string | undefined;
+}
+
+interface Navigation {
+  type: 'same-tab' | 'new-tab';
+  url?: string;
+  target?: string;
+  moduleKey?: string;
+  issueKey?: string;
+}
+
+type Answers = Record<string, (data: never) => unknown>;
+
+/** Runs a module's bundle as Forge does: in a hidden frame, which reaches the page only through `__bridge`. */
+export async function runModule(showing: Showing, onDraw: (tree: ReactNode) => void): Promise<void> {
+  const code = await (await request(`/ui/resources/${showing.module.resource}`)).text();
+  const frame = document.body.appendChild(Object.assign(document.createElement('iframe'), { hidden: true }));
+  const realm = frame.contentWindow as Window & typeof globalThis;
+  const answers = answersFor(showing, onDraw);
+  const callBridge = async (name: string, data: never): Promise<unknown> => {
+    try {
+      const answer = answers[name] ?? (() => refuse(`The sandbox does not answer the bridge call "${name}".`));
+      return await answer(data);
+    } catch (error) {
+      // The app's `instanceof Error` knows only its own frame's class.
+      throw new realm.Error((error as Error).message);
+    }
+  };
+  Object.assign(realm, { __bridge: { callBridge } });
+  realm.addEventListener('error', ({ message }) => reportProblem(`The app threw: ${message}`));
+  realm.addEventListener('unhandledrejection', ({ reason }) => reportProblem(`The app left unhandled: ${reason}`));
+  realm.document.head.append(Object.assign(realm.document.createElement('script'), { text: code }));
+}
+
+function answersFor({ site, module, accountId, issue }: Showing, onDraw: (tree: ReactNode) => void): Answers {
+  const place = { module: module.key, accountId, issue };
+  return {
+    reconcile: ({ forgeDoc }: { forgeDoc: ForgeDoc }) => onDraw(forgeDoc.children.map(draw)),
+    onError: ({ error }: { error: Error }) => reportProblem(`The app threw: ${error.message}`),
+    invoke: ({ functionKey, payload }: { functionKey: string; payload: unknown }) =>
+      ask('/invoke', { ...place, functionKey, payload }),
+    getContext: async () => ({
+      ...(await ask<object>('/ui/context', place)),
+      locale: navigator.language,
+      timezone: Intl.DateTimeFormat().resolvedOptions().timeZone,
+      theme: { colorMode: document.documentElement.dataset.colorMode },
+    }),
+    showFlag,
+    closeFlag,
+    createHistory: () =>
+      issue === undefined ? createHistory(module.path) : refuse('Only a full page can call createHistory.'),
+    getUrl: (to: Navigation) => new URL(addressOf(site, to), site.siteUrl).href,
+    navigate(to: Navigation): void {
+      open(localUrl(site, addressOf(site, to)), to.type === 'new-tab' ? '_blank' : '_self', 'noopener');
+    },
+  };
+}
+
+function addressOf({ modules }: SiteView, { url, target, moduleKey, issueKey }: Navigation): string {
+  if (url !== undefined) return url;
+  if (target === 'issue') return `/browse/${issueKey}`;
+  const module = modules.find(({ key }) => target === 'module' && key === moduleKey);
+  return module?.path ?? refuse(`The sandbox has no page for the target "${moduleKey ?? target}".`);
+}
+
+function refuse(problem: string): never {
+  reportProblem(problem);
+  throw new Error(problem);
+}
