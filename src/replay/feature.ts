@@ -1,4 +1,5 @@
 import type { Feature } from '../model/feature';
-import { recoverJob } from './recover';
+import { REPLAY_KINDS } from './replay-input';
+import { replayJob } from './replay-job';
 
-export const REPLAY_FEATURE: Feature = { jobs: [recoverJob] };
+export const REPLAY_FEATURE: Feature = { jobs: REPLAY_KINDS.map(replayJob) };

@@ -2,30 +2,59 @@ import { isBreakerOpen } from '../delivery/health';
 import { deliveryIdOf, newDelivery } from '../delivery/new-delivery';
 import type { Endpoint } from '../model/endpoint';
 import type { MessageHead } from '../model/message';
+import { randomId } from '../platform/ids';
 import { wakeWorker } from '../platform/queue';
 import { Refusal } from '../platform/refusal';
-import { openGate } from '../store/endpoints';
+import { openGate, selectEndpointsById } from '../store/endpoints';
 import { insertDeliveries } from '../store/inbox';
-import { selectDeliveriesOfMessage } from '../store/log';
-import { hastenDeliveries, requeueDeliveries } from '../store/requeue';
+import { type Replayable, selectReplayable } from '../store/requeue';
+import type { OneReplayInput } from './replay-input';
+import { sendAgain } from './send-again';
+
+export function requireEnabled({ status }: Endpoint): void {
+  if (status === 'deleted') throw new Refusal('conflict', 'The endpoint was deleted.');
+  if (status === 'disabled') throw new Refusal('conflict', 'The endpoint is disabled. Enable it first.');
+}
 
 /** Someone who asks for a replay believes that the receiver is back, so an open breaker is probed at once. */
 export async function readyForReplay(endpoint: Endpoint): Promise<void> {
-  if (endpoint.status === 'disabled') throw new Refusal('conflict', 'The endpoint is disabled. Enable it first.');
+  requireEnabled(endpoint);
   if (isBreakerOpen(endpoint)) await openGate(endpoint.id);
 }
 
 /** Sends a message to an endpoint again, with the same id and bytes. A coalesced one goes with its whole window. */
 export async function resendMessage(message: MessageHead, endpoint: Endpoint): Promise<void> {
   await readyForReplay(endpoint);
-  const id = deliveryIdOf(message.id, endpoint.id);
-  const delivery = (await selectDeliveriesOfMessage(message.id)).find((row) => row.id === id);
-  if (!delivery) {
-    await insertDeliveries([{ ...newDelivery(message, endpoint), manual: true }]);
-  } else {
-    const ids = [delivery.carrierId ?? delivery.id];
-    await hastenDeliveries(ids);
-    await requeueDeliveries(ids, ['succeeded', 'failed', 'skipped', 'filtered'], endpoint, Date.now());
-  }
+  const [delivery] = await selectReplayable([deliveryIdOf(message.id, endpoint.id)]);
+  if (delivery) await replayOne(delivery, endpoint, false);
+  else await insertDeliveries([{ ...newDelivery(message, endpoint), manual: true }]);
   await wakeWorker();
+}
+
+/** Gives the delivery that will be sent. With `endpointId`, another endpoint's delivery is not found. */
+export async function replayDelivery(
+  id: string,
+  { currentTransform }: OneReplayInput,
+  endpointId?: string,
+): Promise<{ deliveryId: string }> {
+  const [delivery] = await selectReplayable([id]);
+  const isInReach = delivery && (endpointId ?? delivery.endpointId) === delivery.endpointId;
+  const [endpoint] = isInReach ? await selectEndpointsById([delivery.endpointId]) : [];
+  if (!delivery || !endpoint) throw new Refusal('not_found', 'There is no such delivery.');
+  await readyForReplay(endpoint);
+  const deliveryId = await replayOne(delivery, endpoint, currentTransform ?? false);
+  await wakeWorker();
+  return { deliveryId };
+}
+
+async function replayOne(delivery: Replayable, endpoint: Endpoint, currentTransform: boolean): Promise<string> {
+  const [carrier] = delivery.carrierId ? await selectReplayable([delivery.carrierId]) : [delivery];
+  if (currentTransform && carrier?.state === 'sending')
+    throw new Refusal('conflict', 'The delivery is being sent. Try again in a moment.');
+  const occasion = { id: randomId('replay'), asOf: Date.now(), currentTransform };
+  // The request that carried it has left the log, so its event is shaped anew and goes alone.
+  const [sentId = delivery.id] = await (carrier
+    ? sendAgain([carrier], endpoint, occasion)
+    : sendAgain([{ ...delivery, prepared: true, carried: 0 }], endpoint, { ...occasion, currentTransform: true }));
+  return sentId;
 }

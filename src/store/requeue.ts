@@ -1,8 +1,25 @@
-import { and, eq, inArray, lte, sql } from 'drizzle-orm';
+import { and, count, eq, gte, inArray, lte, sql } from 'drizzle-orm';
 import { type DeliveryState, WAITING_STATES } from '../model/delivery';
 import type { Endpoint } from '../model/endpoint';
-import { db, rowsChanged } from './db';
-import { deliveries, endpoints } from './schema/pipeline';
+import { db, renamed, rowsChanged } from './db';
+import { deliveries, endpoints, messages } from './schema/pipeline';
+
+export type Replayable = Awaited<ReturnType<typeof selectReplayable>>[number];
+
+/** `bytes` is the size of the message, not of the body that was made from it. */
+export function selectReplayable(ids: string[]) {
+  const { id, messageId, endpointId, type, subject, occurredAt, tiebreak, state, prepared } = deliveries;
+  const { windowId, batchId, carrierId, carried, replayOf } = deliveries;
+  return db
+    .select({
+      ...{ id, messageId, endpointId, type, subject, occurredAt, tiebreak, state, prepared },
+      ...{ windowId, batchId, carrierId, carried, replayOf },
+      bytes: renamed(messages.bytes, 'message_bytes'),
+    })
+    .from(deliveries)
+    .innerJoin(messages, eq(messages.id, messageId))
+    .where(inArray(id, ids));
+}
 
 /**
  * Starts finished deliveries over, with a fresh retry schedule. One that never got as far as a request
@@ -15,7 +32,8 @@ export function requeueDeliveries(
   finishedBy: number,
 ): Promise<number> {
   const now = Date.now();
-  const isSealed = sql`${deliveries.prepared} or ${deliveries.windowId} is not null or ${deliveries.batchId} is not null`;
+  const isSealed = sql`${deliveries.prepared} or ${deliveries.windowId} is not null or ${deliveries.batchId} is not null
+    or ${deliveries.replayOf} is not null`;
   return rowsChanged(
     db
       .update(deliveries)
@@ -33,11 +51,40 @@ export function requeueDeliveries(
 }
 
 /** Brings a waiting retry forward. */
-export async function hastenDeliveries(ids: string[]): Promise<void> {
+export async function hastenDeliveries(ids: string[], unchangedSince: number): Promise<void> {
+  const now = Date.now();
   await db
     .update(deliveries)
-    .set({ dueAt: Date.now(), manual: true })
-    .where(and(inArray(deliveries.id, ids), eq(deliveries.state, 'pending')));
+    .set({ dueAt: now, manual: true, updatedAt: now })
+    .where(
+      and(inArray(deliveries.id, ids), eq(deliveries.state, 'pending'), lte(deliveries.updatedAt, unchangedSince)),
+    );
+}
+
+/** Ends the retries of deliveries whose events a replay now sends. */
+export async function supersedeDeliveries(ids: string[]): Promise<void> {
+  await db
+    .update(deliveries)
+    .set({ state: 'canceled', reason: "Replayed with today's transform.", dueAt: null, updatedAt: Date.now() })
+    .where(and(inArray(deliveries.id, ids), inArray(deliveries.state, WAITING_STATES)));
+}
+
+/** The endpoints at which at least this many replayed deliveries are due and still await their attempt. */
+export async function selectBusyWithReplays(endpointIds: string[], least: number): Promise<string[]> {
+  const rows = await db
+    .select({ endpointId: deliveries.endpointId })
+    .from(deliveries)
+    .where(
+      and(
+        inArray(deliveries.state, ['screening', 'pending']),
+        inArray(deliveries.endpointId, endpointIds),
+        lte(deliveries.dueAt, Date.now()),
+        eq(deliveries.manual, true),
+      ),
+    )
+    .groupBy(deliveries.endpointId)
+    .having(gte(count(), least));
+  return rows.map(({ endpointId }) => endpointId);
 }
 
 const ABANDON_ROWS = 2000;
