@@ -1,5 +1,7 @@
 import type { Endpoint } from '../model/endpoint';
+import { isoTime } from '../platform/time';
 import type { Claimed } from '../store/claim';
+import type { DeliveryFacts } from '../transform/evaluate';
 
 /** A delivery that this worker has leased, with its endpoint as it was at the claim. */
 export interface Assignment {
@@ -8,3 +10,11 @@ export interface Assignment {
 }
 
 export const PAYLOAD_GONE = "The event's payload is no longer stored.";
+
+export function webhookIdOf(row: Claimed): string {
+  return row.replayOf ? row.id : row.messageId;
+}
+
+export function factsOf(row: Claimed, isBatch: boolean): DeliveryFacts {
+  return { id: webhookIdOf(row), type: isBatch ? 'batch' : row.type, timestamp: isoTime(row.occurredAt), isBatch };
+}

@@ -4,8 +4,7 @@ import { logFault } from '../platform/log';
 import { SECOND } from '../platform/time';
 import { type Claimed, loadContent } from '../store/claim';
 import { settleDeliveries } from '../store/settle';
-import type { Assignment } from './assignment';
-import { PAYLOAD_GONE } from './assignment';
+import { type Assignment, PAYLOAD_GONE, webhookIdOf } from './assignment';
 import { CredentialCache } from './credentials';
 import { isBreakerOpen } from './health';
 import { afterSend, deferred, endedUnsent, type Outcome } from './outcomes';
@@ -85,10 +84,11 @@ export class Dispatcher {
     // Once the lease ends another worker may send it too.
     if (Date.now() + endpoint.options.timeoutSeconds * SECOND + SETTLE_MARGIN_MS > row.dueAt) return deferred(row, 0);
     const webhook = {
-      id: row.replayOf ? row.id : row.messageId,
+      id: webhookIdOf(row),
       body: row.content,
       contentType: row.hasOwnBody ? null : row.contentType,
       extras: row.extras,
+      retries: row.failures,
     };
     return afterSend(row, endpoint, await sendWebhook(endpoint, credentials, webhook), isBreakerOpen(endpoint));
   }

@@ -3,20 +3,21 @@ import { wireBytes } from '../platform/text';
 import { loadContent } from '../store/claim';
 import { selectCarriedEvents } from '../store/groups';
 import { type PreparedRequest, storePrepared } from '../store/settle';
-import { type Assignment, PAYLOAD_GONE } from './assignment';
+import { type Assignment, factsOf, PAYLOAD_GONE } from './assignment';
 import { FairShare } from './fair-share';
 import { defaultBody } from './merge';
 import { endedUnsent, type Outcome } from './outcomes';
-import { shapeRequest } from './shape';
+import { type NamedExpressions, namedExpressionsFor, shapeRequest } from './shape';
 
 type Request = PreparedRequest & { assignment: Assignment };
 
 /** Works out and stores the bytes of deliveries that have none yet. Those that cannot be sent end here. */
 export async function prepare(assignments: Assignment[]): Promise<{ ready: Assignment[]; ended: Outcome[] }> {
   const bodies = await defaultBodies(assignments);
+  const named = await namedExpressionsFor(assignments.map(({ endpoint }) => endpoint.options));
   const share = new FairShare();
   const results = assignments.map((assignment) =>
-    share.run(assignment.row, () => toRequest(assignment, bodies.get(assignment.row.id))),
+    share.run(assignment.row, () => toRequest(assignment, bodies.get(assignment.row.id), named)),
   );
   const stored = await storePrepared(results.filter((result) => 'assignment' in result));
   return {
@@ -52,10 +53,10 @@ async function defaultBodies(assignments: Assignment[]): Promise<Map<string, str
   );
 }
 
-function toRequest(assignment: Assignment, body: string | undefined): Request | Outcome {
+function toRequest(assignment: Assignment, body: string | undefined, named: NamedExpressions): Request | Outcome {
   const { row, endpoint } = assignment;
   if (body === undefined) return endedUnsent(row, 'failed', PAYLOAD_GONE);
-  const shaped = shapeRequest(endpoint, body);
+  const shaped = shapeRequest(endpoint.options, body, factsOf(row, isBatch(assignment)), named);
   if (shaped.kind !== 'request') return endedUnsent(row, shaped.kind, shaped.cause);
   const { id, leaseToken } = row;
   return {

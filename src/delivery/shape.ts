@@ -1,21 +1,107 @@
 import type { RequestExtras } from '../model/delivery';
-import type { Endpoint } from '../model/endpoint';
-import { evaluate } from '../transform/evaluate';
+import type { Endpoint, EndpointOptions } from '../model/endpoint';
+import { MAX_BODY_BYTES } from '../model/message';
+import { unique } from '../platform/collections';
+import { wireBytes } from '../platform/text';
+import { selectTransforms } from '../store/transforms';
+import { type DeliveryFacts, EXPRESSION_LIMITS, evaluate } from '../transform/evaluate';
+import { PRESETS } from '../transform/presets';
+import { headerValue, queryValue } from '../transform/request-values';
 
-export type Shaped =
-  { kind: 'request'; body: string; extras: RequestExtras | null } | { kind: 'failed' | 'skipped'; cause: string };
+/** Half of what the column holds. */
+const EXTRAS_BYTES = 32_000;
+/** Fetched fields can make a body larger than any message; this much still fits one statement. */
+const STORED_BODY_BYTES = 2 * MAX_BODY_BYTES;
+
+type Unsent = { kind: 'failed' | 'skipped'; cause: string };
+export type Shaped = { kind: 'request'; body: string; extras: RequestExtras | null } | Unsent;
+
+/** The expressions of named transforms, by name. */
+export type NamedExpressions = ReadonlyMap<string, string>;
 
 /** A message's payload is this endpoint's request body, with nothing to work out. */
 export function sendsAsIs({ options }: Endpoint): boolean {
-  return options.transform === null && options.batch === null;
+  const { transform, namedTransform, preset, headers, query, fields, batch, format } = options;
+  return format === 'standard' && !(transform || namedTransform || preset || headers || query || fields || batch);
+}
+
+export async function namedExpressionsFor(all: EndpointOptions[]): Promise<NamedExpressions> {
+  const found = await selectTransforms(unique(all.flatMap(({ namedTransform }) => namedTransform ?? [])));
+  return new Map(found.map(({ name, expression }) => [name, expression]));
 }
 
 /** Turns the default body into what the endpoint is sent. */
-export function shapeRequest({ options }: Endpoint, body: string): Shaped {
-  if (options.transform === null) return { kind: 'request', body, extras: null };
-  const result = evaluate(options.transform, body);
-  if (result.kind === 'error') return { kind: 'failed', cause: `The transform failed: ${result.message}` };
+export function shapeRequest(
+  options: EndpointOptions,
+  body: string,
+  delivery: DeliveryFacts,
+  named: NamedExpressions,
+): Shaped {
+  const input = asJson(body);
+  const transformed = transformBody(options, input, delivery, named) ?? body;
+  if (typeof transformed !== 'string') return transformed;
+  if (wireBytes(transformed) > STORED_BODY_BYTES)
+    return failed(
+      `The body is larger than the limit of ${STORED_BODY_BYTES} bytes. Use fewer fields or smaller batches.`,
+    );
+  const extras = computeExtras(options, input, delivery);
+  if ('cause' in extras) return extras;
+  if (wireBytes(extras) > EXTRAS_BYTES)
+    return failed(`The computed headers and query are larger than the limit of ${EXTRAS_BYTES} bytes.`);
+  return { kind: 'request', body: transformed, extras: extras.headers || extras.query ? extras : null };
+}
+
+/** An expression sees a raw payload that is not JSON as one string. */
+export function asJson(payload: string): string {
+  try {
+    JSON.parse(payload);
+    return payload;
+  } catch {
+    return JSON.stringify(payload);
+  }
+}
+
+const failed = (cause: string): Unsent => ({ kind: 'failed', cause });
+
+function transformBody(
+  { transform, namedTransform, preset }: EndpointOptions,
+  input: string,
+  delivery: DeliveryFacts,
+  named: NamedExpressions,
+): string | Unsent | undefined {
+  const expression = namedTransform ? named.get(namedTransform) : preset ? PRESETS[preset].expression : transform;
+  if (expression === null) return undefined;
+  if (expression === undefined) return failed(`No transform is named ${namedTransform}.`);
+  const result = evaluate(expression, input, delivery);
+  if (result.kind === 'error') return failed(`The transform failed: ${result.message}`);
   if (result.kind === 'nothing' || result.json === 'null')
     return { kind: 'skipped', cause: 'Skipped: the transform gave nothing to send.' };
-  return { kind: 'request', body: result.json, extras: null };
+  return result.json;
+}
+
+const COMPUTED_PARTS = [
+  { part: 'headers', noun: 'header', fit: headerValue },
+  { part: 'query', noun: 'query parameter', fit: queryValue },
+] as const;
+
+function computeExtras(options: EndpointOptions, input: string, delivery: DeliveryFacts): RequestExtras | Unsent {
+  const types = options.preset && PRESETS[options.preset].contentTypes;
+  const extras: RequestExtras = types
+    ? { headers: { 'content-type': delivery.isBatch ? types.batch : types.single } }
+    : {};
+  const deadline = performance.now() + EXPRESSION_LIMITS.millis;
+  for (const { part, noun, fit } of COMPUTED_PARTS) {
+    for (const [name, expression] of Object.entries(options[part] ?? {})) {
+      if (performance.now() > deadline)
+        return failed(
+          `The headers and query together ran for longer than the limit of ${EXPRESSION_LIMITS.millis} ms.`,
+        );
+      const result = evaluate(expression, input, delivery);
+      if (result.kind === 'error') return failed(`The ${noun} ${name} failed: ${result.message}`);
+      if (result.kind === 'nothing' || result.json === 'null') continue;
+      const text = result.json.startsWith('"') ? (JSON.parse(result.json) as string) : result.json;
+      extras[part] = { ...extras[part], [name]: fit(text) };
+    }
+  }
+  return extras;
 }

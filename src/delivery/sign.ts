@@ -1,3 +1,4 @@
+import { createHmac } from 'node:crypto';
 import { Webhook } from 'standardwebhooks';
 
 /** Standard Webhooks headers for one attempt, with a signature for each secret. */
@@ -21,4 +22,9 @@ export function withSvixHeaders(headers: Record<string, string>): Record<string,
     name.startsWith('webhook-') ? [[name.replace('webhook', 'svix'), value]] : [],
   );
   return { ...headers, ...Object.fromEntries(copies) };
+}
+
+/** As Jira and GitHub sign: over the body alone, keyed with the secret's text. */
+export function bodySignature(body: Uint8Array, secret: string): string {
+  return `sha256=${createHmac('sha256', secret).update(body).digest('hex')}`;
 }

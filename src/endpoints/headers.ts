@@ -32,12 +32,13 @@ export const headerValueInput = z
   .max(HEADER_LIMITS.valueLength)
   .regex(/^[\t -~]*$/, "A header's value may hold only printable ASCII, with no line breaks.");
 
+export function namesEachHeaderOnce(headers: Record<string, string>): boolean {
+  return new Set(Object.keys(headers).map((name) => name.toLowerCase())).size === Object.keys(headers).length;
+}
+
 export const headersInput = z
   .record(headerNameInput, headerValueInput)
-  .refine(
-    (headers) => new Set(Object.keys(headers).map((name) => name.toLowerCase())).size === Object.keys(headers).length,
-    'A header is given twice.',
-  );
+  .refine(namesEachHeaderOnce, 'A header is given twice.');
 
 /** Header names are compared without case. */
 export function withoutHeaders(headers: Record<string, string>, names: string[]): Record<string, string> {

@@ -10,8 +10,10 @@ import {
   updateEndpointRow,
 } from '../store/endpoints';
 import { ERRNO, hasErrno } from '../store/statement';
+import { checkReferences } from './check-references';
 import type { EndpointChangeInput, HeadersChangeInput, NewEndpointInput } from './endpoint-input';
 import { HEADER_LIMITS, isSensitiveHeader, withoutHeaders } from './headers';
+import { eraseUnusedSecrets, storeOptionSecrets } from './option-secrets';
 import { withOptions } from './options-input';
 import { newSecret } from './signing-secret';
 import { eraseSecrets, readSecret, writeSecret } from './vault';
@@ -19,6 +21,7 @@ import { eraseSecrets, readSecret, writeSecret } from './vault';
 /** Across all applications: a worker reads them in one statement. */
 export const MAX_ENDPOINTS = 1000;
 const EDIT_TRIES = 5;
+const UID_TAKEN = 'Another endpoint has this uid.';
 
 const BLANK_SETTINGS: EndpointSettings = {
   url: '',
@@ -42,11 +45,14 @@ export async function createEndpoint(appId: string, input: NewEndpointInput): Pr
   if ((await countEndpoints()) >= MAX_ENDPOINTS)
     throw new Refusal('conflict', `A site may have at most ${MAX_ENDPOINTS} endpoints.`);
   const id = randomId('ep');
-  // The secrets come first: a worker may use the endpoint as soon as its row exists.
-  const headers = await storeHeaders(id, BLANK_SETTINGS, { headers: input.headers ?? {} });
-  await writeSecret(id, 'signing', { current: input.secret ?? newSecret(), retiring: [] });
-  const now = Date.now();
+  const settings = withChanges(BLANK_SETTINGS, input);
+  await checkReferences(DEFAULT_OPTIONS, settings.options);
   try {
+    // The secrets come first: a worker may use the endpoint as soon as its row exists.
+    await storeOptionSecrets(id, DEFAULT_OPTIONS, input.options);
+    const headers = await storeHeaders(id, BLANK_SETTINGS, { headers: input.headers ?? {} });
+    await writeSecret(id, 'signing', { current: input.secret ?? newSecret(), retiring: [] });
+    const now = Date.now();
     return await insertEndpoint({
       id,
       appId,
@@ -54,7 +60,7 @@ export async function createEndpoint(appId: string, input: NewEndpointInput): Pr
       status: 'active',
       statusReason: null,
       ...(input.disabled ? DISABLED_BY_ADMIN : {}),
-      settings: { ...withChanges(BLANK_SETTINGS, input), ...headers },
+      settings: { ...settings, ...headers },
       version: 1,
       health: null,
       gateUntil: 0,
@@ -62,7 +68,7 @@ export async function createEndpoint(appId: string, input: NewEndpointInput): Pr
       updatedAt: now,
     });
   } catch (error) {
-    if (hasErrno(error, ERRNO.duplicateKey)) await eraseSecrets(id);
+    if (error instanceof Refusal || hasErrno(error, ERRNO.duplicateKey)) await eraseSecrets(id);
     throw explainTakenUid(error);
   }
 }
@@ -71,6 +77,11 @@ const DISABLED_BY_ADMIN: EndpointChange = { status: 'disabled', statusReason: 'A
 const FRESH_START: EndpointChange = { health: null, gateUntil: 0 };
 
 export async function updateEndpoint(endpoint: Endpoint, input: EndpointChangeInput): Promise<Endpoint> {
+  await checkReferences(endpoint.options, withOptions(endpoint.options, input.options));
+  // Asked beforehand, so that an edit that is refused has not already replaced a secret.
+  if (input.uid && input.uid !== endpoint.uid && (await selectEndpoint(endpoint.appId, input.uid)))
+    throw new Refusal('conflict', UID_TAKEN);
+  await storeOptionSecrets(endpoint.id, endpoint.options, input.options);
   const updated = await editEndpoint(endpoint, (current) => ({
     settings: withChanges(current, input),
     ...(input.uid === undefined ? {} : { uid: input.uid }),
@@ -82,6 +93,7 @@ export async function updateEndpoint(endpoint: Endpoint, input: EndpointChangeIn
   }));
   // What is waiting may now be due sooner, or not at all.
   await wakeWorker();
+  await eraseUnusedSecrets(endpoint.id, endpoint.options, updated.options);
   return updated;
 }
 
@@ -132,7 +144,7 @@ export async function editEndpoint(
 }
 
 function explainTakenUid(error: unknown): unknown {
-  return hasErrno(error, ERRNO.duplicateKey) ? new Refusal('conflict', 'Another endpoint has this uid.') : error;
+  return hasErrno(error, ERRNO.duplicateKey) ? new Refusal('conflict', UID_TAKEN) : error;
 }
 
 function withChanges(current: EndpointSettings, input: EndpointChangeInput): EndpointSettings {

@@ -1,13 +1,49 @@
 import { z } from 'zod';
-import { DEFAULT_OPTIONS, type EndpointOptions } from '../model/endpoint';
-import { expressionInput } from '../transform/expression-input';
+import { DEFAULT_OPTIONS, type EndpointOptions, PRESET_NAMES } from '../model/endpoint';
+import { MAX_JQL_LENGTH } from '../platform/jql';
+import { invalidFields } from '../platform/refusal';
+import { expressionInput, transformNameInput } from '../transform/expression-input';
+import { authInput, authOutput, bodySignatureInput, bodySignatureOutput, shownAuth } from './auth-input';
+import { headerNameInput, namesEachHeaderOnce } from './headers';
 
 const DAY_SECONDS = 24 * 3600;
+const COMPUTED = { count: 10, characters: 1000 };
+const MOST_FIELDS = 50;
+
+function computedInput(name: z.ZodString): z.ZodRecord<z.ZodString, z.ZodString> {
+  return z
+    .record(name, expressionInput.max(COMPUTED.characters, `Use at most ${COMPUTED.characters} characters.`))
+    .refine((values) => Object.keys(values).length <= COMPUTED.count, `At most ${COMPUTED.count} can be computed.`);
+}
+
+const computedHeaderName = headerNameInput.refine(
+  (name) => name.toLowerCase() !== 'authorization',
+  'Expressions are not kept secret. Use the auth option for this header.',
+);
 
 /** An option that is left out stays as it is. Null turns it off, or restores its default where it cannot be off. */
 export const optionsInput = z.strictObject({
   transform: expressionInput.nullish(),
+  namedTransform: transformNameInput.nullish(),
+  preset: z.enum(PRESET_NAMES).nullish(),
+  format: z.enum(['standard', 'jira']).nullish(),
+  headers: computedInput(computedHeaderName).refine(namesEachHeaderOnce, 'A header is given twice.').nullish(),
+  query: computedInput(
+    z.string().regex(/^[!-~]{1,100}$/, "A parameter's name has 1 to 100 ASCII characters, with no spaces."),
+  ).nullish(),
+  auth: authInput.nullish(),
+  bodySignature: bodySignatureInput.nullish(),
   condition: expressionInput.nullish(),
+  jql: z.string().trim().min(1, 'The query is empty. Use null for none.').max(MAX_JQL_LENGTH).nullish(),
+  fields: z
+    .array(
+      z
+        .string()
+        .trim()
+        .regex(/^\w[\w.-]{0,254}$/, "Give a field's id, such as priority or customfield_10020."),
+    )
+    .max(MOST_FIELDS)
+    .nullish(),
   projects: z
     .array(
       z
@@ -51,13 +87,45 @@ export const optionsInput = z.strictObject({
 
 export type OptionsInput = z.output<typeof optionsInput>;
 
+/** The options as they are stored and shown. */
+export const optionsOutput = optionsInput.extend({
+  auth: authOutput.nullable(),
+  bodySignature: bodySignatureOutput.nullable(),
+});
+
+const BODY_OPTIONS = ['transform', 'namedTransform', 'preset'] as const;
+
+/** Leaves the input's secrets out. Choosing one way to make the body turns the others off. */
 export function withOptions(current: EndpointOptions, input: OptionsInput | null | undefined): EndpointOptions {
   if (input === null) return DEFAULT_OPTIONS;
-  const given = Object.entries(input ?? {})
+  if (input === undefined) return current;
+  const given = Object.entries(input)
     .filter(([, value]) => value !== undefined)
     .map(([name, value]) => [
       name,
       value ?? (name === 'coalesce' ? null : DEFAULT_OPTIONS[name as keyof EndpointOptions]),
     ]);
-  return { ...current, ...Object.fromEntries(given) };
+  const options: EndpointOptions = {
+    ...current,
+    ...(BODY_OPTIONS.some((name) => input[name]) ? { transform: null, namedTransform: null, preset: null } : {}),
+    ...Object.fromEntries(given),
+  };
+  if (input.auth) options.auth = shownAuth(input.auth);
+  if (input.bodySignature) {
+    const { header, secret } = input.bodySignature;
+    const hasOwnSecret = secret === undefined ? (current.bodySignature?.hasOwnSecret ?? false) : secret !== null;
+    options.bodySignature = { header, hasOwnSecret };
+  }
+  if (options.fields?.length === 0) options.fields = null;
+  refuseClashes(options);
+  return options;
+}
+
+function refuseClashes(options: EndpointOptions): void {
+  const [first, second] = BODY_OPTIONS.filter((name) => options[name] !== null);
+  if (second)
+    throw invalidFields({ path: ['options', second], message: `Give either ${first} or ${second}, not both.` });
+  const clash = options.format === 'jira' && (['preset', 'batch'] as const).find((name) => options[name] !== null);
+  if (clash)
+    throw invalidFields({ path: ['options', clash], message: `The jira format cannot be used with a ${clash}.` });
 }

@@ -1,8 +1,37 @@
 export type EndpointStatus = 'active' | 'paused' | 'disabled' | 'deleted';
 
+export const PRESET_NAMES = ['flat-issue', 'slack', 'teams', 'discord', 'cloudevents', 'analytics'] as const;
+export type PresetName = (typeof PRESET_NAMES)[number];
+
+export interface OAuthClient {
+  tokenUrl: string;
+  clientId: string;
+  scope: string | null;
+  audience: string | null;
+  /** Where the token request carries the client's id and secret. */
+  credentialsIn: 'header' | 'body';
+}
+
+/** What may be shown of an endpoint's authentication. A user name is not: some services take their key there. */
+export type Auth = { type: 'bearer' } | { type: 'basic' } | ({ type: 'oauth2' } & OAuthClient);
+
+/** Never holds a secret. At most one of `transform`, `namedTransform` and `preset` is set. */
 export interface EndpointOptions {
   transform: string | null;
+  namedTransform: string | null;
+  preset: PresetName | null;
+  format: 'standard' | 'jira';
+  /** JSONata for each header's value. */
+  headers: Record<string, string> | null;
+  /** JSONata for each query parameter's value. */
+  query: Record<string, string> | null;
+  auth: Auth | null;
+  /** Without a secret of its own, it is keyed with the endpoint's signing secret. */
+  bodySignature: { header: string; hasOwnSecret: boolean } | null;
   condition: string | null;
+  jql: string | null;
+  /** Ids of more issue fields to fetch. */
+  fields: string[] | null;
   /** Project keys or ids. */
   projects: string[] | null;
   coalesce: { quietSeconds: number; maxSeconds: number } | null;
@@ -18,7 +47,16 @@ export interface EndpointOptions {
 
 export const DEFAULT_OPTIONS: Readonly<EndpointOptions> = {
   transform: null,
+  namedTransform: null,
+  preset: null,
+  format: 'standard',
+  headers: null,
+  query: null,
+  auth: null,
+  bodySignature: null,
   condition: null,
+  jql: null,
+  fields: null,
   projects: null,
   coalesce: { quietSeconds: 5, maxSeconds: 30 },
   retrySeconds: [5, 300, 1800, 7200, 18000, 36000, 36000],

@@ -23,6 +23,15 @@ export interface ExpressionError {
   position?: number;
 }
 
+/** What an expression sees as `$delivery`. */
+export interface DeliveryFacts {
+  /** The request's webhook-id. */
+  id: string;
+  type: string;
+  timestamp: string;
+  isBatch: boolean;
+}
+
 export type Evaluation = { kind: 'value'; json: string } | { kind: 'nothing' } | ({ kind: 'error' } & ExpressionError);
 
 /** Looking a global up in a context is slow, so the common ones are made local. */
@@ -34,7 +43,7 @@ const REALM_SOURCE = `globalThis.evaluate = ((Object, Array, Symbol, String, Mat
   ${jsonataSource}
   ;const jsonata = module.exports;
   ${SIZE_GUARDS}
-  const functions = ${FUNCTIONS_SOURCE};
+  ${FUNCTIONS_SOURCE}
   ${EVALUATE}
   return evaluate;
 })(Object, Array, Symbol, String, Math, JSON, Error, TypeError)`;
@@ -48,10 +57,10 @@ function buildRealm(): NonNullable<typeof realm> {
   return { context, call: new Script('evaluate(request, input)') };
 }
 
-function runInRealm(expression: string, inputJson: string | undefined): Evaluation {
+function runInRealm(expression: string, inputJson: string | undefined, delivery?: DeliveryFacts): Evaluation {
   realm ??= buildRealm();
   const { context, call } = realm;
-  Object.assign(context, { request: JSON.stringify({ expression, now: Date.now() }), input: inputJson });
+  Object.assign(context, { request: JSON.stringify({ expression, now: Date.now(), delivery }), input: inputJson });
   try {
     const { json, error } = JSON.parse(
       call.runInContext(context, { timeout: EXPRESSION_LIMITS.millis }),
@@ -94,14 +103,14 @@ export function syntaxErrorIn(expression: string): ExpressionError | undefined {
 }
 
 /** Runs JSONata over JSON text within EXPRESSION_LIMITS. It blocks, for at most the time limit. */
-export function evaluate(expression: string, inputJson: string): Evaluation {
+export function evaluate(expression: string, inputJson: string, delivery?: DeliveryFacts): Evaluation {
   const tooLarge = (what: string, most: number): Evaluation => ({
     kind: 'error',
     message: `Its ${what} is larger than the limit of ${most} bytes.`,
   });
   if (Buffer.byteLength(inputJson) > EXPRESSION_LIMITS.inputBytes)
     return tooLarge('input', EXPRESSION_LIMITS.inputBytes);
-  const result = runInRealm(expression, inputJson);
+  const result = runInRealm(expression, inputJson, delivery);
   const fits = result.kind !== 'value' || Buffer.byteLength(result.json) <= EXPRESSION_LIMITS.outputBytes;
   return fits ? result : tooLarge('result', EXPRESSION_LIMITS.outputBytes);
 }

@@ -14,3 +14,11 @@ export const expressionInput = z
     const error = syntaxErrorIn(expression);
     if (error) context.addIssue({ code: 'custom', message: `This is not valid JSONata: ${error.message}` });
   });
+
+export const transformNameInput = z
+  .string()
+  .trim()
+  .regex(
+    /^\w[\w.-]{0,63}$/,
+    'A name has up to 64 letters, digits, "-", "_" and ".", and starts with neither "-" nor ".".',
+  );

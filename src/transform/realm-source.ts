@@ -93,7 +93,7 @@ function onlyData(_key, value) {
   return value;
 }
 function evaluate(requestJson, inputJson) {
-  const { expression, now } = JSON.parse(requestJson);
+  const { expression, now, delivery } = JSON.parse(requestJson);
   let answer;
   const fail = (error) => { answer = { error: { code: error.code, message: String(error.message), position: error.position } }; };
   callbacks = [];
@@ -105,7 +105,10 @@ function evaluate(requestJson, inputJson) {
     compiled.assign(Symbol.for('jsonata.__evaluate_exit'), charge);
     compiled.assign('eval', () => refuse('$eval is turned off'));
     for (const [name, implementation] of Object.entries(functions)) compiled.assign(name, implementation);
-    compiled.evaluate(JSON.parse(inputJson))
+    const input = JSON.parse(inputJson);
+    compiled.assign('delivery', delivery);
+    compiled.assign('events', () => eventsIn(input, delivery));
+    compiled.evaluate(input)
       .then((result) => { answer = { json: JSON.stringify(result, onlyData) }; })
       .then(undefined, fail);
     drain();

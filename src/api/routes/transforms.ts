@@ -1,3 +1,113 @@
-import type { Route } from '../route';
+import { z } from 'zod';
+import { previewInput, previewOutput, previewRequest } from '../../delivery/preview';
+import { PRESET_NAMES } from '../../model/endpoint';
+import type { JsonObject } from '../../platform/json';
+import { isoTime } from '../../platform/time';
+import type { NamedTransform } from '../../store/schema/transforms';
+import { selectTransformPage } from '../../store/transforms';
+import {
+  createTransform,
+  deleteTransform,
+  getTransform,
+  newTransformInput,
+  transformChangeInput,
+  updateTransform,
+} from '../../transform/named';
+import { PRESETS } from '../../transform/presets';
+import { pageQuery } from '../request';
+import { type Route, route } from '../route';
+import { listOut } from '../wire';
 
-export const TRANSFORMS_ROUTES: Route[] = [];
+const transformOutput = z.object({
+  name: z.string(),
+  description: z.string(),
+  expression: z.string(),
+  createdAt: z.iso.datetime(),
+  updatedAt: z.iso.datetime(),
+});
+
+const presetOutput = z.object({
+  name: z.enum(PRESET_NAMES),
+  title: z.string(),
+  description: z.string(),
+  expression: z.string(),
+});
+
+const listOf = (item: z.ZodType): z.ZodType =>
+  z.object({
+    data: z.array(item),
+    iterator: z.string().nullable(),
+    prevIterator: z.string().nullable(),
+    done: z.boolean(),
+  });
+
+function transformOut(transform: NamedTransform): JsonObject {
+  return { ...transform, createdAt: isoTime(transform.createdAt), updatedAt: isoTime(transform.updatedAt) };
+}
+
+export const TRANSFORMS_ROUTES: Route[] = [
+  route({
+    method: 'GET',
+    path: '/transform',
+    summary: 'List named transforms',
+    reach: 'site',
+    query: pageQuery,
+    response: listOf(transformOutput),
+    run: async ({ query }) => listOut(await selectTransformPage(query), transformOut),
+  }),
+  route({
+    method: 'POST',
+    path: '/transform',
+    summary: 'Create a named transform',
+    reach: 'site',
+    body: newTransformInput,
+    response: transformOutput,
+    status: 201,
+    run: async ({ body }) => transformOut(await createTransform(body)),
+  }),
+  route({
+    method: 'GET',
+    path: '/transform/:name',
+    summary: 'Get a named transform',
+    reach: 'site',
+    response: transformOutput,
+    run: async ({ params: { name = '' } }) => transformOut(await getTransform(name)),
+  }),
+  route({
+    method: 'PATCH',
+    path: '/transform/:name',
+    summary: 'Change a named transform, for every endpoint that uses it',
+    reach: 'site',
+    body: transformChangeInput,
+    response: transformOutput,
+    run: async ({ params: { name = '' }, body }) => transformOut(await updateTransform(name, body)),
+  }),
+  route({
+    method: 'DELETE',
+    path: '/transform/:name',
+    summary: 'Delete a named transform that no endpoint uses',
+    reach: 'site',
+    run: ({ params: { name = '' } }) => deleteTransform(name),
+  }),
+  route({
+    method: 'GET',
+    path: '/preset',
+    summary: 'List the presets, with their JSONata',
+    reach: 'site',
+    response: listOf(presetOutput),
+    run: async () =>
+      listOut({ rows: [...PRESET_NAMES], iterator: null, prevIterator: null, done: true }, (name) => {
+        const { title, description, expression } = PRESETS[name];
+        return { name, title, description, expression };
+      }),
+  }),
+  route({
+    method: 'POST',
+    path: '/app/:app/preview',
+    summary: 'Preview the request that options make of a sample or a stored message',
+    reach: 'app',
+    body: previewInput,
+    response: previewOutput,
+    run: ({ appId, body }) => previewRequest(appId, body),
+  }),
+];

@@ -1,0 +1,113 @@
+import { type AccessToken, type AuthSecret, writeSecret } from '../endpoints/vault';
+import { derivedId } from '../platform/ids';
+import { textAt } from '../platform/json';
+import { logFault } from '../platform/log';
+import { HOUR, MINUTE, SECOND } from '../platform/time';
+import { type Exchange, exchange } from './http';
+
+type Client = Extract<AuthSecret, { type: 'oauth2' }>;
+
+const ANSWER_BYTES = 32_000;
+const UNSTATED_LIFETIME_MS = HOUR;
+const EXPIRY_MARGIN_MS = MINUTE;
+/** A receiver that refuses every token must not cost a token request for each delivery. */
+const RENEWAL_GAP_MS = 30 * SECOND;
+
+export interface NoToken {
+  cause: string;
+  retryAfterMs?: number;
+}
+
+export function basicAuthorization(username: string, password: string): string {
+  return `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}`;
+}
+
+/** One endpoint's OAuth 2 tokens, by the client-credentials grant. Deliveries that need one at once share a request. */
+export class AccessTokens {
+  readonly #clientHash: string;
+  #held: AccessToken | undefined;
+  #asking: Promise<AccessToken | NoToken> | undefined;
+
+  constructor(
+    private readonly endpointId: string,
+    private readonly client: Client,
+    stored: AccessToken | undefined,
+  ) {
+    this.#clientHash = derivedId('client', client);
+    this.#held = stored?.client === this.#clientHash ? stored : undefined;
+  }
+
+  async current(timeoutSeconds: number): Promise<AccessToken | NoToken> {
+    return this.#held && this.#held.usableUntil > Date.now() ? this.#held : this.#ask(timeoutSeconds);
+  }
+
+  /** Nothing when the refused token has only just replaced another. */
+  async insteadOf(refused: AccessToken, timeoutSeconds: number): Promise<AccessToken | NoToken | undefined> {
+    if (this.#held !== refused) return this.current(timeoutSeconds);
+    if (Date.now() - (refused.renewedAt ?? 0) < RENEWAL_GAP_MS) return undefined;
+    this.#held = undefined;
+    return this.#ask(timeoutSeconds, Date.now());
+  }
+
+  #ask(timeoutSeconds: number, renewedAt?: number): Promise<AccessToken | NoToken> {
+    this.#asking ??= this.#obtain(timeoutSeconds, renewedAt).finally(() => {
+      this.#asking = undefined;
+    });
+    return this.#asking;
+  }
+
+  async #obtain(timeoutSeconds: number, renewedAt: number | undefined): Promise<AccessToken | NoToken> {
+    const issued = tokenIn(await requestToken(this.client, timeoutSeconds));
+    if ('cause' in issued) return issued;
+    const token = { ...issued, client: this.#clientHash, renewedAt };
+    // A token that could not be stored is still good for this invocation.
+    await writeSecret(this.endpointId, 'accessToken', token).catch((error) => logFault('storing a token', error));
+    this.#held = token;
+    return token;
+  }
+}
+
+function requestToken(client: Client, timeoutSeconds: number): Promise<Exchange> {
+  const { tokenUrl, clientId, clientSecret, scope, audience, credentialsIn } = client;
+  const form = new URLSearchParams({
+    grant_type: 'client_credentials',
+    ...(scope ? { scope } : {}),
+    ...(audience ? { audience } : {}),
+    ...(credentialsIn === 'body' ? { client_id: clientId, client_secret: clientSecret } : {}),
+  });
+  // RFC 6749, 2.3.1: both parts are URL-encoded first.
+  const authorization = basicAuthorization(encodeURIComponent(clientId), encodeURIComponent(clientSecret));
+  const headers = {
+    'content-type': 'application/x-www-form-urlencoded',
+    accept: 'application/json',
+    ...(credentialsIn === 'header' ? { authorization } : {}),
+  };
+  return exchange({ method: 'POST', url: tokenUrl, headers, body: form.toString() }, timeoutSeconds, ANSWER_BYTES);
+}
+
+/** RFC 6749, 5.2. Nothing else of an answer is logged: it may echo the secret or hold a token. */
+const ERROR_CODE = /^(invalid_(request|client|grant|scope)|unauthorized_client|unsupported_grant_type|access_denied)$/;
+
+function tokenIn(answer: Exchange): Pick<AccessToken, 'value' | 'usableUntil'> | NoToken {
+  const { status, cause, retryAfterMs, startedAt } = answer;
+  const none = (why: string): NoToken => ({ cause: `No OAuth token could be had. ${why}`, retryAfterMs });
+  if (status === 0) return none(String(cause).replace(/\breceiver\b/, 'token server'));
+  const body = parsedOrNothing(answer.response);
+  if (cause) {
+    const code = textAt(body, 'error') ?? '';
+    return none(`The token URL answered ${status}${ERROR_CODE.test(code) ? `: ${code}` : ''}.`);
+  }
+  const value = textAt(body, 'access_token');
+  if (!value || !/^[!-~]+$/.test(value)) return none('The answer is not JSON with a usable access_token.');
+  const stated = Number(textAt(body, 'expires_in')) * SECOND;
+  const lifetime = Number.isFinite(stated) && stated >= 0 ? stated : UNSTATED_LIFETIME_MS;
+  return { value, usableUntil: startedAt + lifetime - Math.min(EXPIRY_MARGIN_MS, lifetime / 2) };
+}
+
+function parsedOrNothing(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

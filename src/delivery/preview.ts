@@ -1,0 +1,98 @@
+import { z } from 'zod';
+import { getEndpoint } from '../endpoints/manage';
+import { optionsInput, withOptions } from '../endpoints/options-input';
+import { catalogEntry } from '../events/catalog';
+import { DEFAULT_OPTIONS } from '../model/endpoint';
+import { MAX_BODY_BYTES } from '../model/message';
+import { textAt } from '../platform/json';
+import { invalidFields, Refusal } from '../platform/refusal';
+import { isoTime } from '../platform/time';
+import { selectMessage } from '../store/log';
+import { type DeliveryFacts, evaluate } from '../transform/evaluate';
+import { defaultBody } from './merge';
+import { asJson, namedExpressionsFor, shapeRequest } from './shape';
+
+export const previewInput = z
+  .object({
+    /** Its options are the starting point. */
+    endpointId: z.string().max(256).nullish(),
+    options: optionsInput.optional(),
+    /** The catalog's example of this type, or the type of `payload`. */
+    eventType: z.string().max(256).nullish(),
+    messageId: z.string().max(256).nullish(),
+    payload: z.unknown().optional(),
+  })
+  .refine(
+    ({ messageId, eventType, payload }) => !messageId || (!eventType && payload === undefined),
+    'Give either a messageId or a sample, not both.',
+  );
+
+export const previewOutput = z.object({
+  outcome: z.enum(['request', 'filtered', 'skipped', 'failed']),
+  /** Why nothing would be sent. */
+  cause: z.string().nullable(),
+  /** What the transform sees. */
+  input: z.string(),
+  body: z.string().nullable(),
+  headers: z.record(z.string(), z.string()),
+  query: z.record(z.string(), z.string()),
+});
+
+export type PreviewInput = z.output<typeof previewInput>;
+export type Preview = z.output<typeof previewOutput>;
+
+interface Sample {
+  id: string;
+  type: string;
+  occurredAt: number;
+  payload: string;
+}
+
+/** What these options make of one event. Nothing is stored or sent. */
+export async function previewRequest(appId: string, request: PreviewInput): Promise<Preview> {
+  const base = request.endpointId ? (await getEndpoint(appId, request.endpointId)).options : DEFAULT_OPTIONS;
+  const options = withOptions(base, request.options);
+  const sample = request.messageId ? await storedSample(appId, request.messageId) : givenSample(request);
+  const facts: DeliveryFacts = {
+    id: sample.id,
+    type: sample.type,
+    timestamp: isoTime(sample.occurredAt),
+    isBatch: false,
+  };
+  const event = asJson(sample.payload);
+  const carried = { ...sample, carrierId: sample.id, windowId: null, issueId: null, tiebreak: 0, isRaw: false };
+  const input = options.batch ? defaultBody([{ ...carried, payload: event }], true) : sample.payload;
+  const unsent = { input, body: null, headers: {}, query: {} };
+  const verdict = options.condition === null ? undefined : evaluate(options.condition, event, facts);
+  if (verdict?.kind === 'error') return { ...unsent, outcome: 'failed', cause: verdict.message };
+  const shaped = shapeRequest(
+    options,
+    input,
+    options.batch ? { ...facts, type: 'batch', isBatch: true } : facts,
+    await namedExpressionsFor([options]),
+  );
+  if (shaped.kind !== 'request') return { ...unsent, outcome: shaped.kind, cause: shaped.cause };
+  return { ...unsent, outcome: 'request', cause: null, body: shaped.body, ...shaped.extras };
+}
+
+async function storedSample(appId: string, messageId: string): Promise<Sample> {
+  const message = await selectMessage(appId, [messageId]);
+  if (!message) throw new Refusal('not_found', 'There is no such message.');
+  return message;
+}
+
+function givenSample({ eventType, payload }: PreviewInput): Sample {
+  const type = eventType ?? textAt(payload, 'type') ?? (payload === undefined ? 'issue.created' : 'message');
+  const body = payload === undefined ? catalogEntry(type)?.example : payload;
+  if (body === undefined)
+    throw invalidFields({ path: ['eventType'], message: 'The catalog has no example of this type. Give a payload.' });
+  const text = JSON.stringify(body);
+  if (Buffer.byteLength(text) > MAX_BODY_BYTES)
+    throw new Refusal('too_large', `A payload may have at most ${MAX_BODY_BYTES} bytes.`);
+  return {
+    id: 'msg_preview',
+    type,
+    occurredAt: Date.parse(textAt(body, 'timestamp') ?? '') || Date.now(),
+    payload: text,
+  };
+}
