@@ -1,3 +1,123 @@
-import type { Route } from '../route';
+import { z } from 'zod';
+import { RUN_STATUSES, type Schedule } from '../../model/schedule';
+import { isoTime } from '../../platform/time';
+import {
+  createSchedule,
+  deleteSchedule,
+  getSchedule,
+  listSchedules,
+  previewOccurrences,
+  runScheduleNow,
+  updateSchedule,
+} from '../../schedules/manage';
+import { newScheduleInput, previewInput, scheduleChangeInput } from '../../schedules/schedule-input';
+import { pageQuery } from '../request';
+import { type Route, route } from '../route';
+import { listOut } from '../wire';
 
-export const SCHEDULES_ROUTES: Route[] = [];
+const time = z.iso.datetime();
+const scheduleSchema = z.object({
+  id: z.string(),
+  ...scheduleChangeInput.required().shape,
+  nextRunAt: time.nullable(),
+  lastRun: z
+    .object({
+      runId: z.string(),
+      scheduledFor: time,
+      manual: z.boolean(),
+      status: z.enum(RUN_STATUSES),
+      at: time,
+      issues: z.int(),
+      truncated: z.boolean(),
+      problem: z.string().nullable(),
+    })
+    .nullable(),
+  createdAt: time,
+  updatedAt: time,
+});
+
+function scheduleOut({ nextAt, lastRun, version: _version, ...schedule }: Schedule): z.output<typeof scheduleSchema> {
+  return {
+    ...schedule,
+    nextRunAt: nextAt === null ? null : isoTime(nextAt),
+    lastRun: lastRun && { ...lastRun, scheduledFor: isoTime(lastRun.scheduledFor), at: isoTime(lastRun.at) },
+    createdAt: isoTime(schedule.createdAt),
+    updatedAt: isoTime(schedule.updatedAt),
+  };
+}
+
+const ALL = { path: '/schedule', reach: 'site' } as const;
+const ONE = { path: '/schedule/:schedule', reach: 'site' } as const;
+
+export const SCHEDULES_ROUTES: Route[] = [
+  route({
+    ...ALL,
+    method: 'GET',
+    summary: 'List the schedules',
+    query: pageQuery,
+    response: z.object({
+      data: z.array(scheduleSchema),
+      iterator: z.string().nullable(),
+      prevIterator: z.string().nullable(),
+      done: z.boolean(),
+    }),
+    run: async ({ query }) => listOut(await listSchedules(query), scheduleOut),
+  }),
+  route({
+    ...ALL,
+    method: 'POST',
+    summary: 'Create a schedule',
+    body: newScheduleInput,
+    response: scheduleSchema,
+    status: 201,
+    run: async ({ body }) => scheduleOut(await createSchedule(body)),
+  }),
+  route({
+    method: 'POST',
+    path: '/schedule/preview',
+    reach: 'site',
+    scope: 'read',
+    summary: 'List the next occurrences of a cron expression',
+    body: previewInput,
+    response: z.object({ occurrences: z.array(time) }),
+    run: async ({ body }) => ({ occurrences: previewOccurrences(body).map(isoTime) }),
+  }),
+  route({
+    ...ONE,
+    method: 'GET',
+    summary: 'Get a schedule, with its next and last run',
+    response: scheduleSchema,
+    run: async ({ params: { schedule = '' } }) => scheduleOut(await getSchedule(schedule)),
+  }),
+  route({
+    ...ONE,
+    method: 'PUT',
+    summary: "Replace a schedule's settings",
+    body: newScheduleInput,
+    response: scheduleSchema,
+    run: async ({ params: { schedule = '' }, body }) => scheduleOut(await updateSchedule(schedule, body)),
+  }),
+  route({
+    ...ONE,
+    method: 'PATCH',
+    summary: "Change some of a schedule's settings",
+    body: scheduleChangeInput,
+    response: scheduleSchema,
+    run: async ({ params: { schedule = '' }, body }) => scheduleOut(await updateSchedule(schedule, body)),
+  }),
+  route({
+    ...ONE,
+    method: 'DELETE',
+    summary: 'Delete a schedule',
+    run: ({ params: { schedule = '' } }) => deleteSchedule(schedule),
+  }),
+  route({
+    method: 'POST',
+    path: '/schedule/:schedule/run',
+    reach: 'site',
+    summary: "Send a schedule's digest now",
+    response: z.object({ runId: z.string() }),
+    status: 202,
+    run: ({ params: { schedule = '' } }) => runScheduleNow(schedule),
+  }),
+];
