@@ -1,4 +1,3 @@
-import { useColorMode, useSetColorMode } from '@atlaskit/app-provider';
 import React, { useState } from 'react';
 import { PREFERENCES } from '../../frame-data';
 import { Flags } from '../flags';
@@ -7,6 +6,7 @@ import { useSite } from '../site';
 import { useStore } from '../store';
 import { ActivityPanel } from './activity-panel';
 import { isAt, JiraPage } from './jira-page';
+import { ThemeSwitch } from './theme-switch';
 
 /** What stands in for Jira around the app. */
 export function Frame(): React.JSX.Element {
@@ -52,20 +52,6 @@ function UserSwitch({ accountId }: { accountId: string }): React.JSX.Element {
       {useSite().users.map((user) => (
         <option key={user.accountId} value={user.accountId} label={user.displayName} />
       ))}
-    </select>
-  );
-}
-
-function ThemeSwitch(): React.JSX.Element {
-  const setColorMode = useSetColorMode();
-  const switchTo = (theme: string): void => {
-    localStorage.setItem(PREFERENCES.theme, theme);
-    setColorMode(theme === 'dark' ? 'dark' : 'light');
-  };
-  return (
-    <select id="theme" aria-label="Theme" value={useColorMode()} onChange={({ target }) => switchTo(target.value)}>
-      <option value="light" label="Light" />
-      <option value="dark" label="Dark" />
     </select>
   );
 }
