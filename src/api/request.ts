@@ -1,33 +1,8 @@
-import type { Context } from 'hono';
+// The parts of requests that many routes share.
 import { z } from 'zod';
-import { getEndpoint } from '../endpoints/manage';
-import type { Endpoint } from '../model/endpoint';
-import { JIRA_APP_ID, JIRA_APP_UID } from '../model/message';
-import { derivedId } from '../platform/ids';
-import { invalidFields, parseInput, Refusal } from '../platform/refusal';
-import { selectMessage } from '../store/log';
-import type { MessageRow } from '../store/schema/pipeline';
-
-const MAX_REQUEST_BYTES = 1_000_000;
-
-export async function bodyOf<Schema extends z.ZodType>(context: Context, schema: Schema): Promise<z.output<Schema>> {
-  const text = await context.req.text();
-  if (Buffer.byteLength(text) > MAX_REQUEST_BYTES)
-    throw new Refusal('too_large', `A request may have at most ${MAX_REQUEST_BYTES} bytes.`);
-  return parseInput(schema, parseJson(text || '{}'));
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    throw invalidFields({ path: [], message: `The body is not JSON: ${(error as Error).message}` });
-  }
-}
-
-export function queryOf<Schema extends z.ZodType>(context: Context, schema: Schema): z.output<Schema> {
-  return parseInput(schema, context.req.query());
-}
+import { uidInput } from '../endpoints/endpoint-input';
+import { isObject } from '../platform/json';
+import { parseInput, Refusal } from '../platform/refusal';
 
 export const timeInput = z.iso
   .datetime({ offset: true, error: 'Give a time in ISO 8601, such as 2026-03-02T09:30:00Z.' })
@@ -39,22 +14,45 @@ export const pageQuery = z.object({
   order: z.enum(['ascending', 'descending']).optional(),
 });
 
-export function appIdOf(context: Context): string {
-  const app = context.req.param('app');
-  if (app !== JIRA_APP_ID && app !== JIRA_APP_UID) throw new Refusal('not_found', 'There is no such application.');
-  return JIRA_APP_ID;
+export const contentQuery = z.object({ with_content: z.stringbool().default(true) });
+
+export const messageFilterQuery = z.object({
+  before: timeInput.optional(),
+  after: timeInput.optional(),
+  event_types: z
+    .string()
+    .transform((text) => text.split(',').map((type) => type.trim()))
+    .pipe(z.array(z.string().max(256)).max(200))
+    .optional()
+    .describe('Types, or families such as issue.*, joined by commas.'),
+  channel: z.string().max(128).optional(),
+  tag: z.string().max(128).optional(),
+});
+
+export const statusQuery = z.coerce
+  .number()
+  .int()
+  .min(0)
+  .max(4)
+  .optional()
+  .describe('0 success, 1 pending, 2 fail, 3 sending, 4 canceled.');
+
+const NAMES_IN_SVIX_1 = { eventTypes: 'filterTypes', throttleRate: 'rateLimit' };
+
+/** Also takes a body with the field names of Svix 1.x. */
+export function eitherVersion<Schema extends z.ZodType>(schema: Schema): z.ZodType<z.output<Schema>> {
+  return z.preprocess((body) => {
+    if (!isObject(body)) return body;
+    const renamed = Object.entries(NAMES_IN_SVIX_1).flatMap(([name, old]) =>
+      body[name] == null && body[old] !== undefined ? [[name, body[old]]] : [],
+    );
+    return { ...body, ...Object.fromEntries(renamed) };
+  }, schema);
 }
 
-export function endpointOf(context: Context): Promise<Endpoint> {
-  return getEndpoint(appIdOf(context), context.req.param('endpoint') ?? '');
-}
-
-/** A posted message's id derives from its `eventId`, which is how one is refused a second time. */
-export const messageIdOfEvent = (appId: string, eventId: string): string => derivedId('msg', 'api', appId, eventId);
-
-export async function messageOf(context: Context): Promise<MessageRow> {
-  const [appId, name] = [appIdOf(context), context.req.param('message') ?? ''];
-  const message = await selectMessage(appId, [name, messageIdOfEvent(appId, name)]);
-  if (!message) throw new Refusal('not_found', 'There is no such message.');
-  return message;
+/** The uid for what a PUT creates or replaces. It keeps the name that it was addressed by, so a repeat finds it. */
+export function uidForPut(name: string, uid: string | null | undefined, id: string | undefined): string | null {
+  if (id === undefined && /^(app|ep)_[0-9a-f]{32}$/.test(name))
+    throw new Refusal('not_found', 'Nothing has this id. To create something with PUT, name it by a uid.');
+  return uid ?? (name === id ? null : parseInput(z.object({ uid: uidInput }), { uid: name }).uid);
 }

@@ -1,63 +1,133 @@
 // Stored things in the shapes of Svix's API.
+import type { z } from 'zod';
+import { isBreakerOpen } from '../delivery/health';
 import { withSvixHeaders } from '../delivery/sign';
-import type { AttemptOutcome } from '../model/delivery';
+import type { AttemptOutcome, DeliveryState } from '../model/delivery';
 import type { Endpoint } from '../model/endpoint';
-import type { JsonObject } from '../platform/json';
+import type { NewMessage } from '../model/message';
+import { JsonText } from '../platform/json-text';
 import { isoTime } from '../platform/time';
-import type { MessageSummary } from '../store/log';
+import type { Fate } from '../store/delivery-fates';
 import type { Page } from '../store/paging';
+import type { Application } from '../store/schema/api';
 import type { AttemptRow } from '../store/schema/pipeline';
+import {
+  type applicationShape,
+  type attemptShape,
+  type endpointShape,
+  type fateShape,
+  type messageShape,
+  STATUS_TEXTS,
+  type StatusText,
+  type statusShape,
+} from './shapes';
 
-export function listOut<Row>({ rows, ...paging }: Page<Row>, toWire: (row: Row) => JsonObject): JsonObject {
-  return { data: rows.map(toWire), ...paging };
+export function listOut<Row, Out>(
+  { rows, ...paging }: Page<Row>,
+  toWire: (row: Row) => Out,
+): Omit<Page<Row>, 'rows'> & { data: Out[] } {
+  return { data: rows.map((row) => toWire(row)), ...paging };
 }
 
-export function endpointOut(endpoint: Endpoint): JsonObject {
-  const { id, uid, url, description, eventTypes, channels, throttleRate, metadata, options, status, statusReason } =
-    endpoint;
+export const timeOut = (time: number | null | undefined): string | null => (time == null ? null : isoTime(time));
+
+export function stampsOut(row: { createdAt: number; updatedAt: number }): { createdAt: string; updatedAt: string } {
+  return { createdAt: isoTime(row.createdAt), updatedAt: isoTime(row.updatedAt) };
+}
+
+export function applicationOut(application: Application): z.infer<typeof applicationShape> {
+  return { ...application, rateLimit: application.throttleRate, ...stampsOut(application) };
+}
+
+export function endpointOut(endpoint: Endpoint): z.infer<typeof endpointShape> {
+  const { id, uid, url, description, eventTypes, channels, throttleRate, metadata, options, status, health } = endpoint;
   return {
     id,
     uid,
     url,
     description,
     disabled: status === 'disabled',
-    disabledReason: statusReason,
+    disabledReason: endpoint.statusReason,
+    status,
+    health: {
+      state: isBreakerOpen(endpoint) ? 'probing' : health?.failures ? 'failing' : 'healthy',
+      failures: health?.failures ?? 0,
+      failingSince: timeOut(health?.failingSince),
+    },
     eventTypes,
     filterTypes: eventTypes,
     channels,
     throttleRate,
+    rateLimit: throttleRate,
+    version: 1,
     metadata,
-    options,
-    createdAt: isoTime(endpoint.createdAt),
-    updatedAt: isoTime(endpoint.updatedAt),
+    options: { ...options },
+    ...stampsOut(endpoint),
   };
 }
 
-export function messageOut(message: MessageSummary, payload: string | undefined): JsonObject {
-  const { id, eventId, type, channels, tags, deliverAt, receivedAt } = message;
+export function messageOut(
+  message: Omit<NewMessage, 'payload' | 'problem'>,
+  payload: string | undefined,
+): z.infer<typeof messageShape> {
+  const { id, eventId = null, type, channels = null, tags = null, contentType } = message;
   return {
     id,
     eventId,
     eventType: type,
-    payload: payload === undefined ? {} : JSON.parse(payload),
+    payload: payload === undefined || contentType ? {} : new JsonText(payload),
+    ...(contentType ? { rawPayload: payload, contentType } : {}),
     channels,
     tags,
-    deliverAt: deliverAt === null ? null : isoTime(deliverAt),
-    timestamp: isoTime(receivedAt),
+    deliverAt: timeOut(message.deliverAt),
+    timestamp: isoTime(message.receivedAt),
   };
 }
 
-export const STATUS_TEXTS = ['success', 'pending', 'fail', 'sending', 'canceled'] as const;
-export const STATUS_OF_OUTCOME: Record<AttemptOutcome, number> = {
-  succeeded: 0,
-  failed: 2,
-  interrupted: 2,
-  skipped: 4,
+export const STATUS_OF_OUTCOME: Record<AttemptOutcome, StatusText> = {
+  succeeded: 'success',
+  failed: 'fail',
+  interrupted: 'fail',
+  skipped: 'canceled',
 };
 
-export function attemptOut(attempt: AttemptRow): JsonObject {
+export const STATUS_OF_STATE: Record<DeliveryState, StatusText> = {
+  screening: 'pending',
+  checking: 'pending',
+  collecting: 'pending',
+  batching: 'pending',
+  held: 'pending',
+  pending: 'pending',
+  sending: 'sending',
+  succeeded: 'success',
+  failed: 'fail',
+  filtered: 'canceled',
+  skipped: 'canceled',
+  canceled: 'canceled',
+  // Seen only when retention has removed the carrier.
+  carried: 'canceled',
+};
+
+/** Our words for one of Svix's status numbers; nothing when none is asked for. */
+export function meantBy<Word extends string>(
+  status: number | undefined,
+  table: Record<Word, StatusText>,
+): Word[] | undefined {
+  if (status === undefined) return undefined;
+  return (Object.keys(table) as Word[]).filter((word) => table[word] === STATUS_TEXTS[status]);
+}
+
+function statusOut(statusText: StatusText): z.infer<typeof statusShape> {
+  return { status: STATUS_TEXTS.indexOf(statusText), statusText };
+}
+
+export function fateOut({ fate, dueAt }: Fate): z.infer<typeof fateShape> {
+  const statusText = STATUS_OF_STATE[fate];
+  return { ...statusOut(statusText), nextAttempt: statusText === 'pending' ? timeOut(dueAt) : null };
+}
+
+export function attemptOut(attempt: AttemptRow): z.infer<typeof attemptShape> {
   const { id, messageId, endpointId, request, response, cause, statusCode, durationMs, outcome } = attempt;
-  const status = STATUS_OF_OUTCOME[outcome];
   return {
     id,
     msgId: messageId,
@@ -66,8 +136,7 @@ export function attemptOut(attempt: AttemptRow): JsonObject {
     response: statusCode === 0 ? (cause ?? '') : response,
     responseStatusCode: statusCode,
     responseDurationMs: durationMs,
-    status,
-    statusText: STATUS_TEXTS[status],
+    ...statusOut(STATUS_OF_OUTCOME[outcome]),
     triggerType: attempt.manual ? 1 : 0,
     timestamp: isoTime(attempt.startedAt),
     cause,

@@ -29,13 +29,14 @@ export class RateRefusal extends Refusal {
   }
 }
 
-export function invalidFields(...problems: FieldProblem[]): Refusal {
+/** Enough to mend a request by, without echoing a huge one. */
+const MOST_PROBLEMS = 20;
+
+export function invalidFields(...found: FieldProblem[]): Refusal {
+  const problems = found.slice(0, MOST_PROBLEMS);
   const lines = problems.map(({ path, message }) => (path.length ? `${path.join('.')}: ${message}` : message));
   return new Refusal('invalid', lines.join(' '), problems);
 }
-
-/** Enough to mend a request by, without echoing a huge one. */
-const MOST_PROBLEMS = 20;
 
 export function parseInput<Schema extends z.ZodType>(schema: Schema, input: unknown): z.output<Schema> {
   const result = schema.safeParse(input);

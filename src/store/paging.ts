@@ -1,5 +1,6 @@
 import { and, asc, type Column, desc, gt, gte, lt, lte, or, type SQL } from 'drizzle-orm';
 import type { MySqlSelect } from 'drizzle-orm/mysql-core';
+import { chunk } from '../platform/collections';
 import { invalidFields } from '../platform/refusal';
 
 export interface PageRequest {
@@ -45,6 +46,23 @@ export async function selectPage<Query extends MySqlSelect>(
     prevIterator: first ? `-${keyOf(first).join('.')}` : goingBack ? (iterator ?? null) : null,
     done: found.length <= limit,
   };
+}
+
+interface Fit<Row> {
+  keyOf: (row: Row) => Key;
+  sizeOf: (row: Row) => number;
+  bytes: number;
+}
+
+/** Ends a page early, though never before its first row, to keep it within a size. */
+export function fitPage<Row>(page: Page<Row>, { iterator }: PageRequest, fit: Fit<Row>): Page<Row> {
+  const goingBack = iterator?.startsWith('-') ?? false;
+  const [rows] = chunk(goingBack ? page.rows.toReversed() : page.rows, { ...fit, rows: Infinity });
+  if (!rows || rows.length === page.rows.length) return page;
+  const edge = fit.keyOf(rows.at(-1) ?? rows[0]).join('.');
+  return goingBack
+    ? { ...page, rows: rows.reverse(), prevIterator: `-${edge}`, done: false }
+    : { ...page, rows, iterator: edge, done: false };
 }
 
 /** Spelt out, because a row comparison is not read as an index range everywhere. */

@@ -1,0 +1,63 @@
+// Which key may do what. Nothing before `spendRequest` costs any SQL.
+import { type ApiKey, findApiKey } from '../access/api-keys';
+import { findAppId, noSuchApplication } from '../applications/manage';
+import { getEndpoint } from '../endpoints/manage';
+import type { Endpoint } from '../model/endpoint';
+import { RateRefusal, Refusal } from '../platform/refusal';
+import { isoTime, MINUTE, SECOND } from '../platform/time';
+import { countRequest } from '../store/api-usage';
+import { selectEndpoint } from '../store/endpoints';
+import { type Route, scopeOf, takesEndpointKeys } from './route';
+
+export async function authenticate(headers: Headers): Promise<ApiKey> {
+  const [, token] = /^Bearer +(\S+)$/i.exec(headers.get('authorization') ?? '') ?? [];
+  const key = token && (await findApiKey(token));
+  if (!key) throw new Refusal('unauthorized', 'Send a valid API key as "Authorization: Bearer <key>".');
+  if (key.expiresAt !== null && key.expiresAt <= Date.now())
+    throw new Refusal('unauthorized', `This API key expired at ${isoTime(key.expiresAt)}.`);
+  return key;
+}
+
+const beyondLimit = ({ endpointId }: ApiKey): Refusal =>
+  new Refusal(
+    'forbidden',
+    endpointId
+      ? "This key can only inspect and replay its own endpoint's deliveries."
+      : 'This key is limited to one application.',
+  );
+
+export function authorise(key: ApiKey, route: Route): void {
+  const scope = scopeOf(route);
+  if (scope !== 'either' && !key.scopes.includes(`webhooks:${scope}`))
+    throw new Refusal('forbidden', `This key lacks the scope webhooks:${scope}.`);
+  if ((key.appId && route.reach === 'site') || (key.endpointId && !takesEndpointKeys(route))) throw beyondLimit(key);
+}
+
+export async function spendRequest({ id, requestsPerMinute }: ApiKey): Promise<void> {
+  const now = Date.now();
+  if (await countRequest(id, Math.floor(now / MINUTE), requestsPerMinute)) return;
+  throw new RateRefusal(
+    `This key may make ${requestsPerMinute} requests a minute.`,
+    Math.ceil((MINUTE - (now % MINUTE)) / SECOND),
+  );
+}
+
+/** Nothing if there is none. A limited key gets one answer for every other application, whether it exists or not. */
+export async function findAppIdFor(key: ApiKey, idOrUid: string): Promise<string | undefined> {
+  const appId = await findAppId(idOrUid);
+  if (key.appId && key.appId !== (appId ?? idOrUid)) throw beyondLimit(key);
+  return appId;
+}
+
+export async function appIdFor(key: ApiKey, idOrUid = ''): Promise<string> {
+  const appId = await findAppIdFor(key, idOrUid);
+  if (!appId) throw noSuchApplication();
+  return appId;
+}
+
+export async function endpointFor(key: ApiKey, appId: string, idOrUid = ''): Promise<Endpoint> {
+  if (!key.endpointId || key.endpointId === idOrUid) return getEndpoint(appId, idOrUid);
+  const endpoint = await selectEndpoint(appId, idOrUid);
+  if (endpoint?.id !== key.endpointId) throw beyondLimit(key);
+  return endpoint;
+}

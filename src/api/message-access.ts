@@ -1,0 +1,62 @@
+// Which messages, and how much of them, a key is shown.
+import type { ApiKey } from '../access/api-keys';
+import { sendsAsIs } from '../delivery/shape';
+import { hasFilters } from '../delivery/stages';
+import { getEndpoint } from '../endpoints/manage';
+import { messageIdOfEvent } from '../messages/post-messages';
+import { Refusal } from '../platform/refusal';
+import { selectPayloads } from '../store/inbox';
+import {
+  type DeliverySummary,
+  type MessageSummary,
+  selectDeliveriesOfMessage,
+  selectMessageSummaries,
+} from '../store/log';
+import { fitPage, type Page, type PageRequest } from '../store/paging';
+
+const noSuchMessage = (): Refusal => new Refusal('not_found', 'There is no such message.');
+
+/** A message is named by its id or by its `eventId`. */
+export const idsNamedBy = (appId: string, name: string): string[] => [name, messageIdOfEvent(appId, name)];
+
+export async function deliveriesFor(key: ApiKey, messageId: string): Promise<DeliverySummary[]> {
+  const deliveries = await selectDeliveriesOfMessage(messageId);
+  if (!key.endpointId) return deliveries;
+  return deliveries.filter(({ endpointId, state }) => endpointId === key.endpointId && state !== 'filtered');
+}
+
+export async function messageFor(key: ApiKey, appId: string, name = ''): Promise<MessageSummary> {
+  const [message] = await selectMessageSummaries(appId, idsNamedBy(appId, name));
+  if (!message || (key.endpointId && (await deliveriesFor(key, message.id)).length === 0)) throw noSuchMessage();
+  return message;
+}
+
+/** An endpoint's key must not see what its filters or transform hold back. Its attempts show what was sent. */
+async function mayShowPayloads({ appId, endpointId }: ApiKey): Promise<boolean> {
+  if (!appId || !endpointId) return true;
+  const endpoint = await getEndpoint(appId, endpointId);
+  return sendsAsIs(endpoint) && !hasFilters(endpoint);
+}
+
+export async function payloadsFor(
+  key: ApiKey,
+  messages: MessageSummary[],
+  wanted: boolean,
+): Promise<Map<string, string>> {
+  return selectPayloads(wanted && (await mayShowPayloads(key)) ? messages : []);
+}
+
+/** An answer may have 5 MB, and a raw payload can double as it is escaped. */
+const PAYLOAD_BYTES_A_PAGE = 2_000_000;
+
+/** The page, made shorter if its payloads are large, and those payloads. */
+export async function withPayloads<Row extends MessageSummary>(
+  key: ApiKey,
+  found: Page<Row>,
+  query: PageRequest & { with_content: boolean },
+  keyOf: (row: Row) => [number, string],
+): Promise<{ page: Page<Row>; payloads: Map<string, string> }> {
+  const sizeOf = (row: Row): number => (query.with_content ? row.bytes : 0);
+  const page = fitPage(found, query, { keyOf, sizeOf, bytes: PAYLOAD_BYTES_A_PAGE });
+  return { page, payloads: await payloadsFor(key, page.rows, query.with_content) };
+}

@@ -1,0 +1,84 @@
+// The shapes of answers, for the OpenAPI document. The functions in wire.ts are typed by them.
+import { z } from 'zod';
+
+export const timeShape = z.iso.datetime();
+const names = z.array(z.string()).nullable();
+const textMap = z.record(z.string(), z.string());
+const stamps = { createdAt: timeShape, updatedAt: timeShape };
+
+export function listShape(item: z.ZodType): z.ZodType {
+  return z.object({
+    data: z.array(item),
+    iterator: z.string().nullable(),
+    prevIterator: z.string().nullable(),
+    done: z.boolean(),
+  });
+}
+
+export const applicationShape = z.object({
+  id: z.string(),
+  uid: z.string().nullable(),
+  name: z.string(),
+  throttleRate: z.int().nullable(),
+  rateLimit: z.int().nullable().describe('throttleRate, as Svix 1.x calls it.'),
+  metadata: textMap,
+  ...stamps,
+});
+
+export const endpointShape = z.object({
+  id: z.string(),
+  uid: z.string().nullable(),
+  url: z.string(),
+  description: z.string(),
+  disabled: z.boolean(),
+  disabledReason: z.string().nullable(),
+  status: z.enum(['active', 'paused', 'disabled', 'deleted']),
+  health: z.object({
+    state: z.enum(['healthy', 'failing', 'probing']).describe('While it is probing, the circuit breaker is open.'),
+    failures: z.int().describe('Failed requests since the last success.'),
+    failingSince: timeShape.nullable(),
+  }),
+  eventTypes: names,
+  filterTypes: names.describe('eventTypes, as Svix 1.x calls it.'),
+  channels: names,
+  throttleRate: z.int().nullable(),
+  rateLimit: z.int().nullable().describe('throttleRate, as Svix 1.x calls it.'),
+  version: z.literal(1),
+  metadata: textMap,
+  options: z.record(z.string(), z.unknown()).describe('Every option, with its default where none was given.'),
+  ...stamps,
+});
+
+export const messageShape = z.object({
+  id: z.string(),
+  eventId: z.string().nullable(),
+  eventType: z.string(),
+  payload: z.unknown().describe('{} when it is raw or was not asked for.'),
+  rawPayload: z.string().optional(),
+  contentType: z.string().optional(),
+  channels: names,
+  tags: names,
+  deliverAt: timeShape.nullable(),
+  timestamp: timeShape,
+});
+
+export const STATUS_TEXTS = ['success', 'pending', 'fail', 'sending', 'canceled'] as const;
+export type StatusText = (typeof STATUS_TEXTS)[number];
+
+export const statusShape = z.object({ status: z.int().min(0).max(4), statusText: z.enum(STATUS_TEXTS) });
+export const fateShape = statusShape.extend({ nextAttempt: timeShape.nullable() });
+
+export const attemptShape = statusShape.extend({
+  id: z.string(),
+  msgId: z.string(),
+  endpointId: z.string(),
+  url: z.string(),
+  response: z.string(),
+  responseStatusCode: z.int(),
+  responseDurationMs: z.int(),
+  triggerType: z.int().describe('0 scheduled, 1 manual.'),
+  timestamp: timeShape,
+  cause: z.string().nullable(),
+  request: z.object({ method: z.string(), url: z.string(), headers: textMap }).nullable(),
+  msg: messageShape.optional(),
+});

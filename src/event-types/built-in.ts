@@ -1,0 +1,27 @@
+import { z } from 'zod';
+import { CATALOG } from '../events/catalog';
+import type { CatalogEntry } from '../events/catalog/entry';
+import type { EventType } from '../model/event-type';
+
+const familyOf = (type: string): string => type.split('.', 1)[0]?.toLowerCase() ?? '';
+
+/** `batch` is the type of a request that carries several events. */
+const SITE_FAMILIES = new Set(['batch', ...CATALOG.map(({ type }) => familyOf(type))]);
+
+/** A whole family is the site's, since an endpoint can subscribe to one and the catalog grows. */
+export const isSiteType = (type: string): boolean => SITE_FAMILIES.has(familyOf(type));
+
+export function builtInType({ type, description, schema, example }: CatalogEntry): EventType {
+  return {
+    name: type,
+    description,
+    archived: false,
+    deprecated: false,
+    schemas: { 1: { ...z.toJSONSchema(schema, { target: 'draft-7', unrepresentable: 'any' }), examples: [example] } },
+    groupName: familyOf(type),
+    featureFlags: null,
+    builtIn: true,
+    createdAt: 0,
+    updatedAt: 0,
+  };
+}
