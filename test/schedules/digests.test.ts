@@ -2,18 +2,17 @@ import { expect, test } from 'vitest';
 import { issueCreated, issueDeleted, productEvent } from '../../sandbox/jira/sample-events';
 import { expectToFitCatalog } from '../support/catalog';
 import { withEachKill } from '../support/each-kill';
+import { seedJira } from '../support/seed-jira';
 import { DAY, HOUR, MINUTE, range, startSite } from '../support/site';
 
 const SUBSCRIBED = { eventTypes: ['schedule.*'] };
 const startAt = Date.parse('2026-03-02T07:58:00Z');
 
-/** Issues that Jira has and the app was not told of. */
-const seed = (site, ...events) => Promise.all(events.flat().map((event) => site.sandbox.jira.absorb(event)));
 const dataOf = (hook) => hook.bodies().map(({ data }) => data);
 const timesOf = (hook) => dataOf(hook).map(({ scheduledFor }) => scheduledFor.slice(11, 16));
 
 async function arrange(site, settings = {}, issues = 1) {
-  await seed(
+  await seedJira(
     site,
     range(issues).map((number) => issueCreated(number, site.now())),
   );
@@ -29,7 +28,7 @@ test('stale issues go out on Monday at 09:00 local time', async () => {
   const jql = 'statusCategory != Done AND updated < -14d ORDER BY updated ASC';
   const { site, hook, read } = await start({ cron: '0 9 * * MON', timeZone: 'Europe/Berlin', jql });
   const old = (days) => site.now() - days * DAY * 1000;
-  await seed(
+  await seedJira(
     site,
     issueCreated(2, old(20)),
     issueCreated(3, old(40)),
@@ -68,7 +67,7 @@ test.each([
 test('a digest is paged and capped, and changes in Jira open no gap between its pages', async () => {
   const { site, hook, read } = await start({ maxIssues: 250 }, 260);
   site.intercept(({ path }) => {
-    if (path.endsWith('/bulkfetch')) seed(site, issueDeleted(5, site.now()));
+    if (path.endsWith('/bulkfetch')) seedJira(site, issueDeleted(5, site.now()));
   });
   await site.run(3 * MINUTE);
   const pages = dataOf(hook).sort((a, b) => a.page - b.page);
@@ -80,7 +79,7 @@ test('a digest is paged and capped, and changes in Jira open no gap between its 
 
 test('a page too large for a message loses its largest values and says which', async () => {
   const { site, hook } = await start({ fields: ['summary', 'description'] });
-  await seed(
+  await seedJira(
     site,
     range(20, 2).map((number) => issueCreated(number, site.now(), { description: '"é'.repeat(15_000) })),
   );
@@ -177,9 +176,9 @@ test('a run waits while Jira is throttled, no less than it is asked to, and show
 test('JQL that has stopped being valid is shown, reported once, and can be mended', async () => {
   const { site, hook, path, read } = await start({ cron: '*/5 * * * *' });
   const project = { id: '10001', key: 'OPS' };
-  await seed(site, productEvent('avi:jira:created:project', site.now(), { project }));
+  await seedJira(site, productEvent('avi:jira:created:project', site.now(), { project }));
   await site.call('PATCH', path, { jql: 'project = OPS' });
-  await seed(site, productEvent('avi:jira:deleted:project', site.now(), { project }));
+  await seedJira(site, productEvent('avi:jira:deleted:project', site.now(), { project }));
   await site.run(13 * MINUTE);
   const cause = expect.stringContaining("'OPS' does not exist");
   expect(hook.bodies()).toMatchObject([{ type: 'schedule.failed', data: { cause } }]);

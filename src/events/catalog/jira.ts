@@ -4,6 +4,7 @@ import {
   EXAMPLE_TIME,
   entry,
   type Fields,
+  flag,
   list,
   number,
   object,
@@ -16,6 +17,12 @@ import * as jira from './jira-shapes';
 const { actor, issue } = jira;
 const mentions: Fields = { mentionedAccountIds: optional(list(jira.accountId)) };
 const status = (id: string, name: string) => object({ id: optional(text(id)), name: optional(text(name)) });
+
+/** On a deletion that Hookline inferred from that of a project or an issue. */
+const cascade: Fields = {
+  cascaded: sometimes(flag(true)),
+  cascadedFrom: sometimes(object({ type: text('project'), id: text('10000') })),
+};
 
 /** Events that differ only in their verb. */
 function family(noun: string, fields: Fields, descriptions: Record<string, string>): CatalogEntry[] {
@@ -48,7 +55,7 @@ export const JIRA_EVENTS: CatalogEntry[] = [
     ...actor,
   }),
   entry('issue.mentioned', "Someone was mentioned in an issue's description.", { issue, ...mentions, ...actor }),
-  entry('issue.deleted', 'An issue was deleted.', { issue, ...actor }),
+  entry('issue.deleted', 'An issue was deleted.', { issue, ...cascade, ...actor }),
   entry('comment.created', 'A comment was added.', { issue, comment: jira.comment(), ...actor }),
   entry('comment.updated', 'A comment was edited.', {
     issue,
@@ -61,7 +68,7 @@ export const JIRA_EVENTS: CatalogEntry[] = [
     ...mentions,
     ...actor,
   }),
-  entry('comment.deleted', 'A comment was deleted.', { issue, comment: jira.comment(), ...actor }),
+  entry('comment.deleted', 'A comment was deleted.', { issue, comment: jira.comment(), ...cascade, ...actor }),
   ...family('issue_link', jira.issueLink, {
     created: 'Two issues were linked.',
     deleted: 'A link between issues was removed.',
@@ -72,14 +79,15 @@ export const JIRA_EVENTS: CatalogEntry[] = [
     {
       created: 'Time was logged on an issue.',
       updated: 'Logged time was edited.',
-      deleted: 'Logged time was deleted.',
     },
   ),
-  ...family(
-    'attachment',
-    { attachment: jira.attachment },
-    { created: 'A file was attached to an issue.', deleted: 'An attachment was deleted.' },
-  ),
+  entry('worklog.deleted', 'Logged time was deleted.', { worklog: jira.worklog, issue: sometimes(issue), ...cascade }),
+  entry('attachment.created', 'A file was attached to an issue.', { attachment: jira.attachment }),
+  entry('attachment.deleted', 'An attachment was deleted.', {
+    attachment: jira.attachment,
+    issue: sometimes(issue),
+    ...cascade,
+  }),
   ...family(
     'project',
     { project: jira.project },
@@ -105,18 +113,29 @@ export const JIRA_EVENTS: CatalogEntry[] = [
       unarchived: 'A version was taken out of the archive.',
       moved: "A version changed its place in the project's list.",
       merged: 'A version was merged into another.',
-      deleted: 'A version was deleted.',
     },
   ),
+  entry('version.deleted', 'A version was deleted.', {
+    version: jira.version,
+    mergedVersion: sometimes(jira.version),
+    project: sometimes(jira.project),
+    ...cascade,
+    ...actor,
+  }),
   ...family(
     'component',
     { component: jira.component, ...actor },
     {
       created: 'A component was created.',
       updated: "A component's details changed.",
-      deleted: 'A component was deleted.',
     },
   ),
+  entry('component.deleted', 'A component was deleted.', {
+    component: jira.component,
+    project: sometimes(jira.project),
+    ...cascade,
+    ...actor,
+  }),
   ...family(
     'user',
     { user: jira.user },
