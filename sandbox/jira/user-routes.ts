@@ -1,4 +1,5 @@
 import type { User } from './people';
+import { permissionRoutes } from './permission-routes';
 import { jiraError, jiraRoutes, needsScope } from './routes';
 
 const asJiraGivesIt = ({ accountId, displayName, isInactive }: User): object => ({
@@ -23,4 +24,13 @@ export const userRoutes = jiraRoutes()
       total: found.length,
       isLast: found.length <= maxResults,
     });
-  });
+  })
+  .get('/user/viewissue/search', needsScope('read:jira-user'), ({ req, env: { jira } }) => {
+    const { issueKey, accountId } = req.query();
+    if (!issueKey || !accountId) return jiraError(400, 'The sandbox searches by issueKey and accountId only.');
+    const issue = jira.findIssue(issueKey);
+    if (!issue) return jiraError(404, 'The issue was not found.');
+    const user = jira.users.get(accountId);
+    return Response.json(user && jira.canSee(accountId, issue) ? [asJiraGivesIt(user)] : []);
+  })
+  .route('/', permissionRoutes);

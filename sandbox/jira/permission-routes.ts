@@ -1,0 +1,32 @@
+import { z } from 'zod';
+import { APP_USER } from './people';
+import { jiraError, jiraRoutes } from './routes';
+
+/** Only the right to browse issues is modelled; any other question is refused. */
+const checkBody = z.strictObject({
+  accountId: z.string().optional(),
+  projectPermissions: z.array(
+    z.strictObject({ permissions: z.tuple([z.literal('BROWSE_PROJECTS')]), issues: z.array(z.int()).max(1000) }),
+  ),
+});
+
+/** Who may see an issue. Whether Jira lets an app ask about a user is not documented; here it may. */
+export const permissionRoutes = jiraRoutes().post('/permissions/check', async ({ req, env: { jira, caller } }) => {
+  const body = checkBody.safeParse(await req.json().catch(() => undefined));
+  if (!body.success) return jiraError(400, z.prettifyError(body.error));
+  const { accountId = caller, projectPermissions } = body.data;
+  if (accountId !== caller && caller !== APP_USER && !jira.users.get(caller ?? '')?.isAdmin)
+    return jiraError(403, 'Only an administrator may check the permissions of another user.');
+  const isVisible = (id: number): boolean => {
+    const issue = jira.issues.get(String(id));
+    return issue !== undefined && jira.canSee(accountId, issue);
+  };
+  return Response.json({
+    globalPermissions: [],
+    projectPermissions: projectPermissions.map(({ permissions: [permission], issues }) => ({
+      permission,
+      issues: issues.filter(isVisible),
+      projects: [],
+    })),
+  });
+});
