@@ -113,6 +113,23 @@ modules:
       resolver:
         function: admin-resolver
 
+  jira:issuePanel:
+    - key: notes-panel
+      title: Secure Notes
+      icon: https://developer.atlassian.com/platform/forge/images/icons/issue-panel-icon.svg
+      resource: notes-panel-ui
+      render: native
+      resolver:
+        function: notes-resolver
+
+  jira:globalPage:
+    - key: notes-page
+      title: Secure Notes
+      resource: notes-page-ui
+      render: native
+      resolver:
+        function: notes-resolver
+
   function:
     - key: product-trigger
       handler: triggers/product.handler
@@ -132,10 +149,17 @@ modules:
       handler: api/handler.handler
     - key: admin-resolver
       handler: admin/resolver.handler
+    # Never shared with the admin page: a caller can name any operation of a resolver that it can reach.
+    - key: notes-resolver
+      handler: notes/resolver.handler
 
 resources:
   - key: admin-ui
     path: src/admin-ui/index.tsx
+  - key: notes-panel-ui
+    path: src/notes-ui/panel.tsx
+  - key: notes-page-ui
+    path: src/notes-ui/page.tsx
 
 permissions:
   scopes:

@@ -1,3 +1,15 @@
 import type { Feature } from '../model/feature';
+import { selectAccountIds } from '../store/notes/accounts';
+import { purgeAbandoned } from '../store/notes/drafts';
+import { destroyJob, eraseAccount, observeDeletions } from './destroy';
+import { backstopJob } from './follow-up';
+import { mailJob } from './mail';
+import { tendJob } from './tend';
 
-export const NOTES_FEATURE: Feature = {};
+export const NOTES_FEATURE: Feature = {
+  jobs: [tendJob, backstopJob, mailJob, destroyJob],
+  observer: observeDeletions,
+  // A note that was sent stays for the audit.
+  purge: purgeAbandoned,
+  personalData: { accountIds: selectAccountIds, erase: eraseAccount },
+};

@@ -1,3 +1,37 @@
-import type { Migration } from './migration';
+import { createTable, type Migration } from './migration';
 
-export const NOTES_MIGRATIONS: Migration[] = [];
+export const NOTES_MIGRATIONS: Migration[] = [
+  createTable(
+    'notes',
+    `id VARCHAR(64) NOT NULL PRIMARY KEY,
+    state VARCHAR(16) NOT NULL,
+    issue_id VARCHAR(64) NOT NULL,
+    issue_key VARCHAR(255) NOT NULL,
+    project_id VARCHAR(64) NOT NULL,
+    project_key VARCHAR(255) NOT NULL,
+    sender_id VARCHAR(128) NOT NULL,
+    recipient_id VARCHAR(128) NOT NULL,
+    title VARCHAR(255) NULL,
+    format INT NOT NULL,
+    parts INT NOT NULL,
+    verifier_hash VARCHAR(64) NULL,
+    wrong_keys INT NOT NULL DEFAULT 0,
+    claim_token VARCHAR(32) NULL,
+    deletion_reason VARCHAR(16) NULL,
+    history VARCHAR(500) NOT NULL,
+    published INT NOT NULL DEFAULT 0,
+    created_at BIGINT NOT NULL,
+    remind_at BIGINT NULL,
+    expires_at BIGINT NOT NULL,
+    ended_at BIGINT NULL,
+    due_at BIGINT NULL,
+    KEY by_due (due_at),
+    KEY by_time (created_at, id),
+    KEY by_state (state, created_at, id),
+    KEY by_sender (sender_id, created_at, id),
+    KEY by_recipient (recipient_id, created_at, id),
+    KEY by_issue (issue_id, created_at, id),
+    KEY by_issue_key (issue_key, created_at, id),
+    KEY by_project_key (project_key, created_at, id)`,
+  ),
+];

@@ -1,0 +1,32 @@
+import { and, asc, gt, inArray, or, type SQL, sql } from 'drizzle-orm';
+import type { Note } from '../../model/note';
+import { db } from '../db';
+import { notes } from '../schema/notes';
+import { jobs } from '../schema/pipeline';
+import { isDraftOrUnread } from './conditions';
+
+export interface Places {
+  issueIds: string[];
+  projectIds: string[];
+}
+
+function isLiveIn({ issueIds, projectIds }: Places): SQL | undefined {
+  return and(isDraftOrUnread, or(inArray(notes.issueId, issueIds), inArray(notes.projectId, projectIds)));
+}
+
+/** One statement, which adds the job only if these places hold a live note: most deleted issues hold none. */
+export async function insertJobIfNotesIn(places: Places, job: { id: string; kind: string }): Promise<void> {
+  const now = Date.now();
+  await db.execute(sql`insert ignore into ${jobs} (id, kind, status, input, due_at, created_at, updated_at)
+    select ${job.id}, ${job.kind}, 'running', ${JSON.stringify(places)}, ${now}, ${now}, ${now}
+    from ${notes} where ${isLiveIn(places)} limit 1`);
+}
+
+export function selectLiveIn(places: Places, afterId: string, limit: number): Promise<Note[]> {
+  return db
+    .select()
+    .from(notes)
+    .where(and(isLiveIn(places), gt(notes.id, afterId)))
+    .orderBy(asc(notes.id))
+    .limit(limit);
+}
