@@ -10,6 +10,8 @@ export class AtlassianApi {
   /** What a report is told of each account that is not as it was. */
   readonly accountChanges = new Map<string, 'closed' | 'updated'>();
   readonly reports: { at: number; accountIds: string[] }[] = [];
+  /** A report that names one of these is refused whole. */
+  readonly malformedIds = new Set(['unknown']);
 
   constructor(private readonly platform: Platform) {}
 
@@ -34,7 +36,7 @@ export class AtlassianApi {
       return Response.json({ message: 'The scope is missing.' }, { status: 403 });
     const isValid =
       accounts.length <= ACCOUNTS_A_REPORT &&
-      accounts.every(({ accountId, updatedAt }) => accountId !== 'unknown' && Date.parse(updatedAt) > 0);
+      accounts.every(({ accountId, updatedAt }) => !this.malformedIds.has(accountId) && Date.parse(updatedAt) > 0);
     if (!isValid) return Response.json({ errorType: 'BAD_REQUEST' }, { status: 400 });
     this.reports.push({ at: this.platform.clock.now(), accountIds: accounts.map(({ accountId }) => accountId) });
     const changed = accounts.flatMap(({ accountId }) =>

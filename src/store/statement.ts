@@ -3,6 +3,7 @@ import { SQL_LIMITS } from '../platform/forge-limits';
 import { rootCause } from '../platform/log';
 import { callPatiently, isRateLimited } from '../platform/throttling';
 import { migrate } from './migrate';
+import { noteTiming } from './slow-statement';
 
 export type Parameter = string | number | null;
 
@@ -29,22 +30,32 @@ export function hasErrno(error: unknown, ...numbers: number[]): boolean {
  * is known not to have run; after any other error, a timeout above all, it may have committed.
  */
 export async function runStatement(query: string, params: Parameter[]): Promise<unknown> {
-  const execute = async (): Promise<unknown> => {
-    const result = await callPatiently(
-      () =>
-        sql
-          .prepare(query)
-          .bindParams(...params)
-          .execute(),
-      (error) => isRateLimited(error) || hasErrno(error, ERRNO.deadlock, ERRNO.writeConflict),
-    );
-    return result.rows;
-  };
   try {
-    return await execute();
+    return await runWithoutMigrating(query, params);
   } catch (error) {
     // The app can run before its tables exist, and most upgrades send no event.
     if (!hasErrno(error, ERRNO.noTable, ERRNO.noColumn) || !(await migrate())) throw error;
-    return execute();
+    return runWithoutMigrating(query, params);
+  }
+}
+
+/** For the database's own tables, which no migration can supply. */
+export function runWithoutMigrating(query: string, params: Parameter[]): Promise<unknown> {
+  return callPatiently(
+    () => runTimed(query, params),
+    (error) => isRateLimited(error) || hasErrno(error, ERRNO.deadlock, ERRNO.writeConflict),
+  );
+}
+
+async function runTimed(query: string, params: Parameter[]): Promise<unknown> {
+  const startedAt = Date.now();
+  try {
+    const result = await sql
+      .prepare(query)
+      .bindParams(...params)
+      .execute();
+    return result.rows;
+  } finally {
+    await noteTiming(query, Date.now() - startedAt);
   }
 }

@@ -1,3 +1,31 @@
-export async function handler(): Promise<{ statusCode: number }> {
-  return { statusCode: 204 };
+import { withBudget } from '../platform/budget';
+import { INVOCATION_LIMITS } from '../platform/forge-limits';
+import { claimKey } from '../platform/kvs';
+import { logFault } from '../platform/log';
+import { HOUR } from '../platform/time';
+import { learnSite } from '../store/site';
+import { type Chore, runChores } from '../upkeep/chores';
+import { advanceCycle } from '../upkeep/personal-data/cycle';
+import { retentionChores } from '../upkeep/retention';
+import { checkSql } from '../upkeep/sql-check';
+import { guardStorage } from '../upkeep/storage-guard';
+import { FEATURES } from './features';
+
+const HOURLY: Chore[] = [
+  { name: 'the SQL check', run: checkSql },
+  { name: 'the storage guard', run: guardStorage },
+  { name: 'personal data reporting', run: (pace) => advanceCycle(FEATURES, pace) },
+];
+const DAILY: Chore[] = [{ name: "learning the site's address", run: learnSite }, ...retentionChores(FEATURES)];
+
+/** Forge sometimes runs a tick twice; only the first in an hour does the work. */
+export function handler(): Promise<{ statusCode: number }> {
+  return withBudget(INVOCATION_LIMITS.longestSeconds, async () => {
+    try {
+      if (await claimKey(`upkeep:${Math.floor(Date.now() / HOUR)}`, 2)) await runChores(HOURLY, DAILY);
+    } catch (error) {
+      logFault('upkeep', error);
+    }
+    return { statusCode: 204 };
+  });
 }

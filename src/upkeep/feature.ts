@@ -1,3 +1,23 @@
+import { eraseSecrets } from '../endpoints/vault';
 import type { Feature } from '../model/feature';
+import {
+  deleteEndedJobs,
+  deleteErasedEndpoints,
+  markSecretsErased,
+  selectUnerasedEndpoints,
+} from '../store/purge-leftovers';
 
-export const UPKEEP_FEATURE: Feature = {};
+const PURGE_ROWS = 100;
+/** Each costs a call for every kind of secret. */
+const ERASED_AT_ONCE = 5;
+
+/** Ended jobs and deleted endpoints. A deletion that was cut off may have left secrets, so they are erased again. */
+async function purgeLeftovers(before: number): Promise<boolean> {
+  const unerased = await selectUnerasedEndpoints(ERASED_AT_ONCE);
+  for (const id of unerased) await eraseSecrets(id);
+  if (unerased.length > 0) await markSecretsErased(unerased);
+  const deleted = [await deleteErasedEndpoints(before, PURGE_ROWS), await deleteEndedJobs(before, PURGE_ROWS)];
+  return unerased.length === ERASED_AT_ONCE || deleted.includes(PURGE_ROWS);
+}
+
+export const UPKEEP_FEATURE: Feature = { purge: purgeLeftovers };

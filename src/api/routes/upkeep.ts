@@ -1,3 +1,65 @@
-import type { Route } from '../route';
+import { z } from 'zod';
+import { getQueueHealth, listUnprocessable, queueHealthSchema, unprocessableSchema } from '../../upkeep/queue-health';
+import { changeSettings, getSettings, settingsChangeInput, settingsSchema } from '../../upkeep/settings';
+import { checkSql, getSqlChecks, sqlCheckSchema, sqlChecksSchema } from '../../upkeep/sql-check';
+import { pageQuery } from '../request';
+import { type Route, route } from '../route';
+import { listOut } from '../wire';
 
-export const UPKEEP_ROUTES: Route[] = [];
+export const UPKEEP_ROUTES: Route[] = [
+  route({
+    method: 'GET',
+    path: '/settings',
+    summary: "Get the site's settings",
+    reach: 'site',
+    response: settingsSchema,
+    run: getSettings,
+  }),
+  route({
+    method: 'PATCH',
+    path: '/settings',
+    summary: "Change the site's settings",
+    reach: 'site',
+    body: settingsChangeInput,
+    response: settingsSchema,
+    run: ({ body }) => changeSettings(body),
+  }),
+  route({
+    method: 'GET',
+    path: '/queue-health',
+    summary: 'Get the backlog, the state of background work and any warnings',
+    reach: 'site',
+    response: queueHealthSchema,
+    run: getQueueHealth,
+  }),
+  route({
+    method: 'GET',
+    path: '/queue-health/unprocessable',
+    summary: 'List the events that could not be processed',
+    reach: 'site',
+    query: pageQuery,
+    response: z.object({
+      data: z.array(unprocessableSchema),
+      iterator: z.string().nullable(),
+      prevIterator: z.string().nullable(),
+      done: z.boolean(),
+    }),
+    run: async ({ query }) => listOut(await listUnprocessable(query), (event) => event),
+  }),
+  route({
+    method: 'GET',
+    path: '/sql-check',
+    summary: 'Get the last SQL check, and recent findings',
+    reach: 'site',
+    response: sqlChecksSchema,
+    run: getSqlChecks,
+  }),
+  route({
+    method: 'POST',
+    path: '/sql-check',
+    summary: 'Run the SQL check now',
+    reach: 'site',
+    response: sqlCheckSchema,
+    run: checkSql,
+  }),
+];

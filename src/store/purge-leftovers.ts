@@ -1,0 +1,41 @@
+import { and, eq, inArray, isNull, lt, ne, or, sql } from 'drizzle-orm';
+import { db, rowsChanged } from './db';
+import { deliveries, endpoints, jobs } from './schema/pipeline';
+
+const SECRETS_ERASED = 'It was deleted, and its secrets are erased.';
+
+const isDeleted = eq(endpoints.status, 'deleted');
+
+export function deleteEndedJobs(before: number, limit: number): Promise<number> {
+  return rowsChanged(
+    db
+      .delete(jobs)
+      .where(and(inArray(jobs.status, ['finished', 'failed', 'canceled']), lt(jobs.updatedAt, before)))
+      .limit(limit),
+  );
+}
+
+/** Deleted endpoints whose secrets are not known to be gone. */
+export async function selectUnerasedEndpoints(limit: number): Promise<string[]> {
+  const rows = await db
+    .select({ id: endpoints.id })
+    .from(endpoints)
+    .where(and(isDeleted, or(isNull(endpoints.statusReason), ne(endpoints.statusReason, SECRETS_ERASED))))
+    .limit(limit);
+  return rows.map(({ id }) => id);
+}
+
+export async function markSecretsErased(ids: string[]): Promise<void> {
+  await db.update(endpoints).set({ statusReason: SECRETS_ERASED }).where(inArray(endpoints.id, ids));
+}
+
+/** The row is the only record of its secrets' keys, and the log refers to it, so it goes last. */
+export function deleteErasedEndpoints(before: number, limit: number): Promise<number> {
+  const isUnlogged = sql`not exists (select 1 from ${deliveries} where endpoint_id = ${endpoints.id})`;
+  return rowsChanged(
+    db
+      .delete(endpoints)
+      .where(and(isDeleted, lt(endpoints.updatedAt, before), eq(endpoints.statusReason, SECRETS_ERASED), isUnlogged))
+      .limit(limit),
+  );
+}

@@ -1,0 +1,42 @@
+import { emptyDatabase } from '../support/database';
+import { startSite } from '../support/site';
+
+/** Leaves the five-minute sweep out, which makes a day on the moved clock cheap. */
+export function withoutSweeps(site) {
+  site.sandbox.scheduler.runsOf = (key) => (key === 'sweep' ? 0 : 1);
+  return site;
+}
+
+/** Lets time pass with no ticks but the last hour's, which makes up for those that were missed. */
+export async function skip(site, seconds) {
+  const { scheduler } = site.sandbox;
+  const { runsOf } = scheduler;
+  scheduler.runsOf = () => 0;
+  await site.run(seconds - 3600);
+  scheduler.runsOf = runsOf;
+  await site.run(3600);
+  await site.run(60);
+}
+
+/** A site whose database shows what TiDB's would, by `rewrite` putting rows in the place of a system table. */
+export async function startSiteShowing(rewrite, options) {
+  const real = await emptyDatabase();
+  return startSite({ database: { query: (statement) => real.query(rewrite(statement)) }, ...options });
+}
+
+export function inEnvironment(site, environmentType) {
+  site.intercept(({ invocation }) => {
+    invocation.host.runtime.appContext.environmentType = environmentType;
+  });
+}
+
+export const post = (site, payload, eventType = 'order.paid') =>
+  site.call('POST', '/app/jira/msg', { eventType, payload });
+
+export const countOf = async (site, table) => Number((await site.sql(`SELECT COUNT(*) AS n FROM ${table}`))[0].n);
+
+/** The `n` of each posted message that is still stored. */
+export async function storedNumbers(site) {
+  const rows = await site.sql("SELECT LEFT(payload, 40) AS start FROM messages WHERE source = 'api'");
+  return rows.map(({ start }) => Number(/"n":(\d+)/.exec(start)[1])).sort((a, b) => a - b);
+}
