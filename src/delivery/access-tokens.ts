@@ -3,6 +3,7 @@ import { derivedId } from '../platform/ids';
 import { textAt } from '../platform/json';
 import { logFault } from '../platform/log';
 import { HOUR, MINUTE, SECOND } from '../platform/time';
+import { parsedOrNothing } from '../transform/parse-json';
 import { type Exchange, exchange } from './http';
 
 type Client = Extract<AuthSecret, { type: 'oauth2' }>;
@@ -102,12 +103,4 @@ function tokenIn(answer: Exchange): Pick<AccessToken, 'value' | 'usableUntil'> |
   const stated = Number(textAt(body, 'expires_in')) * SECOND;
   const lifetime = Number.isFinite(stated) && stated >= 0 ? stated : UNSTATED_LIFETIME_MS;
   return { value, usableUntil: startedAt + lifetime - Math.min(EXPIRY_MARGIN_MS, lifetime / 2) };
-}
-
-function parsedOrNothing(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }

@@ -6,11 +6,12 @@ import { type Claimed, loadContent } from '../store/claim';
 import { settleDeliveries } from '../store/settle';
 import { type Assignment, PAYLOAD_GONE, webhookIdOf } from './assignment';
 import { CredentialCache } from './credentials';
+import { isEnrichedByJira } from './enrich';
 import { isBreakerOpen } from './health';
 import { afterSend, deferred, endedUnsent, type Outcome } from './outcomes';
 import { prepare } from './prepare';
 import { recordHealth } from './record-health';
-import { screen } from './screen';
+import { isScreenedByJira, screen } from './screen';
 import { sendWebhook } from './send';
 
 const AFTER_FAULT_MS = 5 * SECOND;
@@ -43,19 +44,22 @@ export class Dispatcher {
     this.#outcomes.push(...outcomes);
   }
 
+  /** Here and in `send`, what needs Jira is a task of its own, so that the rest do not wait for its answer. */
   screen(assignments: Assignment[]): void {
-    this.#start(assignments, async () => this.report(await screen(assignments)));
+    for (const task of groupBy(assignments, isScreenedByJira).values())
+      this.#start(task, async () => this.report(await screen(task)));
   }
 
   send(assignments: Assignment[]): void {
     const byReadiness = groupBy(assignments, ({ row }) => row.prepared);
     this.#sendPrepared(byReadiness.get(true) ?? []);
-    const unprepared = byReadiness.get(false) ?? [];
-    this.#start(unprepared, async () => {
-      const { ready, ended } = await prepare(unprepared);
-      this.report(ended);
-      this.#sendPrepared(ready);
-    });
+    for (const task of groupBy(byReadiness.get(false) ?? [], isEnrichedByJira).values()) {
+      this.#start(task, async () => {
+        const { ready, ended } = await prepare(task);
+        this.report(ended);
+        this.#sendPrepared(ready);
+      });
+    }
   }
 
   /** Outcomes are kept until they are written, so a fault here does not turn into a repeated send. */

@@ -4,12 +4,15 @@ import { spendCall } from '../platform/budget';
 import { describeError, rootCause } from '../platform/log';
 import { parseRetryAfter } from '../platform/retry-after';
 import { SECOND } from '../platform/time';
+import { withQuery } from '../transform/request-values';
 
 export const RESPONSE_BYTES = 4096;
 
 export interface OutboundRequest {
   method: string;
   url: string;
+  /** Added after the URL has passed the policy, whose limit on length is for what an admin saves. */
+  query?: Record<string, string>;
   headers: Record<string, string>;
   body: Uint8Array | string;
 }
@@ -46,10 +49,12 @@ export async function exchange(
   const timer = setTimeout(() => deadline.abort(), timeoutSeconds * SECOND);
   try {
     spendCall();
-    const { url, ...init } = request;
-    const answer = (await fetch(url, { ...init, redirect: 'manual', signal: deadline.signal } as Parameters<
-      typeof fetch
-    >[1])) as unknown as Response;
+    const { url, query, ...init } = request;
+    const answer = (await fetch(withQuery(url, query), {
+      ...init,
+      redirect: 'manual',
+      signal: deadline.signal,
+    } as Parameters<typeof fetch>[1])) as unknown as Response;
     const response = await readStart(answer, responseBytes);
     const proxyError = answer.headers.get('forge-proxy-error');
     if (proxyError) return unanswered(`Forge did not pass the request on (${describeError(proxyError)}).`);

@@ -1,10 +1,13 @@
 import { groupBy, unique } from '../platform/collections';
+import { JiraError } from '../platform/jira';
 import { wireBytes } from '../platform/text';
 import { loadContent } from '../store/claim';
 import { selectCarriedEvents } from '../store/groups';
 import { type PreparedRequest, storePrepared } from '../store/settle';
 import { type Assignment, factsOf, PAYLOAD_GONE } from './assignment';
+import { enrich, isEnrichedByJira } from './enrich';
 import { FairShare } from './fair-share';
+import { afterJiraError } from './jira-patience';
 import { defaultBody } from './merge';
 import { endedUnsent, type Outcome } from './outcomes';
 import { type NamedExpressions, namedExpressionsFor, shapeRequest } from './shape';
@@ -13,11 +16,24 @@ type Request = PreparedRequest & { assignment: Assignment };
 
 /** Works out and stores the bytes of deliveries that have none yet. Those that cannot be sent end here. */
 export async function prepare(assignments: Assignment[]): Promise<{ ready: Assignment[]; ended: Outcome[] }> {
-  const bodies = await defaultBodies(assignments);
+  const defaults = await defaultBodies(assignments);
+  const bodies = await enrich(
+    assignments.map((assignment) => ({
+      body: defaults.get(assignment.row.id) ?? '',
+      fields: assignment.endpoint.options.fields,
+      format: assignment.endpoint.options.format,
+      isBatch: isBatch(assignment),
+      asksJira: isEnrichedByJira(assignment),
+    })),
+  );
+  if (bodies instanceof JiraError)
+    return { ready: [], ended: assignments.map(({ row }) => afterJiraError(row, bodies, "fetch the issue's fields")) };
   const named = await namedExpressionsFor(assignments.map(({ endpoint }) => endpoint.options));
   const share = new FairShare();
-  const results = assignments.map((assignment) =>
-    share.run(assignment.row, () => toRequest(assignment, bodies.get(assignment.row.id), named)),
+  const results = assignments.map((assignment, index) =>
+    defaults.get(assignment.row.id) === undefined
+      ? endedUnsent(assignment.row, 'failed', PAYLOAD_GONE)
+      : share.run(assignment.row, () => toRequest(assignment, bodies[index] ?? '', named)),
   );
   const stored = await storePrepared(results.filter((result) => 'assignment' in result));
   return {
@@ -53,9 +69,8 @@ async function defaultBodies(assignments: Assignment[]): Promise<Map<string, str
   );
 }
 
-function toRequest(assignment: Assignment, body: string | undefined, named: NamedExpressions): Request | Outcome {
+function toRequest(assignment: Assignment, body: string, named: NamedExpressions): Request | Outcome {
   const { row, endpoint } = assignment;
-  if (body === undefined) return endedUnsent(row, 'failed', PAYLOAD_GONE);
   const shaped = shapeRequest(endpoint.options, body, factsOf(row, isBatch(assignment)), named);
   if (shaped.kind !== 'request') return endedUnsent(row, shaped.kind, shaped.cause);
   const { id, leaseToken } = row;

@@ -4,13 +4,17 @@ import { optionsInput, withOptions } from '../endpoints/options-input';
 import { catalogEntry } from '../events/catalog';
 import { DEFAULT_OPTIONS } from '../model/endpoint';
 import { MAX_BODY_BYTES } from '../model/message';
+import { JiraError } from '../platform/jira';
 import { textAt } from '../platform/json';
 import { invalidFields, Refusal } from '../platform/refusal';
 import { isoTime } from '../platform/time';
 import { selectMessage } from '../store/log';
-import { type DeliveryFacts, evaluate } from '../transform/evaluate';
+import type { DeliveryFacts } from '../transform/evaluate';
+import { asJson } from '../transform/parse-json';
+import { enrich, mayAskJira } from './enrich';
 import { defaultBody } from './merge';
-import { asJson, namedExpressionsFor, shapeRequest } from './shape';
+import { unmetCondition } from './screen';
+import { namedExpressionsFor, shapeRequest } from './shape';
 
 export const previewInput = z
   .object({
@@ -48,7 +52,7 @@ interface Sample {
   payload: string;
 }
 
-/** What these options make of one event. Nothing is stored or sent. */
+/** What these options make of one event. Nothing is stored or sent, and `jql` is not applied. */
 export async function previewRequest(appId: string, request: PreviewInput): Promise<Preview> {
   const base = request.endpointId ? (await getEndpoint(appId, request.endpointId)).options : DEFAULT_OPTIONS;
   const options = withOptions(base, request.options);
@@ -59,20 +63,31 @@ export async function previewRequest(appId: string, request: PreviewInput): Prom
     timestamp: isoTime(sample.occurredAt),
     isBatch: false,
   };
-  const event = asJson(sample.payload);
-  const carried = { ...sample, carrierId: sample.id, windowId: null, issueId: null, tiebreak: 0, isRaw: false };
-  const input = options.batch ? defaultBody([{ ...carried, payload: event }], true) : sample.payload;
-  const unsent = { input, body: null, headers: {}, query: {} };
-  const verdict = options.condition === null ? undefined : evaluate(options.condition, event, facts);
-  if (verdict?.kind === 'error') return { ...unsent, outcome: 'failed', cause: verdict.message };
-  const shaped = shapeRequest(
-    options,
+  const { fields, format, batch, condition } = options;
+  // A sample's issue id is made up, or is the caller's to choose.
+  const draft = { fields, asksJira: Boolean(request.messageId) && mayAskJira({ appId }) };
+  const bodies = await enrich([
+    { ...draft, format: 'standard', isBatch: false, body: sample.payload },
+    { ...draft, format, isBatch: batch !== null, body: batch ? batchOf(sample) : sample.payload },
+  ]);
+  if (bodies instanceof JiraError)
+    throw new Refusal('rate_limited', `The issue's fields could not be fetched. ${bodies.message}`);
+  const [event = '', input = ''] = bodies;
+  const named = await namedExpressionsFor([options]);
+  const shaped = shapeRequest(options, input, batch ? { ...facts, type: 'batch', isBatch: true } : facts, named);
+  const stopped = unmetCondition(condition, event, facts) ?? (shaped.kind === 'request' ? undefined : shaped);
+  return {
+    outcome: stopped?.kind ?? 'request',
+    cause: stopped?.cause ?? null,
     input,
-    options.batch ? { ...facts, type: 'batch', isBatch: true } : facts,
-    await namedExpressionsFor([options]),
-  );
-  if (shaped.kind !== 'request') return { ...unsent, outcome: shaped.kind, cause: shaped.cause };
-  return { ...unsent, outcome: 'request', cause: null, body: shaped.body, ...shaped.extras };
+    ...{ body: null, headers: {}, query: {} },
+    ...(shaped.kind === 'request' ? { body: shaped.body, ...shaped.extras } : {}),
+  };
+}
+
+function batchOf({ id, occurredAt, payload }: Sample): string {
+  const alone = { id, carrierId: id, windowId: null, issueId: null, tiebreak: 0, isRaw: false };
+  return defaultBody([{ ...alone, occurredAt, payload: asJson(payload) }], true);
 }
 
 async function storedSample(appId: string, messageId: string): Promise<Sample> {

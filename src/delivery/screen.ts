@@ -1,28 +1,72 @@
+import { groupBy } from '../platform/collections';
+import { JiraError } from '../platform/jira';
 import { loadContent } from '../store/claim';
-import { evaluate } from '../transform/evaluate';
-import { type Assignment, PAYLOAD_GONE } from './assignment';
+import { type DeliveryFacts, evaluate } from '../transform/evaluate';
+import { asJson } from '../transform/parse-json';
+import { type Assignment, factsOf, PAYLOAD_GONE } from './assignment';
+import { enrich, fetchesFields } from './enrich';
 import { FairShare } from './fair-share';
+import { afterJiraError } from './jira-patience';
+import { isMatchedByJira, stoppedByJql } from './match-jql';
 import { endedUnsent, movedTo, type Outcome } from './outcomes';
 import { nextStage } from './stages';
 
-/** Applies the filters that need an event's content. Gives one outcome for each assignment. */
-export async function screen(assignments: Assignment[]): Promise<Outcome[]> {
-  await loadContent(assignments.map(({ row }) => row));
-  const share = new FairShare();
-  return assignments.map((assignment) =>
-    share.run(assignment.row, () => stoppedByCondition(assignment) ?? passed(assignment)),
-  );
+const hasCondition = ({ endpoint }: Assignment): boolean => endpoint.options.condition !== null;
+const seesFields = (assignment: Assignment): boolean => hasCondition(assignment) && fetchesFields(assignment);
+
+export function isScreenedByJira(assignment: Assignment): boolean {
+  return isMatchedByJira(assignment) || seesFields(assignment);
 }
 
-function stoppedByCondition({ row, endpoint }: Assignment): Outcome | undefined {
-  const { condition } = endpoint.options;
+/** Applies the filters that need more than a message's head, cheapest first. Gives one outcome for each assignment. */
+export async function screen(assignments: Assignment[]): Promise<Outcome[]> {
+  await loadContent(assignments.filter(hasCondition).map(({ row }) => row));
+  const stopped = new Map<string, Outcome>();
+  const left = (): Assignment[] => assignments.filter(({ row }) => !stopped.has(row.id));
+  const stop = (outcomes: Outcome[]): void => {
+    for (const outcome of outcomes) stopped.set(outcome.id, outcome);
+  };
+  stop(await stoppedByConditions(left().filter((each) => hasCondition(each) && !seesFields(each))));
+  stop(await stoppedByJql(left()));
+  stop(await stoppedByConditions(left().filter(seesFields)));
+  return [...stopped.values(), ...left().map(passed)];
+}
+
+async function stoppedByConditions(assignments: Assignment[]): Promise<Outcome[]> {
+  const byPresence = groupBy(assignments, ({ row }) => row.content !== null);
+  const gone = (byPresence.get(false) ?? []).map(({ row }) => endedUnsent(row, 'failed', PAYLOAD_GONE));
+  const present: Assignment[] = byPresence.get(true) ?? [];
+  const events = await enrich(
+    present.map((assignment) => ({
+      body: assignment.row.content ?? '',
+      fields: assignment.endpoint.options.fields,
+      format: 'standard',
+      isBatch: false,
+      asksJira: fetchesFields(assignment),
+    })),
+  );
+  const share = new FairShare();
+  const outcomes = present.map(({ row, endpoint }, index) => {
+    if (events instanceof JiraError) return afterJiraError(row, events, "fetch the issue's fields");
+    return share.run(row, () => {
+      const unmet = unmetCondition(endpoint.options.condition, events[index] ?? '', factsOf(row, false));
+      if (unmet?.kind === 'failed') return endedUnsent(row, 'failed', unmet.cause);
+      return unmet && movedTo(row, 'filtered', null, unmet.cause);
+    });
+  });
+  return [...gone, ...outcomes.filter((outcome) => outcome !== undefined)];
+}
+
+export function unmetCondition(
+  condition: string | null,
+  event: string,
+  delivery: DeliveryFacts,
+): { kind: 'failed' | 'filtered'; cause: string } | undefined {
   if (condition === null) return undefined;
-  if (row.content === null) return endedUnsent(row, 'failed', PAYLOAD_GONE);
-  const result = evaluate(condition, row.content);
-  if (result.kind === 'error') return endedUnsent(row, 'failed', `The condition failed: ${result.message}`);
-  return result.kind === 'value' && result.json === 'true'
-    ? undefined
-    : movedTo(row, 'filtered', null, 'The condition was not true.');
+  const result = evaluate(condition, asJson(event), delivery);
+  if (result.kind === 'error') return { kind: 'failed', cause: `The condition failed: ${result.message}` };
+  const isTrue = result.kind === 'value' && result.json === 'true';
+  return isTrue ? undefined : { kind: 'filtered', cause: 'The condition was not true.' };
 }
 
 function passed({ row, endpoint }: Assignment): Outcome {

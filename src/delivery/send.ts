@@ -67,7 +67,7 @@ async function signAndSend(
   const signatures = bodySignatureHeaders(endpoint.options, body, bodySecret);
   const secretHeaders = lowerCased(withoutHeaders(credentials.secretHeaders, Object.keys(signatures)));
   const { method, format } = endpoint.options;
-  const url = withQuery(endpoint.url, webhook.extras?.query);
+  const [url, query] = [endpoint.url, webhook.extras?.query];
   const headers = {
     'content-type': webhook.contentType ?? 'application/json',
     'user-agent': 'Hookline/1',
@@ -78,14 +78,14 @@ async function signAndSend(
     ...signingHeaders(webhook.id, body, secrets, now),
   };
   const result = await exchange(
-    { method, url, headers: { ...withSvixHeaders(headers), ...secretHeaders }, body },
+    { method, url, query, headers: { ...withSvixHeaders(headers), ...secretHeaders }, body },
     timeoutSeconds,
   );
   const hidden = Object.fromEntries(Object.keys(secretHeaders).map((name) => [name, HIDDEN]));
   return {
     ...result,
     response: redact(result.response, [...secrets, bodySecret, ...Object.values(secretHeaders)]),
-    request: { method, url, headers: { ...headers, ...hidden } },
+    request: { method, url: withQuery(url, query), headers: { ...headers, ...hidden } },
   };
 }
 

@@ -3,8 +3,10 @@ import type { Endpoint, EndpointOptions } from '../model/endpoint';
 import { MAX_BODY_BYTES } from '../model/message';
 import { unique } from '../platform/collections';
 import { wireBytes } from '../platform/text';
+import { SECOND } from '../platform/time';
 import { selectTransforms } from '../store/transforms';
 import { type DeliveryFacts, EXPRESSION_LIMITS, evaluate } from '../transform/evaluate';
+import { asJson } from '../transform/parse-json';
 import { PRESETS } from '../transform/presets';
 import { headerValue, queryValue } from '../transform/request-values';
 
@@ -12,6 +14,9 @@ import { headerValue, queryValue } from '../transform/request-values';
 const EXTRAS_BYTES = 32_000;
 /** Fetched fields can make a body larger than any message; this much still fits one statement. */
 const STORED_BODY_BYTES = 2 * MAX_BODY_BYTES;
+
+/** A preset's work grows only in step with its input, and the largest batch must not fail for being large. */
+const PRESET_ALLOWANCE = { millis: 10 * SECOND, outputBytes: STORED_BODY_BYTES };
 
 type Unsent = { kind: 'failed' | 'skipped'; cause: string };
 export type Shaped = { kind: 'request'; body: string; extras: RequestExtras | null } | Unsent;
@@ -51,16 +56,6 @@ export function shapeRequest(
   return { kind: 'request', body: transformed, extras: extras.headers || extras.query ? extras : null };
 }
 
-/** An expression sees a raw payload that is not JSON as one string. */
-export function asJson(payload: string): string {
-  try {
-    JSON.parse(payload);
-    return payload;
-  } catch {
-    return JSON.stringify(payload);
-  }
-}
-
 const failed = (cause: string): Unsent => ({ kind: 'failed', cause });
 
 function transformBody(
@@ -72,7 +67,7 @@ function transformBody(
   const expression = namedTransform ? named.get(namedTransform) : preset ? PRESETS[preset].expression : transform;
   if (expression === null) return undefined;
   if (expression === undefined) return failed(`No transform is named ${namedTransform}.`);
-  const result = evaluate(expression, input, delivery);
+  const result = evaluate(expression, input, delivery, preset ? PRESET_ALLOWANCE : EXPRESSION_LIMITS);
   if (result.kind === 'error') return failed(`The transform failed: ${result.message}`);
   if (result.kind === 'nothing' || result.json === 'null')
     return { kind: 'skipped', cause: 'Skipped: the transform gave nothing to send.' };

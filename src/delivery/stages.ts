@@ -15,7 +15,7 @@ export interface Stage {
 }
 
 export function hasFilters({ options }: Endpoint): boolean {
-  return options.condition !== null;
+  return options.condition !== null || options.jql !== null;
 }
 
 /** The next stage that this delivery needs at this endpoint, after the one it has just left. */

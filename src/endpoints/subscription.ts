@@ -1,8 +1,24 @@
 import type { Endpoint } from '../model/endpoint';
 import type { MessageHead } from '../model/message';
+import { REPORTED_WITHIN } from '../transform/jira-format';
 
 export function coversType(subscription: string, type: string): boolean {
   return subscription.endsWith('*') ? type.startsWith(subscription.slice(0, -1)) : subscription === type;
+}
+
+/** The admin asked for this type or its family, and not just for everything. */
+export function namesType({ eventTypes }: Endpoint, type: string): boolean {
+  return eventTypes?.some((subscription) => subscription !== '*' && coversType(subscription, type)) ?? false;
+}
+
+function subscribesTo({ eventTypes }: Endpoint, type: string): boolean {
+  return eventTypes?.some((subscription) => coversType(subscription, type)) ?? true;
+}
+
+/** A receiver written for Jira expects one request for one change, and none of Hookline's own events. */
+function wouldSurpriseJiraReceiver(endpoint: Endpoint, { type, source }: MessageHead): boolean {
+  const whole = REPORTED_WITHIN.get(type);
+  return whole ? subscribesTo(endpoint, whole) : source === 'hookline' && !namesType(endpoint, type);
 }
 
 export type Mismatch = 'addressed elsewhere' | 'type' | 'channel' | 'project' | 'cascade';
@@ -11,8 +27,9 @@ export type Mismatch = 'addressed elsewhere' | 'type' | 'channel' | 'project' | 
 export function mismatchOf(endpoint: Endpoint, message: MessageHead): Mismatch | undefined {
   if (message.onlyEndpointId) return message.onlyEndpointId === endpoint.id ? undefined : 'addressed elsewhere';
   if (message.exceptEndpointId === endpoint.id) return 'addressed elsewhere';
-  const { eventTypes, channels, options } = endpoint;
-  if (eventTypes && !eventTypes.some((subscription) => coversType(subscription, message.type))) return 'type';
+  const { channels, options } = endpoint;
+  if (!subscribesTo(endpoint, message.type)) return 'type';
+  if (options.format === 'jira' && wouldSurpriseJiraReceiver(endpoint, message)) return 'type';
   if (message.source === 'cascade' && !options.cascadeDeletes) return 'cascade';
   if (channels && !channels.some((channel) => message.channels?.includes(channel))) return 'channel';
   if (

@@ -17,6 +17,11 @@ export const EXPRESSION_LIMITS = {
   allocatedBytes: 64_000_000,
 } as const;
 
+export interface Allowance {
+  millis: number;
+  outputBytes: number;
+}
+
 export interface ExpressionError {
   message: string;
   /** Counted in characters from the start of the expression. */
@@ -57,21 +62,24 @@ function buildRealm(): NonNullable<typeof realm> {
   return { context, call: new Script('evaluate(request, input)') };
 }
 
-function runInRealm(expression: string, inputJson: string | undefined, delivery?: DeliveryFacts): Evaluation {
+function runInRealm(
+  expression: string,
+  inputJson: string | undefined,
+  millis: number,
+  delivery?: DeliveryFacts,
+): Evaluation {
   realm ??= buildRealm();
   const { context, call } = realm;
   Object.assign(context, { request: JSON.stringify({ expression, now: Date.now(), delivery }), input: inputJson });
   try {
-    const { json, error } = JSON.parse(
-      call.runInContext(context, { timeout: EXPRESSION_LIMITS.millis }),
-    ) as RealmAnswer;
+    const { json, error } = JSON.parse(call.runInContext(context, { timeout: millis })) as RealmAnswer;
     if (error) return { kind: 'error', ...explain(error) };
     return json === undefined ? { kind: 'nothing' } : { kind: 'value', json };
   } catch (error) {
     // A realm that was cut off still holds the work it was doing.
     realm = undefined;
     if ((error as { code?: string }).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
-    return { kind: 'error', message: `It ran for longer than the limit of ${EXPRESSION_LIMITS.millis} ms.` };
+    return { kind: 'error', message: `It ran for longer than the limit of ${millis} ms.` };
   } finally {
     Object.assign(context, { request: undefined, input: undefined });
   }
@@ -98,19 +106,24 @@ function explain({ code, message, position }: NonNullable<RealmAnswer['error']>)
 }
 
 export function syntaxErrorIn(expression: string): ExpressionError | undefined {
-  const result = runInRealm(expression, undefined);
+  const result = runInRealm(expression, undefined, EXPRESSION_LIMITS.millis);
   return result.kind === 'error' ? result : undefined;
 }
 
 /** Runs JSONata over JSON text within EXPRESSION_LIMITS. It blocks, for at most the time limit. */
-export function evaluate(expression: string, inputJson: string, delivery?: DeliveryFacts): Evaluation {
+export function evaluate(
+  expression: string,
+  inputJson: string,
+  delivery?: DeliveryFacts,
+  { millis, outputBytes }: Allowance = EXPRESSION_LIMITS,
+): Evaluation {
   const tooLarge = (what: string, most: number): Evaluation => ({
     kind: 'error',
     message: `Its ${what} is larger than the limit of ${most} bytes.`,
   });
   if (Buffer.byteLength(inputJson) > EXPRESSION_LIMITS.inputBytes)
     return tooLarge('input', EXPRESSION_LIMITS.inputBytes);
-  const result = runInRealm(expression, inputJson, delivery);
-  const fits = result.kind !== 'value' || Buffer.byteLength(result.json) <= EXPRESSION_LIMITS.outputBytes;
-  return fits ? result : tooLarge('result', EXPRESSION_LIMITS.outputBytes);
+  const result = runInRealm(expression, inputJson, millis, delivery);
+  const fits = result.kind !== 'value' || Buffer.byteLength(result.json) <= outputBytes;
+  return fits ? result : tooLarge('result', outputBytes);
 }

@@ -1,0 +1,108 @@
+import type { Endpoint, EndpointOptions } from '../model/endpoint';
+import { type Envelope, JIRA_APP_ID } from '../model/message';
+import { unique } from '../platform/collections';
+import { JiraError } from '../platform/jira';
+import { isObject, type JsonObject, listAt, textAt } from '../platform/json';
+import { namelessAccountsIn, toJiraBody } from '../transform/jira-format';
+import { parsedOrNothing } from '../transform/parse-json';
+import type { Assignment } from './assignment';
+import { askJira } from './jira-patience';
+import { fetchIssueFields, fetchUsers } from './jira-reads';
+
+/** Jira's own webhooks leave these two out as well. */
+const ALL_FIELDS = ['*all', '-comment', '-worklog'];
+
+/** A default body on its way to an endpoint. */
+export interface Draft extends Pick<EndpointOptions, 'fields' | 'format'> {
+  body: string;
+  isBatch: boolean;
+  asksJira: boolean;
+}
+
+/** Only the built-in application: a message posted to another must not be a way to read an issue. */
+export function mayAskJira({ appId }: Pick<Endpoint, 'appId'>): boolean {
+  return appId === JIRA_APP_ID;
+}
+
+export function fetchesFields({ row, endpoint }: Assignment): boolean {
+  return (
+    mayAskJira(endpoint) && endpoint.options.fields !== null && row.subject !== null && row.type !== 'issue.deleted'
+  );
+}
+
+export function isEnrichedByJira(assignment: Assignment): boolean {
+  const { endpoint } = assignment;
+  return fetchesFields(assignment) || (mayAskJira(endpoint) && endpoint.options.format === 'jira');
+}
+
+interface Opened {
+  draft: Draft;
+  root: unknown;
+  /** Those of its events that have an issue to fetch. */
+  withIssue: Envelope[];
+}
+
+/** Adds the fields that each draft asks for and puts it in its format. Gives the bodies in the same order. */
+export async function enrich(drafts: Draft[]): Promise<string[] | JiraError> {
+  const opened = drafts.map(open);
+  const isJiraFormat = ({ draft }: Opened): boolean => draft.format === 'jira';
+  const inJiraFormat = opened.filter(isJiraFormat);
+  const standard = opened.filter((each) => !isJiraFormat(each));
+  const namelessIn = ({ draft, root }: Opened): string[] =>
+    draft.asksJira && isEnvelope(root) ? namelessAccountsIn(root) : [];
+  const needsJira =
+    opened.some(({ withIssue }) => withIssue.length > 0) || inJiraFormat.some((each) => namelessIn(each).length > 0);
+  const users = needsJira
+    ? await askJira(async () => {
+        await addFields(standard, unique(standard.flatMap(({ draft }) => draft.fields ?? [])));
+        await addFields(inJiraFormat, ALL_FIELDS);
+        return fetchUsers(inJiraFormat.flatMap(namelessIn));
+      })
+    : new Map<string, JsonObject>();
+  if (users instanceof JiraError) return users;
+  return opened.map(({ draft, root, withIssue }) => {
+    if (draft.format === 'jira' && isEnvelope(root)) return JSON.stringify(toJiraBody(root, users));
+    return withIssue.length > 0 ? JSON.stringify(root) : draft.body;
+  });
+}
+
+function open(draft: Draft): Opened {
+  const fetches = draft.asksJira && (draft.fields !== null || draft.format === 'jira');
+  const root = fetches || draft.format === 'jira' ? parsedOrNothing(draft.body) : undefined;
+  const events = (draft.isBatch ? listAt(root, 'data', 'events') : [root]).filter(isEnvelope);
+  const hasIssue = (event: Envelope): boolean => event.type !== 'issue.deleted' && /^\d+$/.test(issueIdOf(event));
+  return { draft, root, withIssue: fetches ? events.filter(hasIssue) : [] };
+}
+
+function isEnvelope(value: unknown): value is Envelope {
+  return (
+    isObject(value) && typeof value.type === 'string' && typeof value.timestamp === 'string' && isObject(value.data)
+  );
+}
+
+const issueIdOf = ({ data }: Envelope): string => textAt(data, 'issue', 'id') ?? '';
+
+/** One fetch serves several endpoints, and each gets only the fields that it asked for. */
+async function addFields(opened: Opened[], fieldIds: string[]): Promise<void> {
+  const fetched = await fetchIssueFields(
+    opened.flatMap(({ withIssue }) => withIssue.map(issueIdOf)),
+    fieldIds,
+  );
+  for (const { draft, withIssue } of opened) {
+    for (const event of withIssue) {
+      const issue = event.data.issue as JsonObject;
+      const own = isObject(issue.fields) ? issue.fields : {};
+      const added = Object.entries(fetched.get(issueIdOf(event)) ?? {})
+        .filter(([id]) => draft.format === 'jira' || draft.fields?.includes(id))
+        .map(([id, now]) => [id, Object.hasOwn(own, id) ? filledOut(own[id], now) : now]);
+      issue.fields = { ...own, ...Object.fromEntries(added) };
+    }
+  }
+}
+
+/** The event tells how things stood then and Jira how they stand now, so Jira only adds detail to the same value. */
+function filledOut(then: unknown, now: unknown): unknown {
+  const identityOf = (value: unknown): string | undefined => textAt(value, 'accountId') ?? textAt(value, 'id');
+  const isSame = identityOf(then) !== undefined && identityOf(then) === identityOf(now);
+  return isSame ? { ...(now as JsonObject), ...(then as JsonObject) } : then;
+}
