@@ -1,11 +1,19 @@
 import type { JsonObject } from '../../src/platform/json';
-import { DEMO_PROJECT } from './jira';
+import { DEMO_PROJECT, type Jira } from './jira';
 import { DEVELOPER } from './people';
 
 // Product events in the shapes that Forge documents, for the demo, the tests and the benchmarks.
 
 export function jiraTime(epochMs: number): string {
   return new Date(epochMs).toISOString().replace('Z', '+0000');
+}
+
+/** 0 while the project has no issue. */
+export function lastIssueNumber(jira: Jira, project = DEMO_PROJECT): number {
+  return jira.issues.all().reduce((most, { key }) => {
+    const [projectKey, number] = key.split('-');
+    return projectKey === project.key ? Math.max(most, Number(number) || 0) : most;
+  }, 0);
 }
 
 export function sampleIssue(number: number, at: number, fields: JsonObject = {}): JsonObject {

@@ -1,3 +1,7 @@
+import { commentRoutes } from './comment-routes';
+import { createRoutes } from './create-routes';
 import { jiraRoutes } from './routes';
+import { transitionRoutes } from './transition-routes';
 
-export const writeRoutes = jiraRoutes();
+/** The routes that change issues, with those that read back what they wrote. */
+export const writeRoutes = jiraRoutes().route('/', createRoutes).route('/', commentRoutes).route('/', transitionRoutes);

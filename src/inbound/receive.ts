@@ -1,4 +1,60 @@
-/** Answers `POST /webhooks/actions/<identifier>`, which is signed and carries no API key. */
-export async function receiveAction(identifier: string, _request: Request): Promise<Response> {
-  return Response.json({ code: 'not_found', detail: `There is no source ${identifier}.` }, { status: 404 });
+import { z } from 'zod';
+import { keysInForce } from '../endpoints/signing-secret';
+import type { Source } from '../model/inbound';
+import { isNestedDeeperThan } from '../platform/json-text';
+import { parseInput, RateRefusal, Refusal } from '../platform/refusal';
+import { MINUTE, SECOND } from '../platform/time';
+import { countRequest } from '../store/api-usage';
+import { acceptAction } from './accept';
+import { readSourceKeys } from './source-store';
+import { getSource } from './sources';
+import { verifySignature } from './verify';
+
+const MAX_BODY_BYTES = 200_000;
+const MAX_DEPTH = 64;
+
+const name = z
+  .string()
+  .min(1)
+  .max(255)
+  .regex(/^[^\p{Cc}\p{Cs}]*$/u, 'It may not hold control characters.');
+
+const actionRequest = z.object({
+  eventType: name,
+  externalId: z.preprocess((id) => (Number.isSafeInteger(id) ? String(id) : id), name),
+  userId: z.string().nullish(),
+  actionRuleId: z.string().nullish(),
+  data: z.record(z.string(), z.unknown(), 'Give an object, which may be empty.'),
+});
+
+/** Answers `POST /webhooks/actions/<identifier>`. Until its signature has been checked, a request costs no SQL. */
+export async function receiveAction(identifier: string, request: Request): Promise<Response> {
+  const bytes = new Uint8Array(await request.arrayBuffer());
+  if (bytes.length > MAX_BODY_BYTES)
+    throw new Refusal('too_large', `The body may have at most ${MAX_BODY_BYTES} bytes.`);
+  const source = await getSource(identifier);
+  const keys = await readSourceKeys(source);
+  const webhookId = verifySignature(request.headers, bytes, keys ? keysInForce(keys, Date.now()) : []);
+  if (!source.enabled) throw new Refusal('forbidden', 'This source is turned off.');
+  await spendRequest(source);
+  const payload = new TextDecoder().decode(bytes);
+  const fields = parseInput(actionRequest, parsePayload(payload));
+  return Response.json({ success: true, ...(await acceptAction(source, { ...fields, payload, webhookId })) });
+}
+
+async function spendRequest({ id, requestsPerMinute }: Source): Promise<void> {
+  const now = Date.now();
+  if (await countRequest(id, Math.floor(now / MINUTE), requestsPerMinute)) return;
+  const secondsLeft = Math.ceil((MINUTE - (now % MINUTE)) / SECOND);
+  throw new RateRefusal(`This source may send ${requestsPerMinute} requests a minute.`, secondsLeft);
+}
+
+function parsePayload(payload: string): unknown {
+  if (isNestedDeeperThan(payload, MAX_DEPTH))
+    throw new Refusal('invalid', `The body may be nested at most ${MAX_DEPTH} levels deep.`);
+  try {
+    return JSON.parse(payload);
+  } catch (error) {
+    throw new Refusal('invalid', `The body is not JSON in UTF-8: ${(error as Error).message}`);
+  }
 }

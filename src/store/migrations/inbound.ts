@@ -1,3 +1,45 @@
-import type { Migration } from './migration';
+import { createTable, type Migration } from './migration';
 
-export const INBOUND_MIGRATIONS: Migration[] = [];
+export const INBOUND_MIGRATIONS: Migration[] = [
+  createTable(
+    'inbound_rules',
+    `id VARCHAR(64) NOT NULL PRIMARY KEY,
+    source_id VARCHAR(64) NOT NULL,
+    settings TEXT NOT NULL,
+    created_at BIGINT NOT NULL,
+    updated_at BIGINT NOT NULL,
+    KEY by_source (source_id, created_at, id)`,
+  ),
+  createTable(
+    'inbound_actions',
+    `id VARCHAR(64) NOT NULL PRIMARY KEY,
+    source VARCHAR(64) NOT NULL,
+    external_id VARCHAR(255) NOT NULL,
+    event_type VARCHAR(255) NOT NULL,
+    rule_id VARCHAR(64) NULL,
+    rule_name VARCHAR(255) NULL,
+    operation VARCHAR(16) NULL,
+    requester_id VARCHAR(128) NULL,
+    status VARCHAR(16) NOT NULL,
+    reason TEXT NULL,
+    title VARCHAR(255) NULL,
+    depth INT NOT NULL,
+    may_be_loop BOOLEAN NOT NULL,
+    issue_id VARCHAR(64) NULL,
+    issue_key VARCHAR(255) NULL,
+    comment_id VARCHAR(64) NULL,
+    created_at BIGINT NOT NULL,
+    decided_at BIGINT NULL,
+    attempted_at BIGINT NULL,
+    finished_at BIGINT NULL,
+    plan MEDIUMTEXT NULL,
+    payload MEDIUMTEXT NULL,
+    KEY by_time (created_at, id),
+    KEY by_source (source, created_at, id),
+    KEY by_status (status, created_at, id),
+    KEY by_source_status (source, status, created_at, id),
+    KEY by_issue (issue_key, finished_at),
+    KEY by_requester (requester_id),
+    KEY by_finish (finished_at)`,
+  ),
+];
