@@ -44,6 +44,8 @@ export interface Happening {
 export interface Note extends NotePlace {
   id: string;
   state: NoteState;
+  /** Set when its issue is a subtask. */
+  parentId: string | null;
   senderId: string;
   recipientId: string;
   title: string | null;

@@ -14,7 +14,7 @@ import { browsableIssues, unlessRefused } from './visibility';
 const NOTES_A_STEP = 200;
 
 export const observeDeletions: MessageObserver = async (messages) => {
-  const deletions = messages.filter(({ source, type }) => source === 'jira' && /^(issue|project)\.deleted$/.test(type));
+  const deletions = messages.filter(({ source, type }) => source !== 'api' && /^(issue|project)\.deleted$/.test(type));
   if (deletions.length === 0) return;
   const idsIn = (type: string, idOf: (message: MessageHead) => string | null | undefined): string[] =>
     deletions.flatMap((message) => (message.type === type && idOf(message)) || []);
@@ -31,7 +31,7 @@ export const destroyJob: JobKind<Places, string> = {
   name: 'notes.destroy',
   async step({ input, progress }) {
     const notes = await selectLiveIn(input, progress ?? '', NOTES_A_STEP);
-    // An issue may have been moved out of a project before that was deleted.
+    // An issue may have been moved out of its project or its parent before that was deleted.
     const inDoubt = unique(notes.map(({ issueId }) => issueId)).filter((id) => !input.issueIds.includes(id));
     const moved = (inDoubt.length > 0 && (await unlessRefused(browsableIssues(inDoubt)))) || [];
     const orphans = notes.filter(({ issueId }) => !moved.includes(issueId));

@@ -23,7 +23,7 @@ export async function startNote(
   caller: Caller,
 ): Promise<{ id: string }> {
   const place = placeOfCaller(caller);
-  await requireCallerSees(place);
+  const { parentId } = await requireCallerSees(place);
   await requireRecipientSees(place, input.recipientId);
   const [id, now, senderId] = [randomId('note'), Date.now(), caller.accountId];
   await leaveBackstop();
@@ -31,6 +31,7 @@ export async function startNote(
     ...place,
     ...input,
     id,
+    parentId,
     senderId,
     title: title || null,
     createdAt: now,

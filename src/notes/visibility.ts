@@ -1,11 +1,9 @@
 import { route } from '@forge/api';
-import type { NotePlace } from '../model/note';
+import type { Note, NotePlace } from '../model/note';
 import { callJira, JiraError } from '../platform/jira';
-import { textAt } from '../platform/json';
+import { textAt, valueAt } from '../platform/json';
 import { invalidFields, Refusal } from '../platform/refusal';
 import type { Caller } from '../platform/resolver';
-
-const BROWSE = 'BROWSE_PROJECTS';
 
 /** The issue that the panel is shown on, as Forge vouches for it. */
 export function placeOfCaller({ extension }: Caller): NotePlace {
@@ -16,19 +14,18 @@ export function placeOfCaller({ extension }: Caller): NotePlace {
   return { issueId, issueKey, projectId, projectKey };
 }
 
-/** Asks Jira as the calling user. */
-export async function requireCallerSees({ issueId }: NotePlace): Promise<void> {
-  const answer = await unlessRefused(
-    callJira<{ permissions: Record<string, { havePermission: boolean }> }>(
-      route`/rest/api/3/mypermissions?permissions=${BROWSE}&issueId=${issueId}`,
-      { as: 'user' },
-    ),
+/** Asks Jira as the calling user. Gives the parent of a subtask, which Jira deletes with it and reports no event for. */
+export async function requireCallerSees({ issueId }: NotePlace): Promise<Pick<Note, 'parentId'>> {
+  const issue = await unlessRefused(
+    callJira(route`/rest/api/3/issue/${issueId}?fields=issuetype,parent`, { as: 'user' }),
   );
-  if (!answer?.permissions[BROWSE]?.havePermission)
+  if (!issue)
     throw new Refusal(
       'forbidden',
       'A secure note needs access to its issue, and Jira does not let you see that issue.',
     );
+  const isSubtask = valueAt(issue, 'fields', 'issuetype', 'subtask') === true;
+  return { parentId: (isSubtask && textAt(issue, 'fields', 'parent', 'id')) || null };
 }
 
 /** Jira may not let an app ask about someone's permissions. A user search is then tried, and without a yes it is a no. */
@@ -50,7 +47,7 @@ export async function requireRecipientSees({ issueId, issueKey }: NotePlace, acc
 export async function browsableIssues(issueIds: string[], accountId?: string): Promise<string[]> {
   const { projectPermissions } = await callJira<{ projectPermissions: { issues?: number[] }[] }>(
     route`/rest/api/3/permissions/check`,
-    { body: { accountId, projectPermissions: [{ permissions: [BROWSE], issues: issueIds.map(Number) }] } },
+    { body: { accountId, projectPermissions: [{ permissions: ['BROWSE_PROJECTS'], issues: issueIds.map(Number) }] } },
   );
   return projectPermissions.flatMap(({ issues = [] }) => issues.map(String));
 }

@@ -149,6 +149,7 @@ describeInBrowser('Secure Notes in a browser', () => {
 
     await page.getByRole('tab', { name: 'Audit' }).click();
     await seen(page, '1 wrong key');
+    await seen(page, 'by its sender');
     await screenshot(page, 'notes-audit');
     await choose(page, 'Sender or recipient', 'Sandbox Admin');
     await click(page, 'Filter');

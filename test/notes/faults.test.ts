@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { DEVELOPER, SUPPORT } from '../../sandbox/jira/people';
-import { issueDeleted } from '../../sandbox/jira/sample-events';
 import { withEachKill } from '../support/each-kill';
 import { MINUTE } from '../support/site';
+import { consistentStory, inResolver, storiesOfKills } from './kills';
 import {
   addIssue,
   notesAs,
@@ -18,53 +18,14 @@ import {
   tryWrongKey,
 } from './support';
 
-const inResolver = ({ invocation }) => invocation.functionKey === 'notes-resolver';
-/** The pipeline's own calls are killed in its own tests. */
-const inNotesJob = (call) =>
-  !inResolver(call) && (call.kind === 'jira' || /`notes`|note:|note-settings|secure_note|"notes\./.test(call.body));
 const isClaim = ({ body }) => body.includes('claim_token` = ?');
-const ignore = () => undefined;
-
-/** The stored state, the ciphertext and the published events must tell one story. Gives it. */
-async function consistentStory(site) {
-  const [note] = await site.sql('SELECT state, wrong_keys FROM notes');
-  const { state = 'abandoned', wrong_keys: wrongKeys = 0 } = note ?? {};
-  const messages = await site.sql(
-    "SELECT type FROM messages WHERE type LIKE 'secure_note.%' AND state = 'routed' ORDER BY tiebreak",
-  );
-  const story = messages.map(({ type }) => type.split('.')[1]);
-  const ending = state === 'unread' ? [] : [state];
-  expect(story).toEqual(state === 'abandoned' ? [] : ['created', ...Array(wrongKeys).fill('unlock_failed'), ...ending]);
-  expect(storedParts(site).length > 0).toBe(state === 'unread');
-  return story.join(' ');
-}
-
-/** Gives the different stories that the kills led to. */
-async function storiesOfKills(counts, act, minutes = 7) {
-  const stories = new Set();
-  await withEachKill(async (site) => {
-    await addIssue(site, 1);
-    const note = await sendFiller(site);
-    // Past the note's own follow-ups, which would otherwise make up for a lost one.
-    await site.run(3 * MINUTE);
-    return async () => {
-      const answer = await act(site, note).catch(ignore);
-      await site.run(minutes * MINUTE);
-      const story = await consistentStory(site);
-      if (answer?.ciphertext) expect(story).toBe('created viewed');
-      if (/(created|failed)$/.test(story)) expect(await openFiller(site, note)).toEqual({ ciphertext: 'AAAA' });
-      stories.add(story);
-    };
-  }, counts);
-  return [...stories].sort();
-}
 
 test('a kill at any call of sending leaves a whole note that is announced, or nothing', async () => {
   const stories = new Set();
   await withEachKill(async (site) => {
     await addIssue(site, 1);
     return async () => {
-      await sendFiller(site).catch(ignore);
+      await sendFiller(site).catch(() => undefined);
       await site.run(15 * MINUTE);
       const story = await consistentStory(site);
       expect(sentMail(site)).toHaveLength(story ? 1 : 0);
@@ -85,20 +46,6 @@ test.each([
     return act(site, note).finally(() => (isActing = false));
   };
   expect(await storiesOfKills((call) => isActing && inResolver(call), acting)).toEqual(['created', story]);
-});
-
-test.each([
-  [
-    'expiry',
-    'created expired',
-    async (site) => {
-      await site.sql(`UPDATE notes SET expires_at = ${site.now()}, due_at = ${site.now()}`);
-      await site.sql(`UPDATE jobs SET due_at = ${site.now()} WHERE id = 'notes_tend'`);
-    },
-  ],
-  ["the issue's deletion", 'created deleted', (site) => site.emit(issueDeleted(1, site.now()))],
-])('a kill at any call that follows %s loses no event and doubles none', async (_, story, act) => {
-  expect(await storiesOfKills(inNotesJob, act, 12)).toEqual([story]);
 });
 
 test.each([

@@ -2,8 +2,8 @@ import { Webhook } from 'standardwebhooks';
 import { expect, test } from 'vitest';
 import { ADMIN, DEVELOPER, SUPPORT } from '../../sandbox/jira/people';
 import { issueDeleted, productEvent } from '../../sandbox/jira/sample-events';
-import { catalogEntry } from '../../src/events/catalog';
 import { NOTE_EVENTS } from '../../src/events/catalog/notes';
+import { expectToFitCatalog } from '../support/catalog';
 import { inTurn } from '../support/receiver';
 import { HOUR, MINUTE, range } from '../support/site';
 import {
@@ -50,7 +50,7 @@ test('every event is emitted at its time, fits its schema, and is mailed to the 
   expect(storyOf(withdrawn)).toEqual(['created 0', 'deleted 1']);
   expect(storyOf(ignored)).toEqual(['created 0', 'unread 30', 'expired 60']);
   expect(new Set(hook.bodies().map(({ type }) => type))).toEqual(new Set(NOTE_EVENTS.map(({ type }) => type)));
-  for (const body of hook.bodies()) catalogEntry(body.type).schema.parse(body);
+  for (const body of hook.bodies()) expectToFitCatalog(body);
   expect(hook.bodies().at(-1)).toEqual({
     type: 'secure_note.expired',
     timestamp: new Date(ignored.expiresAt).toISOString(),
@@ -209,6 +209,20 @@ test('deleting an issue destroys its unread notes, and no others', async () => {
   expect(await statesOf(site)).toEqual(['DEMO-1 deleted', 'DEMO-1 viewed', 'DEMO-2 unread']);
   expect(storedParts(site)).toHaveLength(1);
   expect(hook.bodies()).toMatchObject([{ type: 'secure_note.deleted', data: { reason: 'issue_deleted' } }]);
+});
+
+test("deleting an issue destroys its subtasks' notes, though Jira reports only the parent", async () => {
+  const site = await startSiteWithIssue();
+  const subtask = { issuetype: { id: '10003', name: 'Subtask', subtask: true }, parent: { id: '10001' } };
+  for (const number of [2, 3]) {
+    await addIssue(site, number, subtask);
+    await sendFiller(site, { issue: `DEMO-${number}` });
+  }
+  // DEMO-3 was given another parent in time.
+  await site.sandbox.jira.issues.delete('10002');
+  await site.emit(issueDeleted(1, site.now()));
+  await site.run(MINUTE);
+  expect(await statesOf(site)).toEqual(['DEMO-2 deleted', 'DEMO-3 unread']);
 });
 
 test('deleting an issue without notes starts no job', async () => {

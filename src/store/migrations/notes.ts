@@ -7,6 +7,7 @@ export const NOTES_MIGRATIONS: Migration[] = [
     state VARCHAR(16) NOT NULL,
     issue_id VARCHAR(64) NOT NULL,
     issue_key VARCHAR(255) NOT NULL,
+    parent_id VARCHAR(64) NULL,
     project_id VARCHAR(64) NOT NULL,
     project_key VARCHAR(255) NOT NULL,
     sender_id VARCHAR(128) NOT NULL,

@@ -11,7 +11,10 @@ export interface Places {
 }
 
 function isLiveIn({ issueIds, projectIds }: Places): SQL | undefined {
-  return and(isDraftOrUnread, or(inArray(notes.issueId, issueIds), inArray(notes.projectId, projectIds)));
+  return and(
+    isDraftOrUnread,
+    or(inArray(notes.issueId, issueIds), inArray(notes.parentId, issueIds), inArray(notes.projectId, projectIds)),
+  );
 }
 
 /** One statement, which adds the job only if these places hold a live note: most deleted issues hold none. */

@@ -20,6 +20,7 @@ export const notes = mysqlTable('notes', {
   state: word<NoteState>('state').notNull(),
   issueId: id('issue_id').notNull(),
   issueKey: varchar('issue_key', { length: 255 }).notNull(),
+  parentId: id('parent_id'),
   projectId: id('project_id').notNull(),
   projectKey: varchar('project_key', { length: 255 }).notNull(),
   senderId: varchar('sender_id', { length: 128 }).notNull(),
