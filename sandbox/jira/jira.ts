@@ -47,6 +47,7 @@ export class Jira {
   }
 
   findIssue(idOrKey: string): Issue | undefined {
+    if (/^\d+$/.test(idOrKey)) return this.issues.get(idOrKey);
     return this.issues.get(idOrKey) ?? this.issues.all().find(({ key }) => key.toUpperCase() === idOrKey.toUpperCase());
   }
 

@@ -1,12 +1,12 @@
 import type { Context } from 'hono';
 import { z } from 'zod';
 import { unique } from '../../src/platform/collections';
-import { sha256 } from '../../src/platform/ids';
 import { issueOut } from './issue-fields';
 import type { Issue } from './jira';
-import { compileJql, type Position } from './jql/compile';
+import { compileJql } from './jql/compile';
 import type { JqlContext } from './jql/conditions';
 import { parseJql } from './jql/parse';
+import { searchPage } from './jql/search';
 import { JqlError } from './jql/tokens';
 import { type JiraEnv, jiraError, jiraRoutes, needsScope } from './routes';
 
@@ -114,31 +114,12 @@ function search(
   { jql, fields = [], maxResults, nextPageToken }: z.output<typeof searchBody>,
   context: JqlContext,
 ): object {
-  const query = compileJql(jql, context);
-  if (!query.isBounded)
-    throw new JqlError('Unbounded JQL queries are not allowed here. Please add a search restriction to your query.');
-  const after = nextPageToken ? positionIn(nextPageToken, jql) : undefined;
-  const found = context.jira.issues
-    .all()
-    .filter(query.matches)
-    .map((issue) => ({ issue, position: query.positionOf(issue) }))
-    .filter(({ position }) => !after || query.compare(position, after) > 0)
-    .sort((a, b) => query.compare(a.position, b.position));
   const isBare = fields.every((field) => field === 'id' || field === 'key');
-  const page = found.slice(0, Math.min(maxResults, isBare ? PAGE_LIMITS.idsOnly : PAGE_LIMITS.withFields));
-  const isLast = page.length === found.length;
+  const limit = Math.min(maxResults, isBare ? PAGE_LIMITS.idsOnly : PAGE_LIMITS.withFields);
+  const page = searchPage(jql, limit, nextPageToken, context);
   return {
-    issues: page.map(({ issue }) => issueOut(context.jira, issue, fields, true)),
-    isLast,
-    nextPageToken: isLast
-      ? undefined
-      : `${sha256(jql)}.${Buffer.from(JSON.stringify(page.at(-1)?.position)).toString('base64url')}`,
+    issues: page.issues.map((issue) => issueOut(context.jira, issue, fields, true)),
+    isLast: page.nextPageToken === undefined,
+    nextPageToken: page.nextPageToken,
   };
-}
-
-/** A token serves only the query that it came from. */
-function positionIn(token: string, jql: string): Position {
-  const [hash, position = ''] = token.split('.');
-  if (hash !== sha256(jql)) throw new JqlError('The next page token is invalid or has expired.');
-  return JSON.parse(Buffer.from(position, 'base64url').toString()) as Position;
 }

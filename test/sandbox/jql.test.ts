@@ -144,6 +144,8 @@ describe('reading issues', () => {
       'DEMO-101',
       true,
     ]);
+    await ask('/search/jql', { jql: 'id > 0', maxResults: 1 });
+    expect(await ask('/search/jql', { jql, maxResults: 500, fields: ['summary'], nextPageToken })).toEqual(second);
     expect((await ask('/search/jql', { jql: 'id > 0', nextPageToken })).status).toBe(400);
     expect((await ask('/issue/bulkfetch', { issueIdsOrKeys: range(101).map(String) })).status).toBe(400);
   });
