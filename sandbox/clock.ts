@@ -71,6 +71,12 @@ export class Clock {
     });
   }
 
+  /** From here on, a flowing clock shows the real time. */
+  dropOffset(): void {
+    this.offsetMs = 0;
+    this.#arm();
+  }
+
   /** Waits for something that may itself be waiting on this clock. */
   async until<T>(promise: Promise<T>): Promise<T> {
     let isSettled = false;

@@ -26,6 +26,8 @@ export interface SandboxOptions {
   frozenClock?: boolean;
   /** Where a frozen clock starts. */
   startAt?: number;
+  /** A site that was never installed starts this far in the past, until `catchUp`. */
+  backdateMs?: number;
   enforcesRates?: boolean;
   allowNetwork?: boolean;
   onViolation: Platform['onViolation'];
@@ -73,7 +75,9 @@ export class Sandbox {
     const clock = new Clock(frozenClock, startAt);
     const ledger = await Ledger.open(database, clock);
     const sandbox = new Sandbox({ manifest, clock, ledger, meters: newMeters(), enforcesRates, onViolation }, options);
-    clock.offsetMs = Number(sandbox.memory.get('clock-offset') ?? 0);
+    // A sandbox that was stopped before it had caught up goes on from the present.
+    clock.offsetMs = Math.max(0, Number(sandbox.memory.get('clock-offset') ?? 0));
+    if (options.backdateMs && !sandbox.memory.get('installed')) clock.offsetMs = -options.backdateMs;
     sandbox.events.resume();
     sandbox.scheduler.start();
     return sandbox;
@@ -105,6 +109,18 @@ export class Sandbox {
       (nextAt) => nextAt <= clock.now() || (this.runtime.running.size > 0 && nextAt <= windDownEnds),
     );
     await this.memory.set('clock-offset', clock.offsetMs);
+  }
+
+  get isBackdated(): boolean {
+    return this.platform.clock.offsetMs < 0;
+  }
+
+  /** Runs a backdated site up to the real time. */
+  async catchUp(): Promise<void> {
+    const { clock } = this.platform;
+    await clock.advanceTo(Date.now());
+    clock.dropOffset();
+    await this.memory.set('clock-offset', 0);
   }
 
   invoke(call: ResolverCall): Promise<unknown> {

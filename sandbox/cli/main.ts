@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { openEmbedded } from '../database/embedded';
 import { openServer } from '../database/server';
+import { HISTORY_MS, OtherReceivers, playHistory } from '../demo/history';
 import { DemoReceiver } from '../demo/receiver';
 import { connectReceiver, describe, playStory, type Stage } from '../demo/story';
 import { bundleApp, loadApp } from '../forge/app-code';
@@ -40,6 +41,7 @@ async function dev(flags: Flags): Promise<void> {
     manifest,
     app: loadApp(bundles),
     database,
+    backdateMs: flags.demo ? HISTORY_MS : 0,
     allowNetwork: flags.allowNetwork,
     onViolation: (line) => console.error(`[sandbox] ${line}`),
   });
@@ -60,11 +62,11 @@ async function dev(flags: Flags): Promise<void> {
     api: apiClient(apiUrl, addresses.apiKey),
     receiver,
   };
-  if (flags.demo) await startReceiver(stage);
+  if (flags.demo) await prepareDemo(stage);
   console.log(
     flags.json
       ? JSON.stringify(addresses)
-      : `Hookline is running in its sandbox, a stand-in for Forge, at ${addresses.url}\n`,
+      : `Hookline is running in its sandbox, a stand-in for Forge. Its admin page is at ${addresses.url}\n`,
   );
   if (flags.demo) await playStory(stage).catch((error: Error) => say(`The demo stopped: ${error.message}`));
   if (!flags.json) say(nextSteps(addresses));
@@ -80,10 +82,18 @@ async function usableApiKey(sandbox: Sandbox, apiUrl: string): Promise<string> {
   return key;
 }
 
-async function startReceiver(stage: Stage): Promise<void> {
-  const { port } = await stage.receiver.listen(0);
-  stage.receiver.on('request', (received) => stage.say(describe(received)));
-  await connectReceiver(stage, port);
+async function prepareDemo(stage: Stage): Promise<void> {
+  const { sandbox, receiver, say } = stage;
+  const others = new OtherReceivers();
+  await others.start(stage);
+  await connectReceiver(stage, (await receiver.listen(0)).port);
+  if (sandbox.isBackdated) {
+    say('Playing a day of sample events, once for this data folder…');
+    await playHistory(stage, others).catch((error: Error) => say(`The demo stopped: ${error.message}`));
+    await sandbox.catchUp();
+    others.isWarehouseDown = false;
+  }
+  receiver.on('request', (received) => say(describe(received)));
 }
 
 /** Nothing depends on a clean stop, so a slow one is cut short. */

@@ -21,5 +21,5 @@ Then send it an event. The same event twice is a duplicate, so change it each ti
   curl ${url}/_sandbox/events \\
     -d '${JSON.stringify(event)}'
 
-The sandbox stays up at ${url}. Ctrl+C stops it.`;
+Open ${url} for the admin page and Secure Notes. Ctrl+C stops the sandbox.`;
 }

@@ -1,7 +1,7 @@
 import { listAt, textAt } from '../../src/platform/json';
 import { sandboxUrl } from '../forge/network';
 import type { ApiClient } from '../http/api-client';
-import { issueCommented, issueCreated, issueEdited } from '../jira/sample-events';
+import { issueCommented, issueCreated, issueEdited, lastIssueNumber } from '../jira/sample-events';
 import type { Sandbox } from '../sandbox';
 import { type DemoReceiver, outcomeOf, type Received, titleOf } from './receiver';
 
@@ -33,8 +33,7 @@ export function describe(received: Received): string {
 /** Every line after a step's heading reports what the receiver or the log really shows. */
 export async function playStory({ sandbox, api, receiver, say }: Stage): Promise<void> {
   const { clock } = sandbox.platform;
-  const number =
-    1 + sandbox.jira.issues.all().reduce((most, issue) => Math.max(most, Number(issue.id) - 10_000 || 0), 0);
+  const number = 1 + lastIssueNumber(sandbox.jira);
   const key = `DEMO-${number}`;
   const ofThisIssue = (): Received[] =>
     receiver.received.filter(({ event }) => textAt(event.data, 'issue', 'key') === key);

@@ -93,3 +93,9 @@ export function issueCommented(number: number, at: number, text: string, created
   };
   return productEvent('avi:jira:commented:issue', at, { issue: sampleIssue(number, at), comment });
 }
+
+/** The event with other values for some of its issue's fields. */
+export function withIssueFields(event: JsonObject, fields: JsonObject): JsonObject {
+  const issue = event.issue as { fields: JsonObject };
+  return { ...event, issue: { ...issue, fields: { ...issue.fields, ...fields } } };
+}

@@ -20,9 +20,16 @@ const oneCopyOfTokens: Plugin = {
   },
 };
 
+/**
+ * Atlaskit has a class for each declaration, and counts on Atlassian's build to put `font` before `font-family`.
+ * Here the shorthands are made less specific instead.
+ */
+const SHORTHAND_RULE = /(?<=^|})(\._\w{8})\{(font|margin|padding|border|background|outline|inset|flex|overflow):/g;
+
 /** The frame and the renderer. */
-export function hostBundle(): Promise<Bundle> {
-  return bundleOnce('sandbox/ui/browser/main.tsx', { plugins: [oneCopyOfTokens], minify: true });
+export async function hostBundle(): Promise<Bundle> {
+  const { js, css } = await bundleOnce('sandbox/ui/browser/main.tsx', { plugins: [oneCopyOfTokens], minify: true });
+  return { js, css: css.replace(SHORTHAND_RULE, 'html :where($1){$2:') };
 }
 
 /** A UI module's own code, with the real `@forge/react` and `@forge/bridge` inside. */
