@@ -1,26 +1,61 @@
-import { invoke } from '@forge/bridge';
-import ForgeReconciler, { Button, CodeBlock, Inline, SectionMessage, Stack, Text } from '@forge/react';
-import React, { useState } from 'react';
-import type { Answer } from '../platform/resolver';
+import ForgeReconciler from '@forge/react';
+import React, { type ReactNode, useState } from 'react';
+import { Catalog } from './catalog';
+import { Deliveries } from './deliveries/deliveries';
+import { IssueTrace } from './deliveries/issue-trace';
+import { Endpoints } from './endpoints/endpoints';
+import { Navigation, type Place } from './navigation';
+import { Overview } from './overview/overview';
+import { TabBar } from './parts/tab-bar';
+import { Schedules } from './schedules/schedules';
+import { Settings } from './settings/settings';
+import { SharedTransforms } from './transforms/shared-transforms';
 
-function ApiKeyPage(): React.JSX.Element {
-  const [answer, setAnswer] = useState<Answer<{ key: string; apiUrl: string }>>();
-  const create = async (): Promise<void> =>
-    setAnswer((await invoke('createApiKey', { name: 'Admin page' })) as typeof answer);
+const TITLES: Record<Place['tab'], string> = {
+  overview: 'Overview',
+  endpoints: 'Endpoints',
+  deliveries: 'Deliveries',
+  trace: 'Why was nothing sent?',
+  transforms: 'Transforms',
+  schedules: 'Schedules',
+  catalog: 'Event catalog',
+  settings: 'Settings',
+};
+
+function Screen({ place }: { place: Place }): ReactNode {
+  switch (place.tab) {
+    case 'overview':
+      return <Overview />;
+    case 'endpoints':
+      return <Endpoints place={place} />;
+    case 'deliveries':
+      return <Deliveries initial={place.filter} />;
+    case 'trace':
+      return <IssueTrace initial={place.issueKey} />;
+    case 'transforms':
+      return <SharedTransforms />;
+    case 'schedules':
+      return <Schedules />;
+    case 'catalog':
+      return <Catalog />;
+    case 'settings':
+      return <Settings />;
+  }
+}
+
+function AdminPage(): ReactNode {
+  const [{ place, visit }, setVisit] = useState<{ place: Place; visit: number }>({
+    place: { tab: 'overview' },
+    visit: 0,
+  });
+  const go = (next: Place): void => setVisit((last) => ({ place: next, visit: last.visit + 1 }));
   return (
-    <Stack space="space.200">
-      <Text>Hookline is set up through its REST API. A key is shown once.</Text>
-      <Inline>
-        <Button onClick={create}>Create an API key</Button>
-      </Inline>
-      {answer?.ok && <CodeBlock language="text" text={`${answer.value.apiUrl}\n${answer.value.key}`} />}
-      {answer?.ok === false && (
-        <SectionMessage appearance="error">
-          <Text>{answer.error.message}</Text>
-        </SectionMessage>
-      )}
-    </Stack>
+    <Navigation.Provider value={go}>
+      <TabBar id="admin" titles={TITLES} selected={place.tab} onSelect={(tab) => go({ tab } as Place)}>
+        <Screen key={visit} place={place} />
+      </TabBar>
+    </Navigation.Provider>
   );
 }
 
-ForgeReconciler.render(<ApiKeyPage />);
+ForgeReconciler.render(<AdminPage />);

@@ -1,15 +1,6 @@
-import { webTrigger } from '@forge/api';
-import { createApiKey, newApiKeyInput } from '../access/api-keys';
 import { requireAdmin } from '../access/require-admin';
-import { operation, resolverHandler } from '../platform/resolver';
+import { resolverHandler } from '../platform/resolver';
+import { ADMIN_OPERATIONS } from './operations';
+import { withPlainErrors } from './plain-errors';
 
-const operations = {
-  createApiKey: operation(newApiKeyInput, async (input) => ({
-    ...(await createApiKey(input)),
-    apiUrl: await webTrigger.getUrl('api'),
-  })),
-};
-
-export type AdminOperations = typeof operations;
-
-export const handler = resolverHandler(operations, requireAdmin);
+export const handler = resolverHandler(withPlainErrors(ADMIN_OPERATIONS), requireAdmin);

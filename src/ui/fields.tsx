@@ -13,7 +13,7 @@ import React, { type ReactNode, useId, useRef } from 'react';
 
 export interface Binding<Value> {
   value: Value;
-  onChange(value: Value): void;
+  onChange(value: NoInfer<Value>): void;
   error?: string;
 }
 

@@ -15,14 +15,20 @@ interface LoadedProps<Value> {
   state: Loading<Value>;
   /** Shown in place of a list with nothing in it. */
   empty?: ReactNode;
+  errorTitle?: string;
   children(value: Value): ReactNode;
 }
 
 /** The loading, error and empty states of what `useLoaded` fetches. */
-export function Loaded<Value>({ state, empty, children }: LoadedProps<Value>): ReactNode {
+export function Loaded<Value>({
+  state,
+  empty,
+  errorTitle = 'This could not be loaded',
+  children,
+}: LoadedProps<Value>): ReactNode {
   if (state.error) {
     return (
-      <SectionMessage appearance="error" title="This could not be loaded">
+      <SectionMessage appearance="error" title={errorTitle}>
         <Stack space="space.100" alignInline="start">
           <Text>{state.error.message}</Text>
           <Button onClick={state.reload}>Try again</Button>

@@ -1,0 +1,72 @@
+import { EmptyState, Text } from '@forge/react';
+import React, { type ReactNode, useState } from 'react';
+import { Dialog } from '../ui/dialog';
+import { TextField } from '../ui/fields';
+import { Loaded } from '../ui/loaded';
+import { Table } from '../ui/table';
+import { useLoaded } from '../ui/use-loaded';
+import { admin, type Result } from './admin';
+import { Listing, Narrow, Section, TextButton } from './parts/layout';
+import { SubTabs } from './parts/tab-bar';
+
+type EventType = Result<'listEventTypes'>[number];
+
+function EventTypeDialog({
+  eventType: { type, description },
+  onClose,
+}: {
+  eventType: EventType;
+  onClose(): void;
+}): ReactNode {
+  const detail = useLoaded(() => admin('getEventType', { type }), type);
+  return (
+    <Dialog title={type} width="large" onClose={onClose}>
+      <Text>{description}</Text>
+      <Loaded state={detail}>
+        {({ example, schema }) => (
+          <SubTabs
+            id="event-type"
+            panels={{ Example: <Listing text={example} />, 'JSON Schema': <Listing text={schema} /> }}
+          />
+        )}
+      </Loaded>
+    </Dialog>
+  );
+}
+
+export function Catalog(): ReactNode {
+  const types = useLoaded(() => admin('listEventTypes', {}));
+  const [search, setSearch] = useState('');
+  const [shown, show] = useState<EventType>();
+  const matching = types.value?.filter(({ type, description }) =>
+    `${type} ${description}`.toLowerCase().includes(search.trim().toLowerCase()),
+  );
+  return (
+    <Section
+      title="Event catalog"
+      about="Every event that an endpoint can subscribe to. Open one for an example and its schema."
+    >
+      <Narrow>
+        <TextField label="Search" placeholder="comment" value={search} onChange={setSearch} />
+      </Narrow>
+      <Loaded state={{ ...types, value: matching }} empty={<EmptyState header="No event matches" />}>
+        {(rows) => (
+          <Table
+            label="Event types"
+            rows={rows}
+            keyOf={({ type }) => type}
+            columns={[
+              {
+                title: 'Event',
+                width: 28,
+                cell: (row) => <TextButton onClick={() => show(row)}>{row.type}</TextButton>,
+              },
+              { title: 'Meaning', cell: (row) => row.description },
+            ]}
+          />
+        )}
+      </Loaded>
+      {shown && <EventTypeDialog eventType={shown} onClose={() => show(undefined)} />}
+    </Section>
+  );
+}

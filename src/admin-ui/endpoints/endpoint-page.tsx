@@ -1,0 +1,103 @@
+import { Button, Inline, LoadingButton, SectionMessage, Stack, Text } from '@forge/react';
+import React, { type ReactNode, useState } from 'react';
+import { ConfirmButton } from '../../ui/dialog';
+import { Problem } from '../../ui/loaded';
+import { useAction } from '../../ui/use-action';
+import { admin } from '../admin';
+import { DeliveryList } from '../deliveries/delivery-list';
+import { ReplayButton } from '../deliveries/replay-dialog';
+import { day } from '../format';
+import { useGo } from '../navigation';
+import { Fact, Section, TextButton } from '../parts/layout';
+import { Status } from '../parts/status';
+import { CascadeProgress } from './cascade-progress';
+import type { ShownEndpoint } from './endpoint-values';
+import { SigningSecret } from './signing-secret';
+import { TestResult } from './test-result';
+
+const SWITCH_LABELS = { healthy: 'Pause', failing: 'Pause', paused: 'Resume', disabled: 'Enable' };
+
+export function EndpointPage({ endpoint, onChange }: { endpoint: ShownEndpoint; onChange(): void }): ReactNode {
+  const { id, name, condition, note } = endpoint;
+  const go = useGo();
+  const [changes, setChanges] = useState(0);
+  const refresh = (): void => {
+    setChanges((last) => last + 1);
+    onChange();
+  };
+  const test = useAction(() => admin('testEndpoint', { id }));
+  const toggle = useAction(() =>
+    (condition === 'disabled'
+      ? admin('enableEndpoint', { id })
+      : admin('pauseEndpoint', { id, paused: condition !== 'paused' })
+    ).then(refresh),
+  );
+  const actions = (
+    <>
+      <LoadingButton
+        appearance="primary"
+        isLoading={test.isRunning}
+        isDisabled={condition === 'disabled' || condition === 'paused'}
+        onClick={test.run}
+      >
+        Send test event
+      </LoadingButton>
+      <Button onClick={() => go({ tab: 'endpoints', view: 'edit', id })}>Edit</Button>
+      <LoadingButton isLoading={toggle.isRunning} onClick={toggle.run}>
+        {SWITCH_LABELS[condition]}
+      </LoadingButton>
+      <ConfirmButton
+        label="Delete"
+        isDanger
+        title="Delete this endpoint?"
+        confirmLabel="Delete"
+        onConfirm={() => admin('deleteEndpoint', { id }).then(() => go({ tab: 'endpoints' }))}
+      >
+        <Text>
+          {name} gets no more events. Its waiting deliveries are canceled and its secrets erased. This cannot be undone.
+        </Text>
+      </ConfirmButton>
+    </>
+  );
+  const logActions = (
+    <>
+      <ReplayButton label="Replay failed" filter={{ endpointId: id, status: 'failed' }} onDone={refresh} />
+      <Button onClick={() => go({ tab: 'deliveries', filter: { endpointId: id } })}>Search</Button>
+      <Button appearance="subtle" onClick={refresh}>
+        Refresh
+      </Button>
+    </>
+  );
+  return (
+    <Stack space="space.300">
+      <Stack space="space.100">
+        <Inline>
+          <TextButton onClick={() => go({ tab: 'endpoints' })}>‹ All endpoints</TextButton>
+        </Inline>
+        <Section title={name} about={endpoint.url} actions={actions}>
+          <Inline space="space.600" rowSpace="space.100" shouldWrap>
+            <Fact label="Health">
+              <Status is={condition} />
+            </Fact>
+            <Fact label="Events">{endpoint.events}</Fact>
+            {endpoint.application && <Fact label="Application">{endpoint.application}</Fact>}
+            <Fact label="Created">{day(endpoint.createdAt)}</Fact>
+            <Fact label="Id">{id}</Fact>
+          </Inline>
+          {note && (
+            <SectionMessage appearance="warning">
+              <Text>{note}</Text>
+            </SectionMessage>
+          )}
+          <Problem error={toggle.error ?? test.error} />
+          {test.result && <TestResult deliveryId={test.result.deliveryId} onAnswer={refresh} />}
+          {endpoint.options.cascadeDeletes && <CascadeProgress />}
+        </Section>
+      </Stack>
+      <SigningSecret id={id} />
+      <Section isMinor title="Recent deliveries" actions={logActions}>
+        <DeliveryList filter={{ endpointId: id }} refreshes={changes} hidesEndpoint />
+      </Section>
+    </Stack>
+  );
+}

@@ -1,0 +1,179 @@
+// The endpoint form holds text. These turn an endpoint into that, and that into the server's input.
+import type { EndpointOptions, PresetName } from '../../model/endpoint';
+import type { Draft } from '../../ui/draft';
+import type { Input, Result } from '../admin';
+import { exactly } from '../format';
+import { type Pair, toPairs, toRecord } from '../parts/pairs-field';
+import { JIRA_APPLICATION } from '../parts/pickers';
+import { fieldError, numberIn, numberOrNull, secondsIn, textOrNull, wordsIn } from '../typed-values';
+
+export type ShownEndpoint = Result<'getEndpoint'>;
+type Options = NonNullable<Input<'createEndpoint'>['options']>;
+
+/** The one choice that stands for the options `preset`, `namedTransform` and `transform`. */
+export type BodyChoice = 'event' | 'own' | `preset:${PresetName}` | `shared:${string}`;
+
+function bodyChoiceOf({ transform, preset, namedTransform }: EndpointOptions): BodyChoice {
+  if (preset) return `preset:${preset}`;
+  if (namedTransform) return `shared:${namedTransform}`;
+  return transform ? 'own' : 'event';
+}
+
+export function toValues(options: EndpointOptions, endpoint?: ShownEndpoint) {
+  const { auth, bodySignature, coalesce, batch } = options;
+  const oauth = auth?.type === 'oauth2' ? auth : undefined;
+  const hidden = (endpoint?.sensitiveHeaders ?? []).map(
+    (name, index): Pair => ({ key: -1 - index, name, value: '', isHidden: true }),
+  );
+  return {
+    appId: endpoint?.appId ?? JIRA_APPLICATION,
+    url: endpoint?.url ?? '',
+    description: endpoint?.description ?? '',
+    uid: endpoint?.uid ?? '',
+    eventTypes: endpoint?.eventTypes ?? [],
+    channels: endpoint?.channels?.join(', ') ?? '',
+    throttleRate: String(endpoint?.throttleRate ?? ''),
+    headers: [...toPairs(endpoint?.headers), ...hidden],
+    projects: options.projects?.join(', ') ?? '',
+    jql: options.jql ?? '',
+    condition: options.condition ?? '',
+    cascadeDeletes: options.cascadeDeletes,
+    body: bodyChoiceOf(options),
+    transform: options.transform ?? '',
+    format: options.format,
+    fields: options.fields?.join(', ') ?? '',
+    method: options.method,
+    computedHeaders: toPairs(options.headers),
+    query: toPairs(options.query),
+    authType: auth?.type ?? ('none' as const),
+    token: '',
+    username: '',
+    password: '',
+    tokenUrl: oauth?.tokenUrl ?? '',
+    clientId: oauth?.clientId ?? '',
+    clientSecret: '',
+    scope: oauth?.scope ?? '',
+    audience: oauth?.audience ?? '',
+    credentialsIn: oauth?.credentialsIn ?? 'header',
+    signatureHeader: bodySignature?.header ?? '',
+    signsWithOwnSecret: bodySignature?.hasOwnSecret ?? false,
+    signatureSecret: '',
+    coalesces: coalesce !== null,
+    quietTime: exactly(coalesce?.quietSeconds ?? 5),
+    longestWindow: exactly(coalesce?.maxSeconds ?? 30),
+    batches: batch !== null,
+    batchEvents: String(batch?.maxEvents ?? 100),
+    batchTime: exactly(batch?.maxSeconds ?? 60),
+    ordered: options.ordered,
+    delay: options.delaySeconds ? exactly(options.delaySeconds) : '',
+    retries: options.retrySeconds.map(exactly).join(', '),
+    timeout: exactly(options.timeoutSeconds),
+  };
+}
+
+export type Values = ReturnType<typeof toValues>;
+export type EndpointDraft = Draft<Values>;
+
+const listOrNull = (text: string): string[] | null => (text.trim() ? wordsIn(text) : null);
+const recordOrNull = (pairs: Pair[], path: string): Record<string, string> | null => {
+  const record = toRecord(pairs, path);
+  return Object.keys(record).length > 0 ? record : null;
+};
+
+/** The options that decide the body, which is all that a preview needs. */
+export function bodyOptions({ body, transform, format }: Values): Options {
+  const [kind, name = ''] = body.split(':');
+  return {
+    format,
+    transform: kind === 'own' ? transform : null,
+    preset: kind === 'preset' ? (name as PresetName) : null,
+    namedTransform: kind === 'shared' ? name : null,
+  };
+}
+
+/** A secret that is left empty stays as it is. */
+function authOf(values: Values): Options['auth'] {
+  const { authType: type, tokenUrl, clientId, credentialsIn } = values;
+  if (type === 'none') return null;
+  if (type === 'bearer') return { type, token: values.token || undefined };
+  if (type === 'basic') return { type, username: values.username || undefined, password: values.password || undefined };
+  const [scope, audience] = [textOrNull(values.scope), textOrNull(values.audience)];
+  return { type, tokenUrl, clientId, scope, audience, credentialsIn, clientSecret: values.clientSecret || undefined };
+}
+
+function bodySignatureOf(
+  { signatureHeader, signsWithOwnSecret, signatureSecret }: Values,
+  endpoint?: ShownEndpoint,
+): Options['bodySignature'] {
+  if (!signatureHeader.trim()) return null;
+  if (signsWithOwnSecret && !signatureSecret && !endpoint?.options.bodySignature?.hasOwnSecret)
+    throw fieldError('options.bodySignature.secret', 'Give the secret.');
+  return { header: signatureHeader.trim(), secret: signsWithOwnSecret ? signatureSecret || undefined : null };
+}
+
+function timingOf(values: Values): Options {
+  return {
+    coalesce: values.coalesces
+      ? {
+          quietSeconds: secondsIn(values.quietTime, 'options.coalesce.quietSeconds'),
+          maxSeconds: secondsIn(values.longestWindow, 'options.coalesce.maxSeconds'),
+        }
+      : null,
+    batch: values.batches
+      ? {
+          maxEvents: numberIn(values.batchEvents, 'options.batch.maxEvents'),
+          maxSeconds: secondsIn(values.batchTime, 'options.batch.maxSeconds'),
+        }
+      : null,
+    ordered: values.ordered,
+    delaySeconds: secondsIn(values.delay.trim() || '0', 'options.delaySeconds'),
+    retrySeconds: values.retries
+      .split(/[,;]/)
+      .filter((gap) => gap.trim())
+      .map((gap) => secondsIn(gap, 'options.retrySeconds')),
+    timeoutSeconds: secondsIn(values.timeout, 'options.timeoutSeconds'),
+  };
+}
+
+function headerChanges(
+  pairs: Pair[],
+  endpoint?: ShownEndpoint,
+): Pick<Input<'updateEndpoint'>, 'headers' | 'deleteHeaders'> {
+  const isKept = ({ isHidden, value }: Pair): boolean => isHidden === true && value === '';
+  const stored = [...Object.keys(endpoint?.headers ?? {}), ...(endpoint?.sensitiveHeaders ?? [])];
+  const renamed = pairs.find((pair) => isKept(pair) && !endpoint?.sensitiveHeaders.includes(pair.name.trim()));
+  if (renamed)
+    throw fieldError('headers', `Type the value of ${renamed.name} again: a secret cannot move to another name.`);
+  return {
+    headers: toRecord(
+      pairs.filter((pair) => !isKept(pair)),
+      'headers',
+    ),
+    deleteHeaders: stored.filter((name) => !pairs.some((pair) => pair.name.trim() === name)),
+  };
+}
+
+export function toInput(
+  values: Values,
+  endpoint?: ShownEndpoint,
+): Input<'createEndpoint'> & Omit<Input<'updateEndpoint'>, 'id'> {
+  const { appId, url, description, eventTypes, cascadeDeletes, method } = values;
+  return {
+    ...{ appId, url, description, eventTypes },
+    ...headerChanges(values.headers, endpoint),
+    uid: textOrNull(values.uid),
+    channels: listOrNull(values.channels),
+    throttleRate: numberOrNull(values.throttleRate, 'throttleRate'),
+    options: {
+      ...{ cascadeDeletes, method, ...bodyOptions(values), ...timingOf(values) },
+      projects: listOrNull(values.projects),
+      jql: textOrNull(values.jql),
+      condition: textOrNull(values.condition),
+      fields: listOrNull(values.fields),
+      headers: recordOrNull(values.computedHeaders, 'options.headers'),
+      query: recordOrNull(values.query, 'options.query'),
+      auth: authOf(values),
+      bodySignature: bodySignatureOf(values, endpoint),
+    },
+  };
+}

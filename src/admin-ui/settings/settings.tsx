@@ -1,0 +1,22 @@
+import React, { type ReactNode } from 'react';
+import { SubTabs } from '../parts/tab-bar';
+import { ApiKeys } from './api-keys';
+import { Applications } from './applications';
+import { AuditLog } from './audit-log';
+import { ExportImport } from './export-import';
+import { SelfCheck } from './self-check';
+
+export function Settings(): ReactNode {
+  return (
+    <SubTabs
+      id="settings"
+      panels={{
+        'API keys': <ApiKeys />,
+        Applications: <Applications />,
+        'Export and import': <ExportImport />,
+        'Audit log': <AuditLog />,
+        'Self-check': <SelfCheck />,
+      }}
+    />
+  );
+}

@@ -1,0 +1,37 @@
+import { JIRA_APP_ID } from '../../model/message';
+import { createSchedule, listSchedules, updateSchedule } from '../../schedules/manage';
+import { newScheduleInput } from '../../schedules/schedule-input';
+import { selectEndpoint, selectEndpointsById } from '../../store/endpoints';
+import { changedNames } from '../changed-names';
+import { everyRow } from '../every-row';
+import { idInput } from '../inputs';
+import type { Section } from './section';
+
+const entry = newScheduleInput.extend({ id: idInput.optional() });
+
+export const SCHEDULES: Section<typeof entry> = {
+  entry,
+  async exportAll() {
+    const schedules = await everyRow(listSchedules);
+    const endpoints = await selectEndpointsById(schedules.flatMap(({ endpointId }) => endpointId ?? []));
+    return schedules.map(({ nextAt, lastRun, version, createdAt, updatedAt, ...schedule }) => ({
+      ...schedule,
+      endpointId: endpoints.find(({ id }) => id === schedule.endpointId)?.uid ?? schedule.endpointId,
+    }));
+  },
+  async plan({ id, ...settings }) {
+    const schedules = await everyRow(listSchedules);
+    // Names need not be unique, so on another site a name alone could pick the wrong one.
+    const existing =
+      schedules.find((schedule) => schedule.id === id) ??
+      schedules.find(({ name, cron, jql }) => name === settings.name && cron === settings.cron && jql === settings.jql);
+    const endpoint = settings.endpointId ? await selectEndpoint(JIRA_APP_ID, settings.endpointId) : undefined;
+    return {
+      name: settings.name,
+      changes: existing
+        ? changedNames(existing, { ...settings, endpointId: endpoint?.id ?? settings.endpointId })
+        : null,
+      apply: () => (existing ? updateSchedule(existing.id, settings) : createSchedule(settings)),
+    };
+  },
+};

@@ -1,0 +1,19 @@
+import type { z } from 'zod';
+
+/** What importing one entry would do. */
+export interface Step {
+  name: string;
+  /** The names of the settings that would change; null when it is new. */
+  changes: string[] | null;
+  /** What the admin should know or do. */
+  notes?: string[];
+  apply(): Promise<unknown>;
+}
+
+/** One list of a configuration file. Importing an entry twice does no more than importing it once. */
+export interface Section<Schema extends z.ZodType = z.ZodType> {
+  entry: Schema;
+  /** Never holds a secret. */
+  exportAll(): Promise<object[]>;
+  plan(entry: z.output<Schema>): Promise<Step>;
+}

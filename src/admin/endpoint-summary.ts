@@ -1,0 +1,47 @@
+import { isBreakerOpen } from '../delivery/health';
+import type { Endpoint } from '../model/endpoint';
+import { endpointName } from './endpoint-lookup';
+
+const NAMED_TYPES = 3;
+
+export type Condition = 'healthy' | 'failing' | 'paused' | 'disabled';
+
+export interface EndpointSummary {
+  id: string;
+  appId: string;
+  name: string;
+  host: string;
+  /** What it subscribes to, in a few words. */
+  events: string;
+  condition: Condition;
+  /** What the condition means for its deliveries. */
+  note: string | null;
+}
+
+export function summarise(endpoint: Endpoint): EndpointSummary {
+  const { id, appId, url, eventTypes } = endpoint;
+  const more = (eventTypes?.length ?? 0) - NAMED_TYPES;
+  return {
+    id,
+    appId,
+    name: endpointName(endpoint),
+    host: new URL(url).host,
+    events: eventTypes
+      ? `${eventTypes.slice(0, NAMED_TYPES).join(', ')}${more > 0 ? ` and ${more} more` : ''}`
+      : 'All events',
+    ...conditionOf(endpoint),
+  };
+}
+
+function conditionOf(endpoint: Endpoint): Pick<EndpointSummary, 'condition' | 'note'> {
+  const { status, statusReason, health } = endpoint;
+  if (status === 'disabled')
+    return { condition: 'disabled', note: `${statusReason} New events are logged as failed, and can be replayed.` };
+  if (status === 'paused') return { condition: 'paused', note: 'Deliveries wait until you resume it.' };
+  if (!health?.failures) return { condition: 'healthy', note: null };
+  const failed = health.failures === 1 ? 'The last request failed.' : `The last ${health.failures} requests failed.`;
+  return {
+    condition: 'failing',
+    note: isBreakerOpen(endpoint) ? `${failed} Deliveries wait until a trial request succeeds.` : failed,
+  };
+}

@@ -1,0 +1,98 @@
+import { z } from 'zod';
+import { getApplication, resolveAppId } from '../../applications/manage';
+import { sendTestPing } from '../../applications/send-test';
+import { getBackfillState, restartBackfill } from '../../cascade/manage';
+import { deliveryIdOf } from '../../delivery/new-delivery';
+import { endpointChangeInput, headersChangeInput, newEndpointInput } from '../../endpoints/endpoint-input';
+import { changeHeaders, createEndpoint, deleteEndpoint, setPaused, updateEndpoint } from '../../endpoints/manage';
+import { revealSecret, rotateSecret } from '../../endpoints/rotate-secret';
+import { rotationInput } from '../../endpoints/signing-secret';
+import { DEFAULT_OPTIONS, type Endpoint } from '../../model/endpoint';
+import { JIRA_APP_ID } from '../../model/message';
+import { operation } from '../../platform/resolver';
+import { selectAllEndpoints } from '../../store/all-endpoints';
+import { audited } from '../audited';
+import { changedNames } from '../changed-names';
+import { auditName, endpointById } from '../endpoint-lookup';
+import { summarise } from '../endpoint-summary';
+import { byId, idInput, nothing } from '../inputs';
+
+/** By name only: a value may be a URL with a credential in it. */
+function changedSettings(before: Endpoint, { version, updatedAt, health, gateUntil, ...after }: Endpoint): string[] {
+  return changedNames(before, after);
+}
+
+export const endpointOperations = {
+  listEndpoints: operation(nothing, async () => (await selectAllEndpoints()).map(summarise)),
+
+  getDefaultOptions: operation(nothing, async () => DEFAULT_OPTIONS),
+
+  getEndpoint: operation(byId, async ({ id }) => {
+    const endpoint = await endpointById(id);
+    const application = endpoint.appId === JIRA_APP_ID ? null : (await getApplication(endpoint.appId)).name;
+    return { ...endpoint, ...summarise(endpoint), application };
+  }),
+
+  createEndpoint: audited(newEndpointInput.extend({ appId: idInput.default(JIRA_APP_ID) }), async (input) => {
+    const endpoint = await createEndpoint(await resolveAppId(input.appId), input);
+    return { action: 'Created an endpoint', target: auditName(endpoint), result: { id: endpoint.id } };
+  }),
+
+  updateEndpoint: audited(endpointChangeInput.extend({ id: idInput, ...headersChangeInput.shape }), async (input) => {
+    const before = await endpointById(input.id);
+    let after = await updateEndpoint(before, input);
+    if (Object.keys(input.headers).length > 0 || input.deleteHeaders?.length)
+      after = await changeHeaders(after, input, true);
+    return {
+      action: 'Changed an endpoint',
+      target: [auditName(after), changedSettings(before, after).join(', ')].filter(Boolean).join(': '),
+    };
+  }),
+
+  pauseEndpoint: audited(byId.extend({ paused: z.boolean() }), async ({ id, paused }) => ({
+    action: paused ? 'Paused an endpoint' : 'Resumed an endpoint',
+    target: auditName(await setPaused(await endpointById(id), paused)),
+  })),
+
+  enableEndpoint: audited(byId, async ({ id }) => ({
+    action: 'Enabled an endpoint',
+    target: auditName(await updateEndpoint(await endpointById(id), { disabled: false })),
+  })),
+
+  deleteEndpoint: audited(byId, async ({ id }) => {
+    const endpoint = await endpointById(id);
+    await deleteEndpoint(endpoint);
+    return { action: 'Deleted an endpoint', target: auditName(endpoint) };
+  }),
+
+  revealSecret: audited(byId, async ({ id }) => {
+    const endpoint = await endpointById(id);
+    return { action: 'Revealed a signing secret', target: auditName(endpoint), result: await revealSecret(endpoint) };
+  }),
+
+  rotateSecret: audited(rotationInput.extend(byId.shape), async (input) => {
+    const endpoint = await endpointById(input.id);
+    return {
+      action: 'Rotated a signing secret',
+      target: auditName(endpoint),
+      result: await rotateSecret(endpoint, input),
+    };
+  }),
+
+  testEndpoint: audited(byId, async ({ id }) => {
+    const endpoint = await endpointById(id);
+    const message = await sendTestPing(endpoint);
+    return {
+      action: 'Sent a test event',
+      target: auditName(endpoint),
+      result: { deliveryId: deliveryIdOf(message.id, id) },
+    };
+  }),
+
+  getCascadeIndex: operation(nothing, getBackfillState),
+
+  rebuildCascadeIndex: audited(nothing, async () => ({
+    action: 'Rebuilt the index of cascading deletions',
+    result: await restartBackfill(),
+  })),
+};

@@ -1,0 +1,25 @@
+import { accessOperations } from './access';
+import { catalogOperations } from './catalog';
+import { configurationOperations } from './configuration';
+import { deliveryOperations } from './deliveries';
+import { endpointOperations } from './endpoints';
+import { overviewOperations } from './overview';
+import { replayOperations } from './replay';
+import { scheduleOperations } from './schedules';
+import { selfCheckOperations } from './self-check';
+import { transformOperations } from './transforms';
+
+export const ADMIN_OPERATIONS = {
+  ...overviewOperations,
+  ...endpointOperations,
+  ...deliveryOperations,
+  ...replayOperations,
+  ...scheduleOperations,
+  ...configurationOperations,
+  ...transformOperations,
+  ...catalogOperations,
+  ...accessOperations,
+  ...selfCheckOperations,
+};
+
+export type AdminOperations = typeof ADMIN_OPERATIONS;

@@ -1,0 +1,33 @@
+import { z } from 'zod';
+import type { Operation } from '../platform/resolver';
+
+/** Zod's own messages are written for programmers. A message that a schema gives is kept. */
+function plainWords(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.code === 'invalid_type') {
+    if (issue.input === undefined) return 'This is required.';
+    return { int: 'Give a whole number.', number: 'Give a number.' }[issue.expected as string];
+  }
+  if (issue.code === 'too_small') {
+    if (issue.origin === 'number') return `Give at least ${issue.minimum}.`;
+    if (issue.minimum === 1) return issue.origin === 'array' ? 'Choose at least one.' : 'This is required.';
+  }
+  if (issue.code === 'too_big') {
+    if (issue.origin === 'string') return `Use at most ${issue.maximum} characters.`;
+    return `Give at most ${issue.maximum}${issue.origin === 'array' ? ' of these' : ''}.`;
+  }
+  return undefined;
+}
+
+export function inPlainWords(schema: z.ZodType): z.ZodType {
+  return z.unknown().transform((payload, context) => {
+    const { data, error } = schema.safeParse(payload, { error: plainWords });
+    context.issues.push(...((error?.issues ?? []) as z.core.$ZodRawIssue[]));
+    return data;
+  });
+}
+
+export function withPlainErrors(operations: Record<string, Operation>): Record<string, Operation> {
+  return Object.fromEntries(
+    Object.entries(operations).map(([name, { input, run }]) => [name, { input: inPlainWords(input), run }]),
+  );
+}

@@ -1,0 +1,37 @@
+import { tryPush } from '../../platform/queue';
+import { Refusal } from '../../platform/refusal';
+import { SECOND } from '../../platform/time';
+import { insertJobs, selectJob } from '../../store/jobs';
+import { type Check, type CheckResult, passedIf } from './check';
+import { echoJob } from './echo-job';
+
+const PATIENCE_SECONDS = 60;
+
+export function pushCheck(jobId: string): Check {
+  return {
+    name: 'The queue accepts an event',
+    matters: 'Without it, events wait for the five-minute trigger.',
+    async run() {
+      await insertJobs(echoJob, [{ id: jobId, input: {} }]);
+      const isAccepted = await tryPush({});
+      return passedIf(
+        isAccepted,
+        isAccepted ? 'One was pushed.' : 'It refused one. Its quota for this minute may be spent.',
+      );
+    },
+  };
+}
+
+/** The second half of `pushCheck`; null while it is too early to say. */
+export async function workerCheckResult(jobId: string): Promise<CheckResult | null> {
+  const job = await selectJob(jobId);
+  if (job?.kind !== echoJob.name) throw new Refusal('not_found', 'The trial job was not stored. Run the check again.');
+  const ranAt = (job.progress as { ranAt: number } | null)?.ranAt;
+  const seconds = Math.round(((ranAt ?? Date.now()) - job.createdAt) / SECOND);
+  if (ranAt === undefined && seconds <= PATIENCE_SECONDS) return null;
+  return {
+    name: 'A worker takes up new work',
+    matters: 'Every delivery is made by one.',
+    ...passedIf(seconds <= PATIENCE_SECONDS, `A trial job ${ranAt ? 'ran' : 'had not run'} after ${seconds} s.`),
+  };
+}

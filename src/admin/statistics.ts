@@ -1,0 +1,58 @@
+// The overview's figures. Attempts are counted into hourly tallies when someone looks, so neither an event nor an
+// idle site pays for them.
+import { DAY, HOUR, MINUTE, SECOND } from '../platform/time';
+import {
+  boundSlice,
+  deleteTallies,
+  insertTallies,
+  type Slice,
+  selectCountedUntil,
+  selectTalliedEndpointIds,
+  sumTallies,
+  type Tally,
+} from '../store/tallies';
+
+const KEPT_MS = 31 * DAY;
+/** An attempt is logged after it ends, so the newest are left uncounted, and are summed afresh at each look. */
+const SETTLING_MS = 5 * MINUTE;
+const ONE_LOOK = { slices: 5, ms: 2 * SECOND };
+
+export interface Statistics {
+  /** Oldest first; an hour with no attempts is left out. */
+  hours: ({ startsAt: number } & Tally)[];
+  byEndpoint: Map<string, Tally>;
+  /** Set when later attempts are not in the figures yet. Asking again counts on. */
+  countedUntil: number | null;
+}
+
+export async function statisticsSince(since: number): Promise<Statistics> {
+  const now = Date.now();
+  const endpointIds = await selectTalliedEndpointIds(now - KEPT_MS);
+  const uncounted: Slice = { endpointIds, from: await countOn(endpointIds, now), until: now + 1 };
+  const recent = await boundSlice(uncounted);
+  const [hours, byEndpoint] = await Promise.all([
+    sumTallies('hour', since, recent),
+    sumTallies('endpoint', since, recent),
+  ]);
+  return {
+    hours: [...hours]
+      .map(([hour, tally]) => ({ startsAt: Number(hour), ...tally }))
+      .sort((a, b) => a.startsAt - b.startsAt),
+    byEndpoint,
+    countedUntil: recent.until < uncounted.until ? recent.until : null,
+  };
+}
+
+/** Counts a few slices of the log, oldest first. Gives the time from which it is still uncounted. */
+async function countOn(endpointIds: string[], now: number): Promise<number> {
+  const oldest = now - KEPT_MS - (now % HOUR);
+  const settled = now - SETTLING_MS - (now % SETTLING_MS);
+  let countedUntil = await selectCountedUntil();
+  if (countedUntil >= settled) return countedUntil;
+  for (let done = 0; done < ONE_LOOK.slices && countedUntil < settled && Date.now() - now < ONE_LOOK.ms; done++) {
+    const slice = await boundSlice({ endpointIds, from: Math.max(countedUntil, oldest), until: settled });
+    countedUntil = (await insertTallies(countedUntil, slice)) ? slice.until : await selectCountedUntil();
+  }
+  await deleteTallies(oldest);
+  return Math.max(countedUntil, oldest);
+}
