@@ -8,7 +8,10 @@ import { issueCommented, issueCreated, issueTransitioned, withIssueFields } from
 import type { Stage } from './story';
 
 export const HISTORY_MS = DAY;
-const OUTAGE_MS = 7 * HOUR;
+const OUTAGE_MS = 9 * HOUR;
+
+/** Most scheduled runs would find nothing to do, and together they would hold up the start. */
+const TICKS_TO_A_RUN = 5;
 
 const SUMMARIES = [
   'Invoice totals are rounded twice',
@@ -20,18 +23,18 @@ const SUMMARIES = [
 ];
 
 /** How many issues are worked on in each turn. The turns share the day equally. */
-const WORKLOAD = [1, 2, 1, 0, 1, 3, 4, 2, 3, 2, 1, 2];
+const WORKLOAD = [1, 2, 1, 3, 4, 2, 3, 2];
 
 const ENDPOINTS = {
   'demo-chat': {
     description: 'Team chat',
-    eventTypes: ['issue.created', 'comment.created'],
+    eventTypes: ['issue.created', 'issue.transitioned'],
     options: { preset: 'slack' },
   },
   'demo-warehouse': {
     description: 'Data warehouse',
     eventTypes: ['issue.transitioned'],
-    options: { retrySeconds: [5, 300, 1800, 7200] },
+    options: { retrySeconds: [300, 1800, 7200] },
   },
 };
 
@@ -66,6 +69,12 @@ export async function playHistory({ sandbox, api }: Stage, others: OtherReceiver
   }
   const turnMs = HISTORY_MS / (WORKLOAD.length + 1);
   let number = 0;
+  const ticks = new Map<string, number>();
+  sandbox.scheduler.runsOf = (trigger) => {
+    const tick = ticks.get(trigger) ?? 0;
+    ticks.set(trigger, tick + 1);
+    return !sandbox.isBackdated || tick % TICKS_TO_A_RUN === 0 ? 1 : 0;
+  };
   for (const count of WORKLOAD) {
     await sandbox.run(turnMs / SECOND);
     others.isWarehouseDown = Date.now() - clock.now() < OUTAGE_MS;
