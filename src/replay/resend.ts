@@ -41,6 +41,7 @@ export async function replayDelivery(
   const isInReach = delivery && (endpointId ?? delivery.endpointId) === delivery.endpointId;
   const [endpoint] = isInReach ? await selectEndpointsById([delivery.endpointId]) : [];
   if (!delivery || !endpoint) throw new Refusal('not_found', 'There is no such delivery.');
+  if (delivery.problem) throw new Refusal('conflict', delivery.problem);
   await readyForReplay(endpoint);
   const deliveryId = await replayOne(delivery, endpoint, currentTransform ?? false);
   await wakeWorker();

@@ -30,7 +30,11 @@ export async function sendAgain(rows: Replayable[], endpoint: Endpoint, occasion
   return [...replays.map(({ id }) => id), ...asTheyAre];
 }
 
-function replayOf(original: Replayable, { options }: Endpoint, occasionId: string): NewDelivery {
+function replayOf(
+  { problem: _problem, ...original }: Replayable,
+  { options }: Endpoint,
+  occasionId: string,
+): NewDelivery {
   const now = Date.now();
   return {
     ...original,

@@ -43,6 +43,8 @@ function isWanted({ eventTypes, channel, tag }: ReplayCriteria): SQL | undefined
       ? sql`left(${messages.type}, ${type.length - 1}) = ${type.slice(0, -1)}`
       : eq(messages.type, type);
   return and(
+    // An expunged message has nothing left to send.
+    isNull(messages.problem),
     or(...(eventTypes ?? []).map(covers)),
     channel ? lists(messages.channels, channel) : undefined,
     tag ? lists(messages.tags, tag) : undefined,
@@ -59,13 +61,12 @@ function hasEndedSo({ states, asOf, statusCodeClass }: ReplayCriteria): SQL | un
 }
 
 function isLoggedMatch(endpointIds: string[], criteria: ReplayCriteria): SQL | undefined {
-  const wanted = isWanted(criteria);
   return and(
     inArray(deliveries.endpointId, endpointIds),
     between(deliveries.createdAt, criteria.since, criteria.until),
     isNull(deliveries.replayOf),
     hasEndedSo(criteria),
-    wanted && sql`exists (select 1 from ${messages} where ${messages.id} = ${deliveries.messageId} and ${wanted})`,
+    sql`exists (select 1 from ${messages} where ${messages.id} = ${deliveries.messageId} and ${isWanted(criteria)})`,
   );
 }
 

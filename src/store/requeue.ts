@@ -15,6 +15,7 @@ export function selectReplayable(ids: string[]) {
       ...{ id, messageId, endpointId, type, subject, occurredAt, tiebreak, state, prepared },
       ...{ windowId, batchId, carrierId, carried, replayOf },
       bytes: renamed(messages.bytes, 'message_bytes'),
+      problem: messages.problem,
     })
     .from(deliveries)
     .innerJoin(messages, eq(messages.id, messageId))

@@ -1,9 +1,10 @@
 import { Svix } from 'svix-v1';
 import { expect, test } from 'vitest';
-import { issueCreated, issueEdited } from '../../sandbox/jira/sample-events';
+import { issueEdited } from '../../sandbox/jira/sample-events';
 import { withEachKill } from '../support/each-kill';
 import { inTurn } from '../support/receiver';
 import { HOUR, MINUTE, range, startSite } from '../support/site';
+import { seedLog, seedMessages } from '../upkeep/support';
 
 const EVER = { since: new Date(0).toISOString() };
 const ONE_TRY = { retrySeconds: [] };
@@ -26,7 +27,7 @@ async function replay(site, hooks, path, filter = {}) {
   return received;
 }
 
-const numbersOf = (requests) => requests.map(({ json }) => json.n).sort();
+const numbersOf = (requests) => requests.map(({ json }) => json.n).sort((a, b) => a - b);
 
 test('each filter sends what it counted, with the ids and bytes of the first time', async () => {
   const site = await startSite();
@@ -38,7 +39,6 @@ test('each filter sends what it counted, with the ids and bytes of the first tim
     await post(site, index + 1, extra);
     await site.run(10);
   }
-  await site.sql(`UPDATE messages SET tags = '["vip"]' WHERE payload = '{"n":2}'`);
   const first = hook.requests.map(({ id, body }) => `${id} ${body}`);
   const path = `${hook.path}/bulk-replay`;
   for (const [filter, numbers] of [
@@ -152,10 +152,7 @@ test("one delivery is replayed by its id, as it was or with today's transform in
 
 test('a long replay keeps pace with each endpoint, shows its progress and can be canceled', async () => {
   const site = await startSite({ enforcesRates: false });
-  const stop = site.intercept(({ kind }) => (kind === 'queue' ? { fail: 'before' } : undefined));
-  await site.emit(range(520).map((number) => issueCreated(number, site.now())));
-  stop();
-  await site.run(6 * MINUTE);
+  await seedMessages(site, 520);
   const [slow, quick] = [await site.endpoint({ throttleRate: 1 }), await site.endpoint()];
   const tasks = [];
   for (const { path } of [slow, quick]) tasks.push(await site.call('POST', `${path}/replay-missing`, EVER));
@@ -228,6 +225,44 @@ test('a replay stops for an endpoint that is disabled meanwhile, and says so', a
     endpointsStopped: 1,
   });
   expect(hook.requests).toHaveLength(1);
+});
+
+test('an expunged message is not replayed', async () => {
+  const site = await startSite();
+  const hook = await site.endpoint();
+  const { id } = await post(site, 1);
+  await site.run(10);
+  const later = await site.endpoint();
+  await site.call('DELETE', `/app/jira/msg/${id}/content`);
+  expect(await replay(site, [hook], `${hook.path}/bulk-replay`)).toEqual([]);
+  expect(await replay(site, [later], `${later.path}/replay-missing`)).toEqual([]);
+  const [delivery] = await site.sql('SELECT id FROM deliveries');
+  expect(await site.api('POST', `${hook.path}/delivery/${delivery.id}/replay`, {})).toMatchObject({ status: 409 });
+});
+
+test('a few matches are found across the slices of a long log, also at their edges', async () => {
+  const site = await startSite();
+  const hook = await site.endpoint();
+  await seedLog(site, hook, 10_500, "IF(n IN (1, 5000, 5001, 10500), 'failed', 'succeeded')");
+  await site.sql('DELETE FROM deliveries WHERE created_at IN (2, 10400)');
+  expect(numbersOf(await replay(site, [hook], `${hook.path}/bulk-replay`, { status: 2 }))).toEqual([
+    1, 5000, 5001, 10_500,
+  ]);
+  expect(numbersOf(await replay(site, [hook], `${hook.path}/replay-missing`))).toEqual([2, 10_400]);
+});
+
+test("a paused endpoint holds up no other in an application's replay", async () => {
+  const site = await startSite({ enforcesRates: false });
+  const hooks = [await site.endpoint(), await site.endpoint()];
+  for (const hook of hooks) await seedLog(site, hook, 510, "'failed'");
+  await site.sql(`UPDATE endpoints SET status = 'paused' WHERE id = '${hooks[0].id}'`);
+  const { id } = await site.call('POST', '/app/jira/bulk-replay', EVER);
+  await site.run(MINUTE);
+  expect(hooks.map(({ requests }) => requests.length)).toEqual([0, 510]);
+  expect(await site.call('GET', `/app/jira/task/${id}`)).toMatchObject({
+    status: 'running',
+    data: { total: 1020, messagesSent: 1010 },
+  });
 });
 
 test('a bad filter is refused with its cause', async () => {

@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest';
-import { DEVELOPER } from '../../sandbox/jira/people';
+import { DEVELOPER, SUPPORT } from '../../sandbox/jira/people';
 import { issueCreated, productEvent, sampleIssue } from '../../sandbox/jira/sample-events';
 import { accountIdsIn } from '../../src/upkeep/personal-data/account-ids';
 import { idRemover, withoutDetails } from '../../src/upkeep/personal-data/scrub';
+import { sendFiller, startSiteWithIssue } from '../notes/support';
 import { tablesOf } from '../support/database';
 import { withEachKill } from '../support/each-kill';
 import { DAY, HOUR, MINUTE, range, startSite } from '../support/site';
@@ -161,4 +162,16 @@ test('an erasure that is killed at any write is finished later', async () => {
     },
     ({ body }) => /update `accounts`|update `messages` set `payload`/.test(body),
   );
+});
+
+test("other features' accounts are reported and erased too", async () => {
+  const site = withoutSweeps(await startSiteWithIssue());
+  await sendFiller(site, { from: DEVELOPER, to: SUPPORT, lifetime: '7d' });
+  await site.run(MINUTE);
+  // Leaves the note as the only place that names its recipient.
+  await site.sql('DELETE FROM messages');
+  site.sandbox.atlassian.accountChanges.set(SUPPORT, 'closed');
+  await site.run(DAY + HOUR);
+  expect(reportedIds(site)).toContain(SUPPORT);
+  expect(await everythingStored(site)).not.toContain(SUPPORT);
 });

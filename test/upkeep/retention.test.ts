@@ -1,8 +1,10 @@
 import { expect, test } from 'vitest';
+import { DEVELOPER, SUPPORT } from '../../sandbox/jira/people';
 import { issueCreated, issueEdited, productEvent } from '../../sandbox/jira/sample-events';
+import { notesAs, startSiteWithIssue } from '../notes/support';
 import { withEachKill } from '../support/each-kill';
 import { DAY, HOUR, MINUTE, range, startSite } from '../support/site';
-import { countOf, post, skip, storedNumbers, withoutSweeps } from './support';
+import { countOf, post, seedLog, skip, storedNumbers, withoutSweeps } from './support';
 
 const logOf = async (site) => Promise.all(['messages', 'deliveries', 'attempts'].map((table) => countOf(site, table)));
 
@@ -117,14 +119,17 @@ test('thousands of messages go in bounded steps, past as many that must stay', a
   const site = withoutSweeps(await startSite());
   const hook = await site.endpoint();
   await site.sql(`UPDATE endpoints SET status = 'paused'`);
-  const digits =
-    '(SELECT 0 d UNION SELECT 1 UNION SELECT 2 UNION SELECT 3 UNION SELECT 4 UNION SELECT 5 UNION SELECT 6 UNION SELECT 7)';
-  await site.sql(`INSERT INTO messages (id, app_id, source, type, occurred_at, tiebreak, received_at, seen_at, state, bytes, payload)
-    SELECT CONCAT('msg_', MD5(n)), 'app_jira', 'api', 'a.b', n, 0, n, n, 'routed', 2, '{}'
-    FROM (SELECT 1 + a.d + 8 * b.d + 64 * c.d + 512 * e.d n FROM ${digits} a, ${digits} b, ${digits} c, ${digits} e) numbers WHERE n <= 3000`);
-  await site.sql(`INSERT INTO deliveries (id, message_id, endpoint_id, type, occurred_at, tiebreak, bytes, state, ready_at, due_at, created_at, updated_at)
-    SELECT CONCAT('dlv_', MD5(id)), id, '${hook.id}', type, 0, 0, 2, IF(received_at <= 2100, 'pending', 'succeeded'), 0,
-      IF(received_at <= 2100, 0, NULL), received_at, received_at FROM messages`);
+  await seedLog(site, hook, 3000, "IF(n <= 2100, 'pending', 'succeeded')");
   await site.run(3 * HOUR);
   expect(await logOf(site)).toEqual([2100, 2100, 0]);
+});
+
+test("other features' records go after the same time", async () => {
+  const site = await startSiteWithIssue();
+  await site.call('PATCH', '/settings', { retentionDays: 3 });
+  await notesAs(site, DEVELOPER, 'DEMO-1')('startNote', { recipientId: SUPPORT, format: 1, parts: 1 });
+  await skip(site, 2 * DAY);
+  expect(await site.sql('SELECT state FROM notes')).toEqual([{ state: 'abandoned' }]);
+  await skip(site, 2 * DAY);
+  expect(await countOf(site, 'notes')).toBe(0);
 });

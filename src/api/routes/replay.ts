@@ -15,6 +15,7 @@ import {
 } from '../../replay/tasks';
 import { pageQuery } from '../request';
 import { type Reach, type Route, route } from '../route';
+import { listShape } from '../shapes';
 import { listOut } from '../wire';
 
 const APP = '/app/:app';
@@ -24,13 +25,6 @@ const countSchema = z.object({
   count: z.int().describe('Deliveries. A coalesced window or a batch is one.'),
   isExact: z.boolean().describe('False when counting stopped early, and there may be more.'),
   until: z.iso.datetime().describe('Pass this to the replay, so that later events are not added to it.'),
-});
-
-const taskListSchema = z.object({
-  data: z.array(taskSchema),
-  iterator: z.string().nullable(),
-  prevIterator: z.string().nullable(),
-  done: z.boolean(),
 });
 
 function replayRoutes(
@@ -77,7 +71,7 @@ function taskRoutes(reach: Reach, path: string, owner: string): Route[] {
       summary: `List the replay tasks of ${owner}`,
       reach,
       query: pageQuery.extend(taskFilterInput.shape),
-      response: taskListSchema,
+      response: listShape(taskSchema),
       run: async (request) => listOut(await listTasks(scopeOf(request), request.query), (task) => task),
     }),
     route({

@@ -1,9 +1,9 @@
-import { z } from 'zod';
 import { getQueueHealth, listUnprocessable, queueHealthSchema, unprocessableSchema } from '../../upkeep/queue-health';
 import { changeSettings, getSettings, settingsChangeInput, settingsSchema } from '../../upkeep/settings';
 import { checkSql, getSqlChecks, sqlCheckSchema, sqlChecksSchema } from '../../upkeep/sql-check';
 import { pageQuery } from '../request';
 import { type Route, route } from '../route';
+import { listShape } from '../shapes';
 import { listOut } from '../wire';
 
 export const UPKEEP_ROUTES: Route[] = [
@@ -38,12 +38,7 @@ export const UPKEEP_ROUTES: Route[] = [
     summary: 'List the events that could not be processed',
     reach: 'site',
     query: pageQuery,
-    response: z.object({
-      data: z.array(unprocessableSchema),
-      iterator: z.string().nullable(),
-      prevIterator: z.string().nullable(),
-      done: z.boolean(),
-    }),
+    response: listShape(unprocessableSchema),
     run: async ({ query }) => listOut(await listUnprocessable(query), (event) => event),
   }),
   route({
