@@ -3,20 +3,16 @@ import type { Endpoint, EndpointOptions } from '../model/endpoint';
 import { MAX_BODY_BYTES } from '../model/message';
 import { unique } from '../platform/collections';
 import { wireBytes } from '../platform/text';
-import { SECOND } from '../platform/time';
 import { selectTransforms } from '../store/transforms';
 import { type DeliveryFacts, EXPRESSION_LIMITS, evaluate } from '../transform/evaluate';
 import { asJson } from '../transform/parse-json';
-import { PRESETS } from '../transform/presets';
+import { PRESET_ALLOWANCE, PRESETS } from '../transform/presets';
 import { headerValue, queryValue } from '../transform/request-values';
 
 /** Half of what the column holds. */
 const EXTRAS_BYTES = 32_000;
 /** Fetched fields can make a body larger than any message; this much still fits one statement. */
 const STORED_BODY_BYTES = 2 * MAX_BODY_BYTES;
-
-/** A preset's work grows only in step with its input, and the largest batch must not fail for being large. */
-const PRESET_ALLOWANCE = { millis: 10 * SECOND, outputBytes: STORED_BODY_BYTES };
 
 type Unsent = { kind: 'failed' | 'skipped'; cause: string };
 export type Shaped = { kind: 'request'; body: string; extras: RequestExtras | null } | Unsent;

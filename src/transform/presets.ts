@@ -1,4 +1,10 @@
 import type { PresetName } from '../model/endpoint';
+import { MAX_BODY_BYTES } from '../model/message';
+import { SECOND } from '../platform/time';
+import type { Allowance } from './evaluate';
+
+/** A preset's work grows only in step with its input, and the largest batch must not fail for being large. */
+export const PRESET_ALLOWANCE: Allowance = { millis: 10 * SECOND, outputBytes: 2 * MAX_BODY_BYTES };
 
 export interface Preset {
   title: string;
@@ -73,7 +79,7 @@ const TEAMS = `(
 
 /** Ten embeds, of 6,000 characters in all. Discord folds embeds with the same URL into one, hence the fragment. */
 const DISCORD = String.raw`(
-  $escape := function($text) { $replace($text, /[\\*_~|<>#@\[\]\x60]/, function($found) { "\\" & $found.match }) };
+  $escape := function($text) { $replace($text, /[\\*_~|<>#@\[\]\x60]/, "\\$0") };
   $count := $count($events());
   {
     "content": $count > 10 ? "The first 10 of " & $count & " events",

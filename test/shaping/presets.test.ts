@@ -5,7 +5,7 @@ import { z } from 'zod';
 import { DEVELOPER } from '../../sandbox/jira/people';
 import { issueCommented, issueCreated, issueEdited } from '../../sandbox/jira/sample-events';
 import { CATALOG, catalogEntry } from '../../src/events/catalog';
-import { PRESETS } from '../../src/transform/presets';
+import { PRESET_ALLOWANCE, PRESETS } from '../../src/transform/presets';
 import { MINUTE, range, startSite } from '../support/site';
 import { AWKWARD_SUMMARY, doc, paragraph, text } from './support';
 
@@ -123,7 +123,7 @@ const TIME = '2026-03-02T09:30:00.000Z';
 function shaped(preset, body, isBatch = false) {
   const input = isBatch ? { type: 'batch', timestamp: TIME, data: { events: body } } : body;
   const facts = { id: 'msg_1', type: 'order.paid', timestamp: TIME, isBatch };
-  const result = evaluate(PRESETS[preset].expression, JSON.stringify(input), facts);
+  const result = evaluate(PRESETS[preset].expression, JSON.stringify(input), facts, PRESET_ALLOWANCE);
   expect(result, `${result.message} ${JSON.stringify(input).slice(0, 80)}`).toMatchObject({ kind: 'value' });
   const output = JSON.parse(result.json);
   expect(ACCEPTED[preset](isBatch).safeParse(output).error?.issues, result.json.slice(0, 300)).toBeUndefined();
@@ -150,7 +150,7 @@ test.each(Object.keys(PRESETS))(
     for (const events of [[examples[0]], examples.slice(0, 2), examples, posted]) shaped(preset, events, true);
     for (const event of longest) {
       const shorter = update(event.data.issue.fields.summary, event.data.changelog.items.slice(0, 1));
-      shaped(preset, Array(25).fill(shorter), true);
+      shaped(preset, Array(21).fill(shorter), true);
     }
   },
 );

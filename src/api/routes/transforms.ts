@@ -1,8 +1,6 @@
 import { z } from 'zod';
 import { previewInput, previewOutput, previewRequest } from '../../delivery/preview';
 import { PRESET_NAMES } from '../../model/endpoint';
-import type { JsonObject } from '../../platform/json';
-import { isoTime } from '../../platform/time';
 import type { NamedTransform } from '../../store/schema/transforms';
 import { selectTransformPage } from '../../store/transforms';
 import {
@@ -16,33 +14,26 @@ import {
 import { PRESETS } from '../../transform/presets';
 import { pageQuery } from '../request';
 import { type Route, route } from '../route';
-import { listOut } from '../wire';
+import { listShape, timeShape } from '../shapes';
+import { listOut, stampsOut } from '../wire';
 
-const transformOutput = z.object({
+const transformShape = z.object({
   name: z.string(),
   description: z.string(),
   expression: z.string(),
-  createdAt: z.iso.datetime(),
-  updatedAt: z.iso.datetime(),
+  createdAt: timeShape,
+  updatedAt: timeShape,
 });
 
-const presetOutput = z.object({
+const presetShape = z.object({
   name: z.enum(PRESET_NAMES),
   title: z.string(),
   description: z.string(),
   expression: z.string(),
 });
 
-const listOf = (item: z.ZodType): z.ZodType =>
-  z.object({
-    data: z.array(item),
-    iterator: z.string().nullable(),
-    prevIterator: z.string().nullable(),
-    done: z.boolean(),
-  });
-
-function transformOut(transform: NamedTransform): JsonObject {
-  return { ...transform, createdAt: isoTime(transform.createdAt), updatedAt: isoTime(transform.updatedAt) };
+function transformOut(transform: NamedTransform): z.infer<typeof transformShape> {
+  return { ...transform, ...stampsOut(transform) };
 }
 
 export const TRANSFORMS_ROUTES: Route[] = [
@@ -52,7 +43,7 @@ export const TRANSFORMS_ROUTES: Route[] = [
     summary: 'List named transforms',
     reach: 'site',
     query: pageQuery,
-    response: listOf(transformOutput),
+    response: listShape(transformShape),
     run: async ({ query }) => listOut(await selectTransformPage(query), transformOut),
   }),
   route({
@@ -61,7 +52,7 @@ export const TRANSFORMS_ROUTES: Route[] = [
     summary: 'Create a named transform',
     reach: 'site',
     body: newTransformInput,
-    response: transformOutput,
+    response: transformShape,
     status: 201,
     run: async ({ body }) => transformOut(await createTransform(body)),
   }),
@@ -70,7 +61,7 @@ export const TRANSFORMS_ROUTES: Route[] = [
     path: '/transform/:name',
     summary: 'Get a named transform',
     reach: 'site',
-    response: transformOutput,
+    response: transformShape,
     run: async ({ params: { name = '' } }) => transformOut(await getTransform(name)),
   }),
   route({
@@ -79,7 +70,7 @@ export const TRANSFORMS_ROUTES: Route[] = [
     summary: 'Change a named transform, for every endpoint that uses it',
     reach: 'site',
     body: transformChangeInput,
-    response: transformOutput,
+    response: transformShape,
     run: async ({ params: { name = '' }, body }) => transformOut(await updateTransform(name, body)),
   }),
   route({
@@ -94,7 +85,7 @@ export const TRANSFORMS_ROUTES: Route[] = [
     path: '/preset',
     summary: 'List the presets, with their JSONata',
     reach: 'site',
-    response: listOf(presetOutput),
+    response: listShape(presetShape),
     run: async () =>
       listOut({ rows: [...PRESET_NAMES], iterator: null, prevIterator: null, done: true }, (name) => {
         const { title, description, expression } = PRESETS[name];
