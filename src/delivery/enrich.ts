@@ -17,9 +17,11 @@ export interface Draft extends Pick<EndpointOptions, 'fields' | 'format'> {
   body: string;
   isBatch: boolean;
   asksJira: boolean;
+  /** The issues that its messages were stored under. An id in an example or a posted payload is not fetched. */
+  issueIds: (string | null)[];
 }
 
-/** Only the built-in application: a message posted to another must not be a way to read an issue. */
+/** The other applications get nothing of the site's. */
 export function mayAskJira({ appId }: Pick<Endpoint, 'appId'>): boolean {
   return appId === JIRA_APP_ID;
 }
@@ -70,7 +72,8 @@ function open(draft: Draft): Opened {
   const fetches = draft.asksJira && (draft.fields !== null || draft.format === 'jira');
   const root = fetches || draft.format === 'jira' ? parsedOrNothing(draft.body) : undefined;
   const events = (draft.isBatch ? listAt(root, 'data', 'events') : [root]).filter(isEnvelope);
-  const hasIssue = (event: Envelope): boolean => event.type !== 'issue.deleted' && /^\d+$/.test(issueIdOf(event));
+  const hasIssue = (event: Envelope): boolean =>
+    event.type !== 'issue.deleted' && draft.issueIds.includes(issueIdOf(event));
   return { draft, root, withIssue: fetches ? events.filter(hasIssue) : [] };
 }
 

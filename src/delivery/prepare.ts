@@ -5,13 +5,14 @@ import { loadContent } from '../store/claim';
 import { selectCarriedEvents } from '../store/groups';
 import { type PreparedRequest, storePrepared } from '../store/settle';
 import { type Assignment, factsOf, PAYLOAD_GONE } from './assignment';
-import { enrich, isEnrichedByJira } from './enrich';
+import { type Draft, enrich, isEnrichedByJira } from './enrich';
 import { FairShare } from './fair-share';
 import { afterJiraError } from './jira-patience';
 import { defaultBody } from './merge';
 import { endedUnsent, type Outcome } from './outcomes';
 import { type NamedExpressions, namedExpressionsFor, shapeRequest } from './shape';
 
+type DefaultBody = Pick<Draft, 'body' | 'issueIds'>;
 type Request = PreparedRequest & { assignment: Assignment };
 
 /** Works out and stores the bytes of deliveries that have none yet. Those that cannot be sent end here. */
@@ -19,7 +20,7 @@ export async function prepare(assignments: Assignment[]): Promise<{ ready: Assig
   const defaults = await defaultBodies(assignments);
   const bodies = await enrich(
     assignments.map((assignment) => ({
-      body: defaults.get(assignment.row.id) ?? '',
+      ...(defaults.get(assignment.row.id) ?? { body: '', issueIds: [] }),
       fields: assignment.endpoint.options.fields,
       format: assignment.endpoint.options.format,
       isBatch: isBatch(assignment),
@@ -48,7 +49,7 @@ export async function prepare(assignments: Assignment[]): Promise<{ ready: Assig
 const isBatch = ({ row, endpoint }: Assignment): boolean => row.batchId !== null || endpoint.options.batch !== null;
 const carrierOf = ({ row }: Assignment): string => row.replayOf ?? row.id;
 
-async function defaultBodies(assignments: Assignment[]): Promise<Map<string, string | undefined>> {
+async function defaultBodies(assignments: Assignment[]): Promise<Map<string, DefaultBody | undefined>> {
   const isGroup = (assignment: Assignment): boolean => assignment.row.carried > 0 || isBatch(assignment);
   const groups = assignments.filter(isGroup);
   await loadContent(assignments.filter((assignment) => !isGroup(assignment)).map(({ row }) => row));
@@ -56,17 +57,13 @@ async function defaultBodies(assignments: Assignment[]): Promise<Map<string, str
     groups.length ? await selectCarriedEvents(unique(groups.map(carrierOf))) : [],
     (event) => event.carrierId,
   );
-  return new Map(
-    assignments.map((assignment) => {
-      const events = carried.get(carrierOf(assignment));
-      return [
-        assignment.row.id,
-        isGroup(assignment)
-          ? events && defaultBody(events, isBatch(assignment))
-          : (assignment.row.content ?? undefined),
-      ];
-    }),
-  );
+  const bodyOf = (assignment: Assignment): DefaultBody | undefined => {
+    const { content, subject } = assignment.row;
+    if (!isGroup(assignment)) return content === null ? undefined : { body: content, issueIds: [subject] };
+    const events = carried.get(carrierOf(assignment));
+    return events && { body: defaultBody(events, isBatch(assignment)), issueIds: events.map(({ issueId }) => issueId) };
+  };
+  return new Map(assignments.map((assignment) => [assignment.row.id, bodyOf(assignment)]));
 }
 
 function toRequest(assignment: Assignment, body: string, named: NamedExpressions): Request | Outcome {

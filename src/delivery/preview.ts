@@ -50,6 +50,7 @@ interface Sample {
   type: string;
   occurredAt: number;
   payload: string;
+  issueId?: string | null;
 }
 
 /** What these options make of one event. Nothing is stored or sent, and `jql` is not applied. */
@@ -64,8 +65,8 @@ export async function previewRequest(appId: string, request: PreviewInput): Prom
     isBatch: false,
   };
   const { fields, format, batch, condition } = options;
-  // A sample's issue id is made up, or is the caller's to choose.
-  const draft = { fields, asksJira: Boolean(request.messageId) && mayAskJira({ appId }) };
+  const asksJira = Boolean(request.messageId) && mayAskJira({ appId });
+  const draft = { fields, asksJira, issueIds: [sample.issueId ?? null] };
   const bodies = await enrich([
     { ...draft, format: 'standard', isBatch: false, body: sample.payload },
     { ...draft, format, isBatch: batch !== null, body: batch ? batchOf(sample) : sample.payload },

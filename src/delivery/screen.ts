@@ -43,6 +43,7 @@ async function stoppedByConditions(assignments: Assignment[]): Promise<Outcome[]
       format: 'standard',
       isBatch: false,
       asksJira: fetchesFields(assignment),
+      issueIds: [assignment.row.subject],
     })),
   );
   const share = new FairShare();

@@ -95,6 +95,20 @@ test('fields reach merged and batched events, and a deleted issue goes without t
   ]);
 });
 
+test('an example, or a posted message, that names a real issue gets none of its fields', async () => {
+  const site = await startSite();
+  await created(site, 42, { labels: ['private'] });
+  const batched = await site.endpoint({ options: { fields: ['labels'], batch: { maxEvents: 1, maxSeconds: 0 } } });
+  const asJira = await site.endpoint({ options: { format: 'jira' } });
+  await site.call('POST', `${asJira.path}/send-example`, { eventType: 'issue.created' });
+  const payload = { type: 'report', timestamp: '2026-03-02T09:30:00Z', data: { issue: { id: '10042' } } };
+  await site.call('POST', '/app/jira/msg', { eventType: 'report', payload });
+  await site.run(MINUTE);
+  const bodies = [...batched.requests, ...asJira.requests].map(({ body }) => body);
+  expect(bodies).toEqual(Array(3).fill(expect.stringContaining('10042')));
+  expect(bodies.join()).not.toContain('private');
+});
+
 test.each([
   ['jql', { jql: 'priority = High' }, ['DEMO-1']],
   ['fields', { fields: ['priority'] }, ['DEMO-1', 'DEMO-2']],
