@@ -4,6 +4,7 @@ import { Catalog } from './catalog';
 import { Deliveries } from './deliveries/deliveries';
 import { IssueTrace } from './deliveries/issue-trace';
 import { Endpoints } from './endpoints/endpoints';
+import { Inbound } from './inbound/inbound';
 import { Navigation, type Place } from './navigation';
 import { Overview } from './overview/overview';
 import { TabBar } from './parts/tab-bar';
@@ -18,6 +19,7 @@ const TITLES: Record<Place['tab'], string> = {
   trace: 'Why was nothing sent?',
   transforms: 'Transforms',
   schedules: 'Schedules',
+  inbound: 'Inbound',
   catalog: 'Event catalog',
   settings: 'Settings',
 };
@@ -36,6 +38,8 @@ function Screen({ place }: { place: Place }): ReactNode {
       return <SharedTransforms />;
     case 'schedules':
       return <Schedules />;
+    case 'inbound':
+      return <Inbound />;
     case 'catalog':
       return <Catalog />;
     case 'settings':

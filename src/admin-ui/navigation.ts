@@ -8,7 +8,7 @@ export type Place =
   | { tab: 'endpoints'; view?: undefined }
   | { tab: 'deliveries'; filter?: Input<'exportDeliveries'> }
   | { tab: 'trace'; issueKey?: string }
-  | { tab: 'overview' | 'transforms' | 'schedules' | 'catalog' | 'settings' };
+  | { tab: 'overview' | 'transforms' | 'schedules' | 'inbound' | 'catalog' | 'settings' };
 
 export const Navigation = createContext<(place: Place) => void>(() => {});
 

@@ -48,18 +48,30 @@ interface DialogButtonProps {
   label: string;
   appearance?: 'default' | 'primary' | 'subtle';
   isCompact?: boolean;
+  /** Called after the dialog closes, however it does. */
+  onClosed?(): void;
   children(close: () => void): ReactNode;
 }
 
 /** A button, and the dialog that it opens. */
-export function DialogButton({ label, appearance = 'default', isCompact, children }: DialogButtonProps): ReactNode {
+export function DialogButton({
+  label,
+  appearance = 'default',
+  isCompact,
+  onClosed,
+  children,
+}: DialogButtonProps): ReactNode {
   const [isOpen, setOpen] = useState(false);
+  const close = (): void => {
+    setOpen(false);
+    onClosed?.();
+  };
   return (
     <>
       <Button appearance={appearance} spacing={isCompact ? 'compact' : 'default'} onClick={() => setOpen(true)}>
         {label}
       </Button>
-      {isOpen && children(() => setOpen(false))}
+      {isOpen && children(close)}
     </>
   );
 }
@@ -101,7 +113,7 @@ export function ConfirmDialog({
   );
 }
 
-type ConfirmButtonProps = Omit<DialogButtonProps, 'children'> & Omit<ConfirmProps, 'onClose'>;
+type ConfirmButtonProps = Omit<DialogButtonProps, 'children' | 'onClosed'> & Omit<ConfirmProps, 'onClose'>;
 
 export function ConfirmButton({ label, appearance, isCompact, ...dialog }: ConfirmButtonProps): ReactNode {
   return (

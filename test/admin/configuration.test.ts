@@ -33,6 +33,19 @@ async function exportOfBusySite() {
       'createSchedule',
       ([, , , plain]) => ({ name: 'Weekly', cron: '0 9 * * MON', jql: 'project = DEMO', endpointId: plain.id }),
     ],
+    ['createSource', () => ({ identifier: 'monitor', requestsPerMinute: 20 })],
+    [
+      'saveRule',
+      () => ({
+        identifier: 'monitor',
+        name: 'Alerts',
+        operation: 'create_issue',
+        projects: ['DEMO'],
+        fields: { summary: 'data.title' },
+      }),
+    ],
+    ['updateSource', (made) => ({ identifier: 'monitor', defaultRuleId: made.at(-1).id })],
+    ['changeSettings', () => ({ retentionDays: 45 })],
   ];
   const made = [];
   for (const [name, payload] of steps) {
@@ -59,7 +72,7 @@ test('an export holds no secret, sets another site up, and changes nothing when 
 
   const site = await startAdminSite();
   const planned = await preview(site, text);
-  expect(await outcomes(site, text)).toEqual(new Set(['create']));
+  expect(await outcomes(site, text)).toEqual(new Set(['create', 'update']));
   expect(planned.find(({ name }) => name === 'Guarded').notes.join(' ')).toContain(
     'enter its bearer credentials and the signature in X-Hub-Signature and the header X-Api-Key',
   );
@@ -75,6 +88,9 @@ test('an export holds no secret, sets another site up, and changes nothing when 
     headers: { 'X-Team': 'ops' },
     options: { namedTransform: 'short', coalesce: null },
   });
+  const source = await site.admin('getSource', { identifier: 'monitor' });
+  expect(source).toMatchObject({ requestsPerMinute: 20, rules: [{ name: 'Alerts', id: source.defaultRuleId }] });
+  expect(await site.admin('getSettings')).toMatchObject({ retentionDays: 45 });
   expect(guarded.condition).toBe('disabled');
   expect(await site.admin('listSchedules')).toMatchObject([{ endpointId: plain.id }]);
   expect(await outcomes(site, text)).toEqual(new Set(['unchanged']));

@@ -90,7 +90,7 @@ export function ReplayButton({
   onDone(): void;
 }): ReactNode {
   return (
-    <DialogButton label={label}>
+    <DialogButton label={label} onClosed={onDone}>
       {(close) =>
         filter.issueKey ? (
           <Dialog title="Replay" onClose={close}>
@@ -100,13 +100,7 @@ export function ReplayButton({
             </Text>
           </Dialog>
         ) : (
-          <ReplayDialog
-            filter={filter}
-            onClose={() => {
-              close();
-              onDone();
-            }}
-          />
+          <ReplayDialog filter={filter} onClose={close} />
         )
       }
     </DialogButton>

@@ -1,14 +1,12 @@
-import { Button, LoadingButton, Text } from '@forge/react';
+import { Button, LoadingButton } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
 import { DialogButton } from '../../ui/dialog';
-import { DraftDialog, useDraft } from '../../ui/draft';
-import { SelectField, TextField } from '../../ui/fields';
 import { Problem } from '../../ui/loaded';
 import { useAction } from '../../ui/use-action';
 import { admin } from '../admin';
 import { Card, Fold, Listing, Section } from '../parts/layout';
+import { RotateDialog } from '../parts/rotate-dialog';
 import { SubTabs } from '../parts/tab-bar';
-import { textOrNull } from '../typed-values';
 
 const NODE_SNIPPET = `// npm install standardwebhooks
 import { Webhook } from 'standardwebhooks';
@@ -24,42 +22,6 @@ from standardwebhooks import Webhook
 webhook = Webhook(os.environ["WEBHOOK_SECRET"])
 # Pass the body as it arrived, unparsed. This raises if the request is forged or stale.
 event = webhook.verify(raw_body, request.headers)`;
-
-const HOUR_SECONDS = 3600;
-const GRACE_PERIODS = [
-  { value: 0, label: 'No time: it has leaked' },
-  { value: HOUR_SECONDS, label: '1 hour' },
-  { value: 24 * HOUR_SECONDS, label: '24 hours' },
-  { value: 7 * 24 * HOUR_SECONDS, label: '7 days' },
-];
-
-interface RotateDialogProps {
-  /** Gives the new secret. */
-  rotate(input: { key: string | null; gracePeriodSeconds: number }): Promise<unknown>;
-  onClose(): void;
-}
-
-export function RotateDialog({ rotate, onClose }: RotateDialogProps): ReactNode {
-  const draft = useDraft({ key: '', gracePeriodSeconds: 24 * HOUR_SECONDS }, (values) =>
-    rotate({ ...values, key: textOrNull(values.key) }).then(onClose),
-  );
-  return (
-    <DraftDialog draft={draft} title="Rotate the secret" submitLabel="Rotate" onClose={onClose}>
-      <Text>Both secrets work for a while, so the other system can switch without losing a request.</Text>
-      <TextField
-        label="New secret"
-        type="password"
-        placeholder="Leave it empty to have one made"
-        {...draft.field('key')}
-      />
-      <SelectField
-        label="The old secret keeps working for"
-        choices={GRACE_PERIODS}
-        {...draft.field('gracePeriodSeconds')}
-      />
-    </DraftDialog>
-  );
-}
 
 export function SigningSecret({ id }: { id: string }): ReactNode {
   const [secret, show] = useState<string>();

@@ -1,4 +1,4 @@
-import { Button, ButtonGroup, Heading, Inline, Pressable, SectionMessage, Stack, Text, xcss } from '@forge/react';
+import { Button, ButtonGroup, Heading, Pressable, SectionMessage, Stack, Text, xcss } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
 import { Loaded } from '../../ui/loaded';
 import { Table } from '../../ui/table';
@@ -10,6 +10,7 @@ import { useGo } from '../navigation';
 import { Card, Columns, Section, Subtle, TextButton } from '../parts/layout';
 import { Status } from '../parts/status';
 import { AttemptChart } from './attempt-chart';
+import { SystemHealth, Warnings } from './system-health';
 
 type Figures = Result<'getOverview'>;
 type Row = Figures['endpoints'][number];
@@ -24,6 +25,11 @@ export function Overview(): ReactNode {
     hours,
     ({ countedUntil }) => countedUntil !== null,
   );
+  const health = useLoaded(() => admin('getQueueHealth', {}));
+  const refresh = (): void => {
+    overview.reload();
+    health.reload();
+  };
   if (overview.value?.endpoints.length === 0) return <NoEndpoints />;
   const actions = (
     <>
@@ -34,7 +40,7 @@ export function Overview(): ReactNode {
           </Button>
         ))}
       </ButtonGroup>
-      <Button appearance="subtle" onClick={overview.reload}>
+      <Button appearance="subtle" onClick={refresh}>
         Refresh
       </Button>
     </>
@@ -49,11 +55,13 @@ export function Overview(): ReactNode {
                 <Text>Still counting. The figures so far go up to {when(figures.countedUntil)}.</Text>
               </SectionMessage>
             )}
+            <Warnings health={health} />
             <Totals figures={figures} />
             <Card>
               <AttemptChart overview={figures} />
             </Card>
             <EndpointFigures figures={figures} />
+            <SystemHealth health={health} />
           </Stack>
         )}
       </Loaded>
@@ -143,9 +151,7 @@ function EndpointFigures({ figures }: { figures: Figures }): ReactNode {
         {
           title: 'Log',
           cell: ({ id }) => (
-            <Inline>
-              <TextButton onClick={() => go({ tab: 'deliveries', filter: { endpointId: id } })}>Deliveries</TextButton>
-            </Inline>
+            <TextButton onClick={() => go({ tab: 'deliveries', filter: { endpointId: id } })}>Deliveries</TextButton>
           ),
         },
       ]}

@@ -23,6 +23,7 @@ const APPEARANCES: Record<string, 'success' | 'removed' | 'moved' | 'inprogress'
   interrupted: 'moved',
   'needs approval': 'moved',
   waiting: 'inprogress',
+  queued: 'inprogress',
   running: 'inprogress',
   coalesced: 'new',
 };

@@ -12,6 +12,9 @@ export const SECTION_NOUNS: Record<SectionName, string> = {
   transforms: 'Transform',
   endpoints: 'Endpoint',
   schedules: 'Schedule',
+  sources: 'Inbound source',
+  rules: 'Inbound rule',
+  settings: 'Settings',
 };
 
 const MOST_FILE_BYTES = 10_000_000;
@@ -50,7 +53,8 @@ export function readConfiguration(text: string): Item[] {
   const stranger = Object.keys(sections).find((name) => !Object.hasOwn(SECTION_NOUNS, name));
   if (stranger !== undefined) throw new Error(`Hookline does not know the section "${stranger}".`);
   return (Object.keys(SECTION_NOUNS) as SectionName[]).flatMap((section) => {
-    const entries = sections[section] ?? [];
+    const given = sections[section] ?? [];
+    const entries = section === 'settings' ? [given].flat() : given;
     if (!Array.isArray(entries)) throw new Error(`"${section}" must be a list.`);
     return entries.map((entry) => ({ section, entry }));
   });

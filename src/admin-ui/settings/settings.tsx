@@ -4,6 +4,7 @@ import { ApiKeys } from './api-keys';
 import { Applications } from './applications';
 import { AuditLog } from './audit-log';
 import { ExportImport } from './export-import';
+import { General } from './general';
 import { SelfCheck } from './self-check';
 
 export function Settings(): ReactNode {
@@ -11,6 +12,7 @@ export function Settings(): ReactNode {
     <SubTabs
       id="settings"
       panels={{
+        General: <General />,
         'API keys': <ApiKeys />,
         Applications: <Applications />,
         'Export and import': <ExportImport />,

@@ -10,10 +10,10 @@ export interface Step {
   apply(): Promise<unknown>;
 }
 
-/** One list of a configuration file. Importing an entry twice does no more than importing it once. */
+/** One part of a configuration file. Importing an entry twice does no more than importing it once. */
 export interface Section<Schema extends z.ZodType = z.ZodType> {
   entry: Schema;
-  /** Never holds a secret. */
-  exportAll(): Promise<object[]>;
+  /** A list of entries, or the only one. Never holds a secret. */
+  exportAll(): Promise<object>;
   plan(entry: z.output<Schema>): Promise<Step>;
 }

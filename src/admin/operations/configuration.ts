@@ -7,13 +7,23 @@ import { clip, wireBytes } from '../../platform/text';
 import { audited } from '../audited';
 import { APPLICATIONS } from '../configuration/applications';
 import { ENDPOINTS } from '../configuration/endpoints';
+import { RULES, SOURCES } from '../configuration/inbound';
 import { SCHEDULES } from '../configuration/schedules';
 import type { Section, Step } from '../configuration/section';
+import { SETTINGS } from '../configuration/settings';
 import { TRANSFORMS } from '../configuration/transforms';
 import { nothing } from '../inputs';
 import { inPlainWords } from '../plain-errors';
 
-const SECTIONS = { applications: APPLICATIONS, transforms: TRANSFORMS, endpoints: ENDPOINTS, schedules: SCHEDULES };
+const SECTIONS = {
+  applications: APPLICATIONS,
+  transforms: TRANSFORMS,
+  endpoints: ENDPOINTS,
+  schedules: SCHEDULES,
+  sources: SOURCES,
+  rules: RULES,
+  settings: SETTINGS,
+};
 
 export type SectionName = keyof typeof SECTIONS;
 

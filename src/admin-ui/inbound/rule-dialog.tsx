@@ -1,0 +1,162 @@
+import React, { type ReactNode, useRef } from 'react';
+import type { OperationName, Rule } from '../../model/inbound';
+import { DraftDialog, useDraft } from '../../ui/draft';
+import { CheckField, SelectField, TextField } from '../../ui/fields';
+import { admin } from '../admin';
+import { Columns, Fold, Section } from '../parts/layout';
+import { PairsField, toPairs, toRecord } from '../parts/pairs-field';
+import { wordsIn } from '../typed-values';
+import type { ShownSource } from './source-dialogs';
+
+export const OPERATION_TITLES: Record<OperationName, string> = {
+  create_issue: 'Create an issue',
+  comment: 'Comment on an issue',
+  transition: 'Transition an issue',
+};
+
+interface MappedField {
+  name: string;
+  label: string;
+  example: string;
+  /** `rare` ones are folded away. */
+  need?: 'required' | 'rare';
+}
+
+const ISSUE: MappedField = { name: 'issue', label: 'Issue key', example: 'data.issue', need: 'required' };
+
+const MAPPED: Record<OperationName, MappedField[]> = {
+  create_issue: [
+    { name: 'summary', label: 'Summary', example: 'data.title', need: 'required' },
+    { name: 'description', label: 'Description', example: 'data.text' },
+    { name: 'issueType', label: 'Issue type', example: '"Task"' },
+    { name: 'project', label: 'Project, if the rule has several', example: 'data.project', need: 'rare' },
+    { name: 'priority', label: 'Priority', example: '"High"', need: 'rare' },
+    { name: 'labels', label: 'Labels', example: '["alert", data.service]', need: 'rare' },
+    { name: 'components', label: 'Components', example: 'data.component', need: 'rare' },
+    { name: 'assignee', label: "Assignee's account id", example: 'data.owner', need: 'rare' },
+    { name: 'dueDate', label: 'Due date', example: 'data.due', need: 'rare' },
+  ],
+  comment: [ISSUE, { name: 'body', label: 'Comment', example: 'data.text', need: 'required' }],
+  transition: [ISSUE, { name: 'to', label: 'To status', example: '"Done"', need: 'required' }],
+};
+
+export function RuleDialog({
+  source,
+  rule,
+  onClose,
+}: {
+  source: ShownSource;
+  rule?: Rule;
+  onClose(): void;
+}): ReactNode {
+  const { identifier } = source;
+  const wasDefault = rule !== undefined && source.defaultRuleId === rule.id;
+  // Should making it the default fail, saving again must not add the rule a second time.
+  const savedId = useRef(rule?.id);
+  const initial = {
+    name: rule?.name ?? '',
+    operation: rule?.operation ?? 'create_issue',
+    projects: rule?.projects.join(', ') ?? '',
+    eventTypes: rule?.eventTypes.join(', ') ?? '',
+    fields: rule?.fields ?? {},
+    custom: toPairs(rule?.fields).filter(({ name }) => name.startsWith('customfield_')),
+    isDefault: wasDefault || source.rules.length === 0,
+    needsApproval: rule?.needsApproval ?? false,
+    enabled: rule?.enabled ?? true,
+  };
+  const draft = useDraft(initial, async ({ custom, isDefault, ...values }) => {
+    const mapped = Object.entries(values.fields).filter(
+      ([name, text]) => text.trim() && MAPPED[values.operation].some((field) => field.name === name),
+    );
+    const fields = {
+      ...Object.fromEntries(mapped),
+      ...(values.operation === 'create_issue' ? toRecord(custom, 'custom') : {}),
+    };
+    const { id } = await admin('saveRule', {
+      ...values,
+      identifier,
+      id: savedId.current,
+      fields,
+      projects: wordsIn(values.projects),
+      eventTypes: wordsIn(values.eventTypes),
+    });
+    savedId.current = id;
+    if (isDefault !== wasDefault) await admin('updateSource', { identifier, defaultRuleId: isDefault ? id : null });
+    onClose();
+  });
+  const { field, values } = draft;
+  const inputs = MAPPED[values.operation].map(({ name, label, example, need }) => {
+    const { error } = field('fields', `fields.${name}`);
+    const onChange = (text: string): void => draft.set({ fields: { ...values.fields, [name]: text } });
+    const input = (
+      <TextField
+        key={name}
+        label={label}
+        isMonospaced
+        isRequired={need === 'required'}
+        placeholder={example}
+        value={values.fields[name] ?? ''}
+        onChange={onChange}
+        error={error}
+      />
+    );
+    return { isRare: need === 'rare', isSet: Boolean(values.fields[name]), error, input };
+  });
+  const rare = inputs.filter(({ isRare }) => isRare);
+  return (
+    <DraftDialog draft={draft} title={rule ? 'Edit the rule' : 'Add a rule'} submitLabel="Save" onClose={onClose}>
+      <Columns>
+        <TextField label="Name" isRequired {...field('name')} />
+        <SelectField
+          label="What it does"
+          choices={Object.entries(OPERATION_TITLES).map(([value, label]) => ({ value: value as OperationName, label }))}
+          {...field('operation')}
+        />
+      </Columns>
+      <Columns>
+        <TextField
+          label="Projects"
+          isRequired
+          placeholder="OPS"
+          help="It can change no others."
+          {...field('projects')}
+        />
+        <TextField
+          label="Event types"
+          placeholder="alert.fired, build.*"
+          help="As the sender names them."
+          {...field('eventTypes')}
+        />
+      </Columns>
+      <Section
+        isMinor
+        title="Fields"
+        about={
+          'Each is a JSONata expression over the request: data.title takes a value from it, and "Done" in quotes is fixed text.'
+        }
+      >
+        {inputs.filter(({ isRare }) => !isRare).map(({ input }) => input)}
+        {rare.length > 0 && (
+          <Fold
+            title="More fields"
+            startsOpen={values.custom.length > 0 || rare.some(({ isSet }) => isSet)}
+            isHeldOpen={rare.some(({ error }) => error)}
+          >
+            {rare.map(({ input }) => input)}
+            <PairsField
+              title="Custom fields"
+              help="By id, such as customfield_10020."
+              nameLabel="Field id"
+              valueLabel="Expression"
+              addLabel="Add custom field"
+              {...field('custom')}
+            />
+          </Fold>
+        )}
+      </Section>
+      <CheckField label="Use it when no rule is for the event type" {...field('isDefault')} />
+      <CheckField label="Wait for an admin to approve each action" {...field('needsApproval')} />
+      <CheckField label="The rule is on" {...field('enabled')} />
+    </DraftDialog>
+  );
+}

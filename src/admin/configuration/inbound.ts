@@ -1,0 +1,63 @@
+import { z } from 'zod';
+import { ruleInput } from '../../inbound/rule-input';
+import { createRule, listRules, replaceRule } from '../../inbound/rules';
+import { listSources, readSource } from '../../inbound/source-store';
+import { createSource, newSourceInput, updateSource } from '../../inbound/sources';
+import { Refusal } from '../../platform/refusal';
+import { selectRulePage } from '../../store/all-rules';
+import { changedNames } from '../changed-names';
+import { everyRow } from '../every-row';
+import { idInput } from '../inputs';
+import type { Section } from './section';
+
+const sourceEntry = newSourceInput.omit({ secret: true });
+
+export const SOURCES: Section<typeof sourceEntry> = {
+  entry: sourceEntry,
+  exportAll: async () => (await listSources()).map(({ id, defaultRuleId, createdAt, updatedAt, ...source }) => source),
+  async plan({ identifier, ...settings }) {
+    const existing = await readSource(identifier);
+    return {
+      name: settings.name ?? identifier,
+      changes: existing ? changedNames(existing, settings) : null,
+      notes: existing ? [] : ['Rotate its secret afterwards, to get one for the sender.'],
+      apply: () => (existing ? updateSource(existing, settings) : createSource({ identifier, ...settings })),
+    };
+  },
+};
+
+const ruleEntry = ruleInput.safeExtend({
+  source: idInput,
+  id: idInput.optional(),
+  isDefault: z.boolean().default(false),
+});
+
+export const RULES: Section<typeof ruleEntry> = {
+  entry: ruleEntry,
+  async exportAll() {
+    const sources = await listSources();
+    return (await everyRow(selectRulePage)).flatMap(({ id, sourceId, settings }) => {
+      const source = sources.find((candidate) => candidate.id === sourceId);
+      return source ? [{ source: source.identifier, id, isDefault: source.defaultRuleId === id, ...settings }] : [];
+    });
+  },
+  async plan({ source: identifier, id, isDefault, ...settings }) {
+    const source = await readSource(identifier);
+    const rules = source ? await listRules(source) : [];
+    const { name, operation, eventTypes } = settings;
+    // Names need not be unique, so on another site a name alone could pick the wrong one.
+    const existing =
+      rules.find((rule) => rule.id === id) ??
+      rules.find((rule) => changedNames(rule, { name, operation, eventTypes }).length === 0);
+    const wasDefault = existing !== undefined && source?.defaultRuleId === existing.id;
+    return {
+      name: `${name} (${identifier})`,
+      changes: existing ? changedNames({ ...existing, isDefault: wasDefault }, { ...settings, isDefault }) : null,
+      async apply() {
+        if (!source) throw new Refusal('not_found', `There is no source ${identifier}, here or in the file.`);
+        const rule = await (existing ? replaceRule(source, existing.id, settings) : createRule(source, settings));
+        if (isDefault !== wasDefault) await updateSource(source, { defaultRuleId: isDefault ? rule.id : null });
+      },
+    };
+  },
+};
