@@ -1,12 +1,13 @@
 import { z } from 'zod';
 import { BACKFILL_STATUSES, type BackfillState, getBackfillState, restartBackfill } from '../../cascade/manage';
-import { isoTime } from '../../platform/time';
 import { type Route, route } from '../route';
+import { timeShape } from '../shapes';
+import { timeOut } from '../wire';
 
-const stateSchema = z.object({
+const stateShape = z.object({
   status: z.enum(BACKFILL_STATUSES),
-  startedAt: z.iso.datetime().nullable(),
-  finishedAt: z.iso.datetime().nullable(),
+  startedAt: timeShape.nullable(),
+  finishedAt: timeShape.nullable(),
   projects: z.object({ total: z.int(), done: z.int() }),
   indexed: z.int(),
   skipped: z.int(),
@@ -14,15 +15,11 @@ const stateSchema = z.object({
   deletions: z.object({ pending: z.boolean(), problem: z.string().nullable() }),
 });
 
-function stateOut(state: BackfillState): z.output<typeof stateSchema> {
-  return {
-    ...state,
-    startedAt: state.startedAt === null ? null : isoTime(state.startedAt),
-    finishedAt: state.finishedAt === null ? null : isoTime(state.finishedAt),
-  };
+function stateOut(state: BackfillState): z.output<typeof stateShape> {
+  return { ...state, startedAt: timeOut(state.startedAt), finishedAt: timeOut(state.finishedAt) };
 }
 
-const BACKFILL = { path: '/cascade/backfill', reach: 'site', response: stateSchema } as const;
+const BACKFILL = { path: '/cascade/backfill', reach: 'site', response: stateShape } as const;
 
 export const CASCADE_ROUTES: Route[] = [
   route({

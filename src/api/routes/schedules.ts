@@ -13,36 +13,35 @@ import {
 import { newScheduleInput, previewInput, scheduleChangeInput } from '../../schedules/schedule-input';
 import { pageQuery } from '../request';
 import { type Route, route } from '../route';
-import { listOut } from '../wire';
+import { listShape, timeShape } from '../shapes';
+import { listOut, stampsOut, timeOut } from '../wire';
 
-const time = z.iso.datetime();
-const scheduleSchema = z.object({
+const scheduleShape = z.object({
   id: z.string(),
   ...scheduleChangeInput.required().shape,
-  nextRunAt: time.nullable(),
+  nextRunAt: timeShape.nullable(),
   lastRun: z
     .object({
       runId: z.string(),
-      scheduledFor: time,
+      scheduledFor: timeShape,
       manual: z.boolean(),
       status: z.enum(RUN_STATUSES),
-      at: time,
+      at: timeShape,
       issues: z.int(),
       truncated: z.boolean(),
       problem: z.string().nullable(),
     })
     .nullable(),
-  createdAt: time,
-  updatedAt: time,
+  createdAt: timeShape,
+  updatedAt: timeShape,
 });
 
-function scheduleOut({ nextAt, lastRun, version: _version, ...schedule }: Schedule): z.output<typeof scheduleSchema> {
+function scheduleOut({ nextAt, lastRun, version: _version, ...schedule }: Schedule): z.output<typeof scheduleShape> {
   return {
     ...schedule,
-    nextRunAt: nextAt === null ? null : isoTime(nextAt),
+    nextRunAt: timeOut(nextAt),
     lastRun: lastRun && { ...lastRun, scheduledFor: isoTime(lastRun.scheduledFor), at: isoTime(lastRun.at) },
-    createdAt: isoTime(schedule.createdAt),
-    updatedAt: isoTime(schedule.updatedAt),
+    ...stampsOut(schedule),
   };
 }
 
@@ -55,12 +54,7 @@ export const SCHEDULES_ROUTES: Route[] = [
     method: 'GET',
     summary: 'List the schedules',
     query: pageQuery,
-    response: z.object({
-      data: z.array(scheduleSchema),
-      iterator: z.string().nullable(),
-      prevIterator: z.string().nullable(),
-      done: z.boolean(),
-    }),
+    response: listShape(scheduleShape),
     run: async ({ query }) => listOut(await listSchedules(query), scheduleOut),
   }),
   route({
@@ -68,7 +62,7 @@ export const SCHEDULES_ROUTES: Route[] = [
     method: 'POST',
     summary: 'Create a schedule',
     body: newScheduleInput,
-    response: scheduleSchema,
+    response: scheduleShape,
     status: 201,
     run: async ({ body }) => scheduleOut(await createSchedule(body)),
   }),
@@ -79,14 +73,14 @@ export const SCHEDULES_ROUTES: Route[] = [
     scope: 'read',
     summary: 'List the next occurrences of a cron expression',
     body: previewInput,
-    response: z.object({ occurrences: z.array(time) }),
+    response: z.object({ occurrences: z.array(timeShape) }),
     run: async ({ body }) => ({ occurrences: previewOccurrences(body).map(isoTime) }),
   }),
   route({
     ...ONE,
     method: 'GET',
     summary: 'Get a schedule, with its next and last run',
-    response: scheduleSchema,
+    response: scheduleShape,
     run: async ({ params: { schedule = '' } }) => scheduleOut(await getSchedule(schedule)),
   }),
   route({
@@ -94,7 +88,7 @@ export const SCHEDULES_ROUTES: Route[] = [
     method: 'PUT',
     summary: "Replace a schedule's settings",
     body: newScheduleInput,
-    response: scheduleSchema,
+    response: scheduleShape,
     run: async ({ params: { schedule = '' }, body }) => scheduleOut(await updateSchedule(schedule, body)),
   }),
   route({
@@ -102,7 +96,7 @@ export const SCHEDULES_ROUTES: Route[] = [
     method: 'PATCH',
     summary: "Change some of a schedule's settings",
     body: scheduleChangeInput,
-    response: scheduleSchema,
+    response: scheduleShape,
     run: async ({ params: { schedule = '' }, body }) => scheduleOut(await updateSchedule(schedule, body)),
   }),
   route({
