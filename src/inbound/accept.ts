@@ -10,7 +10,7 @@ import { depthOf, loopWarning } from './loop-guard';
 import { OPERATIONS_BY_NAME } from './operations';
 import { planOf } from './plan';
 import { ruleFor } from './rules';
-import { isActiveUser } from './users';
+import { ACCOUNT_ID, isActiveUser } from './users';
 
 /** A request whose signature has been checked. */
 export interface ActionRequest {
@@ -50,6 +50,8 @@ export async function acceptAction(source: Source, request: ActionRequest): Prom
     await insertAction({
       ...arrival,
       id: actionId,
+      // Unchecked, and kept so that the request is erased with the account.
+      requesterId: request.userId?.match(ACCOUNT_ID)?.[0],
       status: 'skipped',
       reason,
       depth: 0,

@@ -1,7 +1,7 @@
 import { route } from '@forge/api';
 import { callJira, JiraError } from '../platform/jira';
 
-const ACCOUNT_ID = /^[\w:-]{1,128}$/;
+export const ACCOUNT_ID = /^[\w:-]{1,128}$/;
 
 export async function isActiveUser(accountId: string): Promise<boolean> {
   if (!ACCOUNT_ID.test(accountId)) return false;

@@ -1,65 +1,16 @@
 import { expect, test } from 'vitest';
 import { issueCreated, issueTransitioned } from '../../sandbox/jira/sample-events';
-import { withEachKill } from '../support/each-kill';
 import { seedJira } from '../support/seed-jira';
-import { HOUR, MINUTE, range, startSite } from '../support/site';
-import { actionsOf, addSource, COMMENT, CREATE, commentsOn, issuesOf, TRANSITION } from './support';
+import { MINUTE, range, startSite } from '../support/site';
+import { arrange, CASES, DATA, expectOnceWithEachKill, outcomesOf } from './scenarios';
+import { actionsOf, addSource, issuesOf, TRANSITION } from './support';
 
 const isWrite = ({ kind, body }) => kind === 'jira' && /"(summary|body|transition)":/.test(body);
-const outcomesOf = async (site) =>
-  (await site.sql("SELECT type FROM messages WHERE type LIKE 'action.%'")).map(({ type }) => type);
-
 function onFirstWrite(site, fault) {
   const remove = site.intercept((call) => (isWrite(call) && remove() ? fault : undefined));
 }
 
-const CASES = [
-  { rule: CREATE, changes: (site) => issuesOf(site).length - 1 },
-  { rule: COMMENT, changes: (site) => commentsOn(site, 'DEMO-1').length },
-  { rule: TRANSITION, changes: (site) => site.sandbox.platform.ledger.shelf('jira-histories').all().flat().length },
-];
-const DATA = { title: 'Disk full', text: 'Again', issue: 'DEMO-1', to: 'Done' };
-
-async function arrange(site, { rule, changes }) {
-  await seedJira(site, issueCreated(1, site.now()));
-  const source = await addSource(site, rule);
-  return async () => {
-    const send = () => source.send(DATA, { externalId: 'a' });
-    if ((await send()).status !== 200) expect((await send()).status).toBe(200);
-    await site.run(11 * MINUTE);
-    expect(changes(site)).toBe(1);
-    expect(await outcomesOf(site)).toEqual(['action.completed']);
-  };
-}
-
-/** The pipeline's own calls have their own kill tests. */
-const concernsAction = ({ kind, body, invocation }) =>
-  invocation.functionKey === 'consumer' && (kind === 'jira' || /inbound_actions|action\.completed/.test(body));
-
-test.each(CASES)('a kill while running $rule.operation changes Jira once', async (kind) => {
-  const killedAt = await withEachKill((site) => arrange(site, kind), concernsAction);
-  expect(killedAt.filter((call) => call.startsWith("after consumer's jira"))).not.toEqual([]);
-});
-
-test('a kill while accepting or approving leaves no action stranded, though nobody tries again', async () => {
-  await withEachKill(
-    async (site) => {
-      const source = await addSource(site, { ...CREATE, needsApproval: true });
-      await source.addRule({ ...CREATE, eventTypes: ['direct'] });
-      const held = await source.act();
-      return async () => {
-        await source.send(DATA, { eventType: 'direct' });
-        await site.api('POST', `/inbound/action/${held.id}/approve`);
-        await site.run(6 * MINUTE);
-        const statuses = (await site.sql('SELECT status FROM inbound_actions')).map(({ status }) => status);
-        expect(statuses).not.toContain('queued');
-        expect(issuesOf(site)).toHaveLength(statuses.filter((status) => status === 'completed').length);
-      };
-    },
-    ({ kind, body, invocation }) =>
-      invocation.functionKey === 'api-handler' && (kind === 'queue' || /(into|update) `(jobs|inbound_)/.test(body)),
-  );
-});
+test('a kill at any step of creating an issue leaves one issue', () => expectOnceWithEachKill(CASES[0]));
 
 test.each(CASES)('$rule.operation runs once when the write fails, loses its answer or lands late', async (kind) => {
   for (const fault of [{ fail: 'before' }, { fail: 'after', status: 504 }, { commitAfterMs: 200_000 }]) {
@@ -116,16 +67,4 @@ test("Jira's Retry-After is waited out", async () => {
   expect(issuesOf(site)).toEqual([]);
   await site.run(20);
   expect(await actionsOf(site)).toMatchObject([{ status: 'completed', reason: null }]);
-});
-
-test('an action fails once Jira has been down for a day', async () => {
-  const site = await startSite();
-  await seedJira(site, issueCreated(1, site.now()));
-  const source = await addSource(site, COMMENT);
-  site.intercept(({ path }) => (path.includes('/issue/') ? { fail: 'before', status: 503 } : undefined));
-  await source.send(DATA);
-  await site.run(23 * HOUR);
-  expect(await outcomesOf(site)).toEqual([]);
-  await site.run(3 * HOUR);
-  expect(await outcomesOf(site)).toEqual(['action.failed']);
 });

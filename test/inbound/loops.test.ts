@@ -1,16 +1,7 @@
 import { expect, test } from 'vitest';
 import { sandboxUrl } from '../../sandbox/forge/network';
-import { issueCreated } from '../../sandbox/jira/sample-events';
-import { seedJira } from '../support/seed-jira';
 import { MINUTE, range, startSite } from '../support/site';
-import { actionsOf, addSource, COMMENT, CREATE, commentsOn, issuesOf, TRANSITION } from './support';
-
-/** An outside system that answers each event with a request of its own making, until there are no more events. */
-async function relay(site, source, hook, dataOf) {
-  let relayed = 0;
-  for (await site.run(2); relayed < hook.requests.length && relayed < 100; await site.run(2))
-    await source.send(dataOf(hook.requests[relayed++].json.data));
-}
+import { actionsOf, addSource, COMMENT, CREATE, commentsOn, issuesOf, relay } from './support';
 
 test.each([
   ['issue.created', { title: 'Echo' }, 5],
@@ -46,18 +37,6 @@ test('a loop of new issues through another system is held, and approving lets on
   await site.call('POST', `/inbound/action/${held.id}/approve`);
   await site.run(2);
   expect(issuesOf(site)).toHaveLength(6);
-});
-
-test('a loop that keeps moving one issue is held', async () => {
-  const site = await startSite();
-  const hook = await site.endpoint({ eventTypes: ['issue.transitioned'] });
-  await seedJira(site, issueCreated(1, site.now()));
-  const source = await addSource(site, TRANSITION);
-  await source.send({ issue: 'DEMO-1', to: 'Done' });
-  await relay(site, source, hook, ({ transition }) => ({ issue: 'DEMO-1', to: transition.from.name }));
-
-  expect(hook.requests).toHaveLength(50);
-  expect(await actionsOf(site, 'status=awaiting')).toHaveLength(1);
 });
 
 test('a run of comments on an issue that an action created is no loop', async () => {

@@ -46,3 +46,10 @@ export const issuesOf = (site) => site.sandbox.jira.issues.all();
 export const commentsOn = (site, key) => site.sandbox.jira.findIssue(key).fields.comment?.comments ?? [];
 export const actionsOf = async (site, query = '') =>
   (await site.call('GET', `/inbound/action?limit=250&${query}`)).data;
+
+/** An outside system that answers each event with a request of its own making, until there are no more events. */
+export async function relay(site, source, hook, dataOf) {
+  let relayed = 0;
+  for (await site.run(2); relayed < hook.requests.length && relayed < 100; await site.run(2))
+    await source.send(dataOf(hook.requests[relayed++].json.data));
+}
