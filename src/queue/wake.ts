@@ -13,6 +13,9 @@ const WATCH_MS = 20 * SECOND;
 /** The five-minute sweeper comes by before anything later falls due. */
 const HORIZON_MS = 7 * MINUTE;
 
+/** Work that is merely due gets a second's delay, so that no fault can make workers spin. */
+export const AT_ONCE = 0;
+
 /** In a burst one worker does the work in batches, and the others only store their event. */
 export class Attendance {
   /** This worker has promised to survey again at or after this time. */
@@ -53,7 +56,7 @@ export async function arrangeWake(
 ): Promise<number | undefined> {
   const now = Date.now();
   if (dueAt > now + HORIZON_MS) return undefined;
-  const delaySeconds = Math.max(1, Math.ceil((dueAt - now) / SECOND));
+  const delaySeconds = dueAt === AT_ONCE ? 0 : Math.max(1, Math.ceil((dueAt - now) / SECOND));
   const at = now + delaySeconds * SECOND;
   if (!distrustPromises && isCovered(survey, at)) return undefined;
   const won = await promiseWake(at, survey.at + SKEW_MS, at + SKEW_MS);

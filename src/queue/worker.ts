@@ -12,7 +12,7 @@ import { Claimer } from './claim-work';
 import { JobRunner } from './job-runner';
 import { nextDueAt } from './lanes';
 import { abandonStep, reclaimStep, releaseStep, routeStep, sealStep } from './pass';
-import { Attendance, arrangeWake, nextVisitAt } from './wake';
+import { AT_ONCE, Attendance, arrangeWake, nextVisitAt } from './wake';
 
 /** Kept back for one pass, for writing its results and for handing on. */
 const RESERVE = { calls: 150, ms: 3 * MINUTE };
@@ -162,6 +162,6 @@ export class Worker {
   /** A worker out of budget hands on even with nothing due: deliveries may be held behind those it finished. */
   #handOn(survey: Survey, isRerun: boolean): Promise<number | undefined> {
     const isSpent = !this.#canAffordPass;
-    return arrangeWake(survey, isSpent ? survey.at : nextVisitAt(survey), isRerun || isSpent);
+    return arrangeWake(survey, isSpent ? AT_ONCE : nextVisitAt(survey), isRerun || isSpent);
   }
 }
