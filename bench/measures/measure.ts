@@ -1,0 +1,89 @@
+import type { ServerResponse } from 'node:http';
+import { clearDatabase } from '../../sandbox/database/clear';
+import type { Meters } from '../../sandbox/forge/platform';
+import type { SandboxOptions } from '../../sandbox/sandbox';
+import type { JsonObject } from '../../src/platform/json';
+import { type Arrival, openSite, type Site } from '../site';
+
+export interface Bench extends Pick<SandboxOptions, 'manifest' | 'app' | 'database'> {
+  /** The database's URL, when it is a server. */
+  serverUrl: string | undefined;
+}
+
+export interface Finding {
+  work: string;
+  result: string;
+  /** Left out where there is no target. */
+  holds?: boolean;
+}
+
+export type Measure = (bench: Bench) => Promise<Finding[]>;
+
+/** What a call is taken to cost on Forge. These are assumptions, not measurements of it. */
+export const FORGE_LATENCY_MS = { sql: 10, kvs: 10, queue: 10, http: 100 };
+
+export interface MeasuredSite extends Site {
+  arrivals: Arrival[];
+  addEndpoints(count: number, fields?: JsonObject): Promise<string[]>;
+  /** What the meters have gained since the last call. */
+  spent(): Meters;
+}
+
+export async function withSite<Result>(
+  bench: Bench,
+  options: Partial<SandboxOptions>,
+  use: (site: MeasuredSite) => Promise<Result>,
+): Promise<Result> {
+  await clearDatabase(bench.database, { withoutTables: true });
+  const arrivals: Arrival[] = [];
+  const receive = (arrival: Arrival, response: ServerResponse): void => {
+    arrivals.push(arrival);
+    response.writeHead(204).end();
+  };
+  const site = await openSite({ ...bench, onViolation: (line) => console.error(`  (${line})`), ...options }, receive);
+  const { meters } = site.sandbox.platform;
+  let before = { ...meters };
+  try {
+    return await use({
+      ...site,
+      arrivals,
+      async addEndpoints(count, fields) {
+        const names = Array.from({ length: count }, (_, index) => `e${index}`);
+        for (const uid of names) await site.api('POST', '/app/jira/endpoint', { uid, url: site.urlOf(uid), ...fields });
+        return names;
+      },
+      spent() {
+        const gained = Object.entries(meters).map(([name, total]) => [name, total - before[name as keyof Meters]]);
+        before = { ...meters };
+        return Object.fromEntries(gained) as Meters;
+      },
+    });
+  } finally {
+    await site.close();
+  }
+}
+
+/** Has Forge fire `count` events, evenly over the time given, once the clock is moved. */
+export function spreadEvents(
+  { sandbox, now }: Pick<Site, 'sandbox' | 'now'>,
+  count: number,
+  overMs: number,
+  eventOf: (number: number, at: number) => JsonObject,
+): void {
+  for (let index = 0; index < count; index++) {
+    sandbox.platform.clock.after((index * overMs) / count, () => sandbox.events.trigger(eventOf(index + 1, now())));
+  }
+}
+
+export function percentile(values: number[], share: number): number {
+  return values.toSorted((a, b) => a - b)[Math.min(values.length - 1, Math.floor(values.length * share))] ?? Number.NaN;
+}
+
+/** From the event to its arrival. */
+export function latencyOf({ at, body }: Arrival): number {
+  return at - Date.parse(JSON.parse(body).timestamp);
+}
+
+export function skipped(work: string, need: string): Finding[] {
+  return [{ work, result: `skipped: it needs ${need}` }];
+}

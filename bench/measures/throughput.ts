@@ -1,0 +1,139 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Queue, Worker } from 'bullmq';
+import { Webhook } from 'standardwebhooks';
+import { sandboxUrl } from '../../sandbox/forge/network';
+import { listen } from '../../sandbox/http/listen';
+import { ENDPOINT_CONCURRENCY } from '../../src/queue/lanes';
+import { type FarReceiver, withFarReceiver } from './far-receiver';
+import { type Bench, type Finding, type Measure, percentile, skipped, withSite } from './measure';
+
+const WORK = 'Draining 10,000 deliveries of 2 KB, limits off';
+const DELIVERIES = 10_000;
+const ROUNDS = 3;
+const PAYLOAD = { text: 'x'.repeat(2037) };
+const BODY = JSON.stringify(PAYLOAD);
+const signer = new Webhook(Buffer.alloc(32, 1).toString('base64'));
+
+/** Stores a backlog, drains it to the receiver, and gives the milliseconds that the draining took. */
+type Drain = (port: number) => Promise<number>;
+
+async function signAndPost(port: number, id: string, body: string): Promise<void> {
+  const time = new Date();
+  const headers = {
+    'webhook-id': id,
+    'webhook-timestamp': String(Math.floor(time.getTime() / 1000)),
+    'webhook-signature': signer.sign(id, time, body),
+  };
+  await (await fetch(`http://127.0.0.1:${port}/`, { method: 'POST', headers, body })).arrayBuffer();
+}
+
+async function timed(work: () => Promise<unknown>): Promise<number> {
+  const start = performance.now();
+  await work();
+  return performance.now() - start;
+}
+
+const bareLoop: Drain = (port) => {
+  let sent = 0;
+  const loop = async (): Promise<void> => {
+    while (sent < DELIVERIES) await signAndPost(port, `msg_${sent++}`, BODY);
+  };
+  return timed(() => Promise.all(Array.from({ length: ENDPOINT_CONCURRENCY }, loop)));
+};
+
+const bullMq: Drain = async (port) => {
+  const folder = mkdtempSync(join(tmpdir(), 'hookline-redis-'));
+  const free = await listen(0);
+  await free.close();
+  const redis = spawn('redis-server', [
+    '--bind',
+    '127.0.0.1',
+    '--port',
+    String(free.port),
+    '--dir',
+    folder,
+    '--appendonly',
+    'yes',
+    '--save',
+    '',
+  ]);
+  try {
+    for await (const output of redis.stdout.iterator({ destroyOnReturn: false }))
+      if (String(output).includes('Ready to accept')) break;
+    const connection = { host: '127.0.0.1', port: free.port };
+    const queue = new Queue('webhooks', { connection });
+    await queue.addBulk(Array.from({ length: DELIVERIES }, () => ({ name: 'webhook', data: BODY })));
+    const worker = new Worker('webhooks', (job) => signAndPost(port, `msg_${job.id}`, job.data), {
+      connection,
+      concurrency: ENDPOINT_CONCURRENCY,
+      autorun: false,
+    });
+    let completed = 0;
+    const ms = await timed(
+      () =>
+        new Promise<void>((done, fail) =>
+          worker
+            .on('completed', () => ++completed === DELIVERIES && done())
+            .on('failed', fail)
+            .run(),
+        ),
+    );
+    await Promise.all([worker.close(), queue.close()]);
+    return ms;
+  } finally {
+    redis.kill();
+    await once(redis, 'exit');
+    rmSync(folder, { recursive: true });
+  }
+};
+
+const hookline =
+  (bench: Bench): Drain =>
+  (port) =>
+    withSite(bench, { frozenClock: false, enforcesRates: false }, async ({ api, sandbox }) => {
+      await api('POST', '/app/jira/endpoint', { uid: 'far', url: sandboxUrl(port) });
+      await api('POST', '/app/jira/endpoint/far/pause');
+      const messages = Array(1000).fill({ eventType: 'bench.small', payload: PAYLOAD });
+      for (let stored = 0; stored < DELIVERIES; stored += messages.length)
+        await api('POST', '/app/jira/msg/bulk', { messages });
+      await sandbox.run(120);
+      // The clock is left to flow, so that every pause the app makes is counted.
+      return timed(async () => {
+        await api('POST', '/app/jira/endpoint/far/resume');
+        while (sandbox.events.undelivered.all().length > 0) await sleep(5);
+      });
+    });
+
+async function rateOf(drain: Drain, { port, takeCount }: FarReceiver): Promise<number> {
+  const ms = await drain(port);
+  const received = await takeCount();
+  if (received !== DELIVERIES) throw new Error(`The receiver got ${received} of ${DELIVERIES}.`);
+  return (DELIVERIES * 1000) / ms;
+}
+
+export const throughput: Measure = async (bench) => {
+  if (!bench.serverUrl) return skipped(WORK, 'a MariaDB server');
+  const hasRedis = spawnSync('redis-server', ['--version']).status === 0;
+  const drains = [hookline(bench), bareLoop, ...(hasRedis ? [bullMq] : [])];
+  const rates = drains.map((): number[] => []);
+  await withFarReceiver(async (receiver) => {
+    for (let round = 0; round < ROUNDS; round++)
+      for (const [index, drain] of drains.entries()) rates[index]?.push(await rateOf(drain, receiver));
+  });
+  const [ours = 0, bare = 0, bull] = rates.map((each) => Math.round(percentile(each, 0.5)));
+  const against: Finding[] = bull
+    ? [
+        {
+          work: 'The same with BullMQ on Redis',
+          result: `${bull} a second; Hookline has ${(ours / bull).toFixed(2)} of that`,
+          holds: ours / bull >= 0.8,
+        },
+      ]
+    : skipped('The same with BullMQ on Redis', 'redis-server');
+  return [{ work: WORK, result: `${ours} a second; a bare sign-and-POST loop does ${bare}` }, ...against];
+};

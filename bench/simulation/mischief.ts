@@ -1,0 +1,75 @@
+import type { Fault, PlatformCall } from '../../sandbox/forge/faults';
+import type { Invocation } from '../../sandbox/forge/invocation';
+import type { Temper } from './scenario';
+
+/** Longer than any lease, so that the stalled worker wakes to find its deliveries taken. */
+const STALL_MS = 100_000;
+const FLAP_MS = 40_000;
+
+const ANY_CALL: Fault[] = [{ kill: 'before' }, { kill: 'after' }, { fail: 'before' }, { fail: 'after' }];
+const THROTTLED: Fault = { fail: 'before', status: 429 };
+
+export type Answer = 200 | 500 | 'reset';
+
+/** Decides what goes wrong, and remembers whom it struck. */
+export class Mischief {
+  isOver = false;
+  faults = 0;
+  readonly #disturbed = new WeakSet<Invocation>();
+
+  constructor(
+    private readonly random: () => number,
+    private readonly rate: number,
+  ) {}
+
+  hasDisturbed(invocation: Invocation): boolean {
+    return this.#disturbed.has(invocation);
+  }
+
+  platformFault({ kind, invocation, body }: PlatformCall): Fault | undefined {
+    // A worker is most exposed while it writes results, so that is struck more often.
+    const isWritingResults = kind === 'sql' && body.includes('`attempts`');
+    if (!this.#chance(this.rate * (isWritingResults ? 4 : 1))) return undefined;
+    const stalls: Fault[] =
+      invocation.timeoutSeconds > 60 ? [{ delayBeforeMs: STALL_MS }, { delayAfterMs: STALL_MS }] : [];
+    const lateCommits = [{ commitAfterMs: 50 }, { commitAfterMs: 9000 }];
+    return this.#strike(
+      invocation,
+      this.#pick(
+        kind === 'http' ? ANY_CALL : [...ANY_CALL, THROTTLED, ...stalls, ...(kind === 'sql' ? lateCommits : [])],
+      ),
+    );
+  }
+
+  /** A hanging receiver takes the request and never answers. */
+  receiverFault(temper: Temper, invocation: Invocation): Fault | undefined {
+    return temper === 'hanging' && this.#chance(0.3) ? this.#strike(invocation, { delayAfterMs: 60_000 }) : undefined;
+  }
+
+  answer(temper: Temper, now: number): Answer {
+    if (temper === 'resetting' && this.#chance(0.3)) return 'reset';
+    return temper === 'flapping' && Math.floor(now / FLAP_MS) % 2 === 0 && this.#chance(0.9) ? 500 : 200;
+  }
+
+  /** The delay of each copy of an event: usually one on time, else late or twice. Only a wake-up may be lost. */
+  copies(mayBeLost: boolean): number[] {
+    if (!this.#chance(this.rate * 4)) return [0];
+    this.faults += 1;
+    const late = Math.floor(this.random() * 180_000);
+    return this.#pick([[late], [0, 0], [0, late], [300], ...(mayBeLost ? [[], []] : [])]);
+  }
+
+  #strike(invocation: Invocation, fault: Fault): Fault {
+    this.faults += 1;
+    this.#disturbed.add(invocation);
+    return fault;
+  }
+
+  #chance(share: number): boolean {
+    return !this.isOver && this.random() < share;
+  }
+
+  #pick<T>(choices: T[]): T {
+    return choices[Math.floor(this.random() * choices.length)] as T;
+  }
+}

@@ -1,0 +1,85 @@
+import fc from 'fast-check';
+import type { JsonObject } from '../../src/platform/json';
+
+export type Temper = 'steady' | 'flapping' | 'hanging' | 'resetting';
+export type EventKind = 'created' | 'updated' | 'commented' | 'deleted';
+
+export interface EndpointPlan {
+  temper: Temper;
+  /** Which events it takes. Edits in flight never change this, so the model can say what it is owed. */
+  takes: 'all' | 'issue events' | 'even serials' | 'by JQL';
+  options: JsonObject;
+}
+
+export type Step = { afterMs: number } & (
+  | { do: 'events'; kinds: EventKind[]; count: number; issues: number; gapMs: number }
+  | { do: 'edit'; endpoint: number; options: JsonObject }
+  | { do: 'disable' | 'enable' | 'rotate' | 'delete'; endpoint: number }
+  | { do: 'note'; opens: number }
+);
+
+export interface Scenario {
+  /** For the choices made while it runs: which call fails, which event is late. */
+  seed: number;
+  /** The share of platform calls that go wrong. With none, the receivers alone misbehave. */
+  faultRate: number;
+  endpoints: EndpointPlan[];
+  steps: Step[];
+}
+
+const options = fc.record({
+  coalesce: fc.constantFrom(null, { quietSeconds: 5, maxSeconds: 30 }, { quietSeconds: 1, maxSeconds: 3 }),
+  // $now() makes a body that was shaped twice differ from itself.
+  transform: fc.constantFrom(null, null, '$merge([$, {"shapedAt": $now()}])'),
+  ordered: fc.constantFrom(false, false, true),
+  batch: fc.constantFrom(null, null, null, { maxEvents: 20, maxSeconds: 4 }),
+  retrySeconds: fc.constantFrom([], [5, 20], [30, 30, 120]),
+  timeoutSeconds: fc.constantFrom(2, 15),
+});
+
+const endpoint = fc.record<EndpointPlan>({
+  temper: fc.constantFrom('steady', 'flapping', 'flapping', 'hanging', 'resetting'),
+  takes: fc.constantFrom('all', 'issue events', 'even serials', 'by JQL'),
+  options,
+});
+
+function step(largestBurst: number): fc.Arbitrary<Step> {
+  const afterMs = fc.constantFrom(0, 200, 3000, 20_000, 70_000);
+  const which = fc.nat(2);
+  const events = fc.record({
+    afterMs,
+    do: fc.constant('events' as const),
+    kinds: fc.array(fc.constantFrom<EventKind>('created', 'updated', 'updated', 'commented', 'deleted'), {
+      minLength: 1,
+      maxLength: 4,
+    }),
+    count: fc.integer({ min: 1, max: largestBurst }),
+    issues: fc.integer({ min: 1, max: largestBurst }),
+    gapMs: fc.constantFrom(8, 20, 50),
+  });
+  const change = fc.record({
+    afterMs,
+    do: fc.constantFrom(...(['disable', 'enable', 'enable', 'rotate', 'rotate', 'delete'] as const)),
+    endpoint: which,
+  });
+  return fc.oneof(
+    { weight: 6, arbitrary: events },
+    { weight: 1, arbitrary: fc.record({ afterMs, do: fc.constant('edit' as const), endpoint: which, options }) },
+    { weight: 2, arbitrary: change },
+    {
+      weight: 1,
+      arbitrary: fc.record({ afterMs, do: fc.constant('note' as const), opens: fc.integer({ min: 1, max: 5 }) }),
+    },
+  );
+}
+
+export function scenarios(steps: number, largestBurst: number): fc.Arbitrary<Scenario> {
+  return fc.noBias(
+    fc.record({
+      seed: fc.nat(),
+      faultRate: fc.constantFrom(0, 0.01, 0.03, 0.06),
+      endpoints: fc.array(endpoint, { minLength: 1, maxLength: 3 }),
+      steps: fc.array(step(largestBurst), { minLength: steps, maxLength: steps }),
+    }),
+  );
+}

@@ -1,0 +1,10 @@
+import { expect, test } from 'vitest';
+import { scenarios } from '../../bench/simulation/scenario';
+import { runScenarios } from './run';
+
+test('the six promises hold under faults', async () => {
+  const reports = await runScenarios(scenarios(8, 8), 3);
+  expect(reports.flatMap(({ breaches }) => breaches)).toEqual([]);
+  for (const count of ['events', 'faults', 'requests'])
+    expect(reports.reduce((sum, report) => sum + report[count], 0)).toBeGreaterThan(30);
+});
