@@ -7,6 +7,7 @@ import { KVS_LIMITS } from '../platform/forge-limits';
 import { derivedId } from '../platform/ids';
 import { withKvs } from '../platform/kvs';
 import { invalidFields, Refusal } from '../platform/refusal';
+import { timeInput } from '../platform/time-input';
 import { deleteUsage } from '../store/api-usage';
 
 const ENTITY = 'api-key';
@@ -43,10 +44,7 @@ export type ApiKey = Omit<StoredKey, 'grant'> & Grant;
 export const newApiKeyInput = z.strictObject({
   name: z.string().trim().min(1).max(100),
   scopes: z.array(z.enum(SCOPES)).min(1).optional(),
-  expiresAt: z.iso
-    .datetime({ offset: true, error: 'Give a time in ISO 8601, such as 2026-03-02T09:30:00Z.' })
-    .transform(Date.parse)
-    .nullish(),
+  expiresAt: timeInput.nullish(),
   /** An id or uid. With an endpoint and no application, the built-in one is meant. */
   appId: z.string().min(1).max(256).nullish(),
   endpointId: z.string().min(1).max(256).nullish(),

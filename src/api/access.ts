@@ -9,8 +9,11 @@ import { countRequest } from '../store/api-usage';
 import { selectEndpoint } from '../store/endpoints';
 import { type Route, scopeOf, takesEndpointKeys } from './route';
 
+export const bearerOf = (headers: Headers): string | undefined =>
+  /^Bearer +(\S+)$/i.exec(headers.get('authorization') ?? '')?.[1];
+
 export async function authenticate(headers: Headers): Promise<ApiKey> {
-  const [, token] = /^Bearer +(\S+)$/i.exec(headers.get('authorization') ?? '') ?? [];
+  const token = bearerOf(headers);
   const key = token && (await findApiKey(token));
   if (!key) throw new Refusal('unauthorized', 'Send a valid API key as "Authorization: Bearer <key>".');
   if (key.expiresAt !== null && key.expiresAt <= Date.now())
@@ -49,7 +52,7 @@ export async function findAppIdFor(key: ApiKey, idOrUid: string): Promise<string
   return appId;
 }
 
-export async function appIdFor(key: ApiKey, idOrUid = ''): Promise<string> {
+export async function appIdFor(key: ApiKey, idOrUid: string): Promise<string> {
   const appId = await findAppIdFor(key, idOrUid);
   if (!appId) throw noSuchApplication();
   return appId;

@@ -1,11 +1,13 @@
 import type { Context, Hono } from 'hono';
 import { z } from 'zod';
 import type { ApiKey } from '../access/api-keys';
+import { noSuchApplication } from '../applications/manage';
 import { textAt } from '../platform/json';
 import { stringifyJson } from '../platform/json-text';
-import { parseInput } from '../platform/refusal';
+import { logFault } from '../platform/log';
+import { parseInput, Refusal } from '../platform/refusal';
 import { recordAudit } from '../store/record-audit';
-import { appIdFor, authenticate, authorise, endpointFor, spendRequest } from './access';
+import { authenticate, authorise, bearerOf, endpointFor, findAppIdFor, spendRequest } from './access';
 import { inQuery } from './errors';
 import { type Answer, idempotencyKeyOf, once } from './idempotency';
 import { readBody } from './read-body';
@@ -20,28 +22,36 @@ export function mount(api: Hono, routes: Route[]): void {
 const isChange = (route: Route): boolean => route.method !== 'GET' && scopeOf(route) === 'write' && !route.ingests;
 
 async function serve(route: Route, { req }: Context): Promise<Response> {
-  const { headers } = req.raw;
-  const key = await authenticate(headers);
-  authorise(key, route);
-  await spendRequest(key);
-  const idempotencyKey = route.method === 'POST' && isChange(route) && idempotencyKeyOf(headers);
-  const { status, text } = idempotencyKey
-    ? await once([headers.get('authorization')?.split(' ').at(-1), req.path, idempotencyKey], () =>
-        run(route, req, key),
-      )
-    : await run(route, req, key);
+  const { status, text } = await admit(route, req).catch((error): Answer => {
+    if (route.textOnFault === undefined || error instanceof Refusal) throw error;
+    logFault(route.path, error);
+    return { status: 200, text: route.textOnFault };
+  });
   if (status === 204) return new Response(null, { status });
   const contentType = route.contentType ?? 'application/json';
   return new Response(text, { status, headers: { 'content-type': contentType, 'cache-control': 'no-store' } });
 }
 
+async function admit(route: Route, request: Context['req']): Promise<Answer> {
+  const { headers } = request.raw;
+  const key = await authenticate(headers);
+  authorise(key, route);
+  await spendRequest(key);
+  const idempotencyKey = route.method === 'POST' && isChange(route) && idempotencyKeyOf(headers);
+  if (!idempotencyKey) return run(route, request, key);
+  return once([bearerOf(headers), request.path, idempotencyKey], () => run(route, request, key));
+}
+
 async function run(route: Route, request: Context['req'], key: ApiKey): Promise<Answer> {
   const params: Record<string, string> = request.param();
-  const appId = route.reach === 'app' || route.reach === 'endpoint' ? await appIdFor(key, params.app) : undefined;
-  const endpoint = appId && route.reach === 'endpoint' ? await endpointFor(key, appId, params.endpoint) : undefined;
+  const needsApp = route.reach === 'app' || route.reach === 'endpoint';
+  const found = needsApp ? await findAppIdFor(key, params.app ?? '') : undefined;
+  if (needsApp && !found && !route.createApp) throw noSuchApplication();
+  const endpoint = found && route.reach === 'endpoint' ? await endpointFor(key, found, params.endpoint) : undefined;
   const query = inQuery(() => parseInput(route.query ?? z.unknown(), queryOf(request)));
   const { text, json } = await readBody(request.raw, route.mostBytes);
   const body = parseInput(route.body ?? z.unknown(), json);
+  const appId = found ?? (await route.createApp?.(params.app ?? '', body, key));
   const result = await route.run({ appId, endpoint, params, query, body, key, headers: request.raw.headers, text });
   const reply =
     result instanceof Reply ? result : new Reply(result === undefined ? 204 : (route.status ?? 200), result);

@@ -3,10 +3,7 @@ import { z } from 'zod';
 import { uidInput } from '../endpoints/endpoint-input';
 import { isObject } from '../platform/json';
 import { parseInput, Refusal } from '../platform/refusal';
-
-export const timeInput = z.iso
-  .datetime({ offset: true, error: 'Give a time in ISO 8601, such as 2026-03-02T09:30:00Z.' })
-  .transform(Date.parse);
+import { timeInput } from '../platform/time-input';
 
 export const pageQuery = z.object({
   limit: z.coerce.number().int().min(1).max(250).default(50),

@@ -50,6 +50,10 @@ export interface Route<
   contentType?: string;
   /** 200, or 204 when `run` gives nothing, unless given. */
   status?: number;
+  /** Answered with 200 in place of a fault, for a client that gives up for good on any other status. */
+  textOnFault?: string;
+  /** Makes the application in the path when there is none, and gives its id. */
+  createApp?(name: string, body: z.output<Body>, key: ApiKey): Promise<string>;
   run(request: RouteRequest<R, Query, Body>): Promise<unknown>;
 }
 

@@ -27,8 +27,8 @@ export async function assignPositions(): Promise<Assigned> {
     if (found.length === 0) {
       if (position > 0 && settledAt > completeBefore + MINUTE)
         await markFeedComplete({ position, completeBefore: settledAt });
-      // Another reader may have placed some since the head was read. The next look finds them.
-      return { head, isBehind: false };
+      // Another reader may have placed them since the head was read.
+      return { head: (await selectFeedHead()).position, isBehind: false };
     }
     const cutAt = found.length === BATCH_ROWS ? found.at(-1)?.seenAt : undefined;
     const batch = withoutCutOff(found, cutAt).sort((a, b) => a.receivedAt - b.receivedAt || oldestFirst(a, b));

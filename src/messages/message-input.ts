@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { channelsInput, uidInput } from '../endpoints/endpoint-input';
 import { headerValueInput } from '../endpoints/headers';
 import { DAY } from '../platform/time';
+import { timeInput } from '../platform/time-input';
 
 const MOST_DELAY_DAYS = 7;
 
@@ -26,9 +27,7 @@ export const messageInput = z.object({
   eventId: uidInput.nullish(),
   channels: channelsInput.nullish(),
   tags: channelsInput.nullish(),
-  deliverAt: z.iso
-    .datetime({ offset: true, error: 'Give a time in ISO 8601, such as 2026-03-02T09:30:00Z.' })
-    .transform(Date.parse)
+  deliverAt: timeInput
     .refine((time) => time <= Date.now() + MOST_DELAY_DAYS * DAY, `It can be at most ${MOST_DELAY_DAYS} days ahead.`)
     .nullish(),
   payloadRetentionPeriod: z.int().min(1).nullish(),

@@ -94,6 +94,16 @@ test("a reader's numbering that times out and commits later neither doubles nor 
   expect(numbers(await next())).toEqual([3]);
 });
 
+test('a reader is not told that it is done while another has just numbered an event', async () => {
+  const site = await startSite();
+  await post(site, 1);
+  const stop = site.intercept(({ body }) =>
+    body.includes('left join `feed`') && stop() ? { delayBeforeMs: 500 } : undefined,
+  );
+  site.sandbox.runtime.latencyMs = { sql: 20 };
+  expect((await Promise.all([reader(site)(), reader(site)()])).map(numbers)).toEqual([[1], [1]]);
+});
+
 test('a backlog longer than one batch comes in the order that it was posted', async () => {
   const site = await startSite();
   for (const from of [1, 901, 1801]) {
@@ -138,7 +148,7 @@ test('a stream waits for an event, and moves its id past what the filter leaves 
   const before = { ...site.meters };
   expect(await stream('iterator=0', '2')).toBe(': heartbeat\nretry: 1000\n\n');
   const cost = (meter) => site.meters[meter] - before[meter];
-  expect(['invocationMillis', 'sqlStatements', 'kvsReads'].map(cost)).toEqual([4000, 7, 1]);
+  expect(['invocationMillis', 'sqlStatements', 'kvsReads'].map(cost)).toEqual([4000, 10, 1]);
 });
 
 test('positions count on after retention has emptied the log', async () => {

@@ -185,6 +185,13 @@ test('deliverAt holds a message back', async () => {
   expect(places(await post(site, order(1, { deliverAt: '2999-01-01T00:00:00Z' })))).toEqual(['body.deliverAt']);
 });
 
+test('a time is read as Jira and people write it, but never without its zone', async () => {
+  const { site } = await startShop();
+  for (const deliverAt of ['2020-03-02T20:30:00.000+1100', '2020-03-02 09:30:00Z', '2020-03-02T10:30:00 01:00'])
+    expect((await post(site, order(1, { deliverAt }))).body.deliverAt).toBe('2020-03-02T09:30:00.000Z');
+  expect((await post(site, order(1, { deliverAt: '2020-03-02T09:30:00' }))).text).toContain('with its zone');
+});
+
 test('an expunged payload leaves SQL, and is neither retried nor resent', async () => {
   const { site, receiver, endpointId } = await startShop({ answer: 500, options: { transform: '{"copy": number}' } });
   const { body } = await post(site, order('confidential'));

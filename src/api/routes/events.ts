@@ -2,8 +2,7 @@ import { z } from 'zod';
 import type { ApiKey } from '../../access/api-keys';
 import { awaitFeed } from '../../feed/read-feed';
 import { stringifyJson } from '../../platform/json-text';
-import { logFault } from '../../platform/log';
-import { parseInput, Refusal } from '../../platform/refusal';
+import { parseInput } from '../../platform/refusal';
 import { SECOND } from '../../platform/time';
 import { selectPayloads } from '../../store/inbox';
 import { appIdFor } from '../access';
@@ -79,20 +78,11 @@ export const EVENT_ROUTES: Route[] = [
       retry: z.coerce.number().min(0.05).max(3600).default(1).describe('Seconds before the client reconnects.'),
     }),
     contentType: 'text/event-stream',
+    textOnFault: `: events cannot be read just now\nretry: ${RETRY_MS.fault}\n\n`,
     async run({ key, query, headers }) {
       const from = parseInput(cursorInput, headers.get('last-event-id') || undefined) ?? query.iterator ?? query.cursor;
-      try {
-        return streamOut(
-          await readEvents(key, { ...query, iterator: from }),
-          from ?? 0,
-          Math.round(query.retry * SECOND),
-        );
-      } catch (error) {
-        if (error instanceof Refusal) throw error;
-        // An EventSource gives up for good on any status but 200.
-        logFault('reading events', error);
-        return `: events cannot be read just now\nretry: ${RETRY_MS.fault}\n\n`;
-      }
+      const events = await readEvents(key, { ...query, iterator: from });
+      return streamOut(events, from ?? 0, Math.round(query.retry * SECOND));
     },
   }),
 ];

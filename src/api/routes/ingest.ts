@@ -7,7 +7,6 @@ import { MOST_POSTED_AT_ONCE, postMessages, type Receipt } from '../../messages/
 import { itemTexts, memberText } from '../../platform/json-text';
 import { invalidFields, parseInput, Refusal } from '../../platform/refusal';
 import { recordAudit } from '../../store/record-audit';
-import { findAppIdFor } from '../access';
 import { idempotencyKeyOf } from '../idempotency';
 import { contentQuery } from '../request';
 import { type Route, route } from '../route';
@@ -36,10 +35,10 @@ function requestIdOf(kind: 'one' | 'bulk', key: ApiKey, headers: Headers): strin
   return given && `${kind} ${key.id} ${given}`;
 }
 
-async function createNamedApp(
-  key: ApiKey,
+async function createApp(
   uid: string,
-  input: z.output<typeof singleInput>['application'],
+  { application: input }: z.output<typeof singleInput>,
+  key: ApiKey,
 ): Promise<string> {
   if (!input || key.appId) throw noSuchApplication();
   if (input.uid && input.uid !== uid)
@@ -54,15 +53,14 @@ export const INGEST_ROUTES: Route[] = [
     method: 'POST',
     path: '/app/:app/msg',
     summary: 'Post a message',
-    // The application may not exist yet.
-    reach: 'any',
+    reach: 'app',
     ingests: true,
     query: contentQuery,
     body: singleInput,
     response: messageShape,
     status: 202,
-    async run({ params: { app = '' }, query, body, text, key, headers }) {
-      const appId = (await findAppIdFor(key, app)) ?? (await createNamedApp(key, app, body.application));
+    createApp,
+    async run({ appId, query, body, text, key, headers }) {
       const receipts = await postMessages(appId, [{ input: body, text, path: [] }], requestIdOf('one', key, headers));
       const [{ message, isDuplicate }] = receipts as [Receipt];
       if (isDuplicate) throw new Refusal('conflict', 'A message with this eventId exists.');
