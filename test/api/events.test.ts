@@ -2,7 +2,7 @@ import { EventSource } from 'eventsource';
 import { expect, onTestFinished, test } from 'vitest';
 import { issueCreated } from '../../sandbox/jira/sample-events';
 import { DAY, MINUTE, range, seededRandom, startSite } from '../support/site';
-import { order, pagesOf, send } from './client';
+import { order, send } from './client';
 
 const post = (site, number, more) => site.api('POST', '/app/jira/msg', order(number, more));
 const postAll = (site, numbers) =>
@@ -47,7 +47,7 @@ test('the eventsource package reads 1,000 concurrently written events across rec
   const listeners = [listen(), listen()];
   await Promise.all(
     range(10, 0).map(async (writer) => {
-      for (const turn of range(10, 0)) await postAll(site, range(10, writer * 100 + turn * 10 + 1));
+      for (const turn of range(4, 0)) await postAll(site, range(25, writer * 100 + turn * 25 + 1));
     }),
   );
   await post(site, 0, { eventType: 'order.last' });
@@ -104,16 +104,6 @@ test('a reader is not told that it is done while another has just numbered an ev
   expect((await Promise.all([reader(site)(), reader(site)()])).map(numbers)).toEqual([[1], [1]]);
 });
 
-test('a backlog longer than one batch comes in the order that it was posted', async () => {
-  const site = await startSite();
-  for (const from of [1, 901, 1801]) {
-    await postAll(site, range(900, from));
-    await site.run(1);
-  }
-  await site.run(30 * MINUTE);
-  expect(numbers((await pagesOf(site, '/events?limit=1000')).flat())).toEqual(range(2700));
-});
-
 test('events are filtered by type, time and application, and tests are left out', async () => {
   const site = await startSite();
   const hook = await site.endpoint();
@@ -156,9 +146,9 @@ test('positions count on after retention has emptied the log', async () => {
   const next = reader(site);
   await postAll(site, range(3));
   await next();
-  await site.run(1);
+  await site.run(61 * MINUTE);
   site.sandbox.platform.clock.offsetMs += 32 * DAY * 1000;
-  await site.run(130 * MINUTE);
+  await site.run(61 * MINUTE);
   expect(await site.sql('SELECT message_id FROM feed')).toHaveLength(1);
   await post(site, 4);
   expect(await next()).toMatchObject([{ cursor: '4', payload: { number: 4 } }]);

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { range, startSite } from '../support/site';
+import { MINUTE, range, startSite } from '../support/site';
 import { newApp, order, pagesOf } from './client';
 
 test('lists of large payloads come in shorter pages, with nothing left out in either direction', async () => {
@@ -26,4 +26,15 @@ test('lists of large payloads come in shorter pages, with nothing left out in ei
   const all = await site.call('GET', '/app/shop/msg?with_content=false');
   const back = await pagesOf(site, '/app/shop/msg?', `-${all.iterator}`, 'prevIterator');
   expect([back.length, ids(back.reverse().flat())]).toEqual([2, ids(all.data).slice(0, -1)]);
+});
+
+test('a backlog of events longer than one batch comes in the order that it was posted', async () => {
+  const site = await startSite();
+  for (const from of [1, 901, 1801]) {
+    await site.call('POST', '/app/jira/msg/bulk', { messages: range(900, from).map((number) => order(number)) });
+    await site.run(1);
+  }
+  await site.run(30 * MINUTE);
+  const events = (await pagesOf(site, '/events?limit=1000')).flat();
+  expect(events.map(({ payload }) => payload.number)).toEqual(range(2700));
 });
