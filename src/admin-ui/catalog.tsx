@@ -5,29 +5,26 @@ import { TextField } from '../ui/fields';
 import { Loaded } from '../ui/loaded';
 import { Table } from '../ui/table';
 import { useLoaded } from '../ui/use-loaded';
-import { admin, type Result } from './admin';
+import { admin } from './admin';
 import { Listing, Narrow, Section, TextButton } from './parts/layout';
 import { SubTabs } from './parts/tab-bar';
 
-type EventType = Result<'listEventTypes'>[number];
-
-function EventTypeDialog({
-  eventType: { type, description },
-  onClose,
-}: {
-  eventType: EventType;
-  onClose(): void;
-}): ReactNode {
+function EventTypeDialog({ type, onClose }: { type: string; onClose(): void }): ReactNode {
   const detail = useLoaded(() => admin('getEventType', { type }), type);
   return (
     <Dialog title={type} width="large" onClose={onClose}>
-      <Text>{description}</Text>
       <Loaded state={detail}>
-        {({ example, schema }) => (
-          <SubTabs
-            id="event-type"
-            panels={{ Example: <Listing text={example} />, 'JSON Schema': <Listing text={schema} /> }}
-          />
+        {({ description, example, schema }) => (
+          <>
+            <Text>{description}</Text>
+            <SubTabs
+              id="event-type"
+              panels={{
+                ...(example && { Example: <Listing text={example} /> }),
+                'JSON Schema': <Listing text={schema} />,
+              }}
+            />
+          </>
         )}
       </Loaded>
     </Dialog>
@@ -37,7 +34,7 @@ function EventTypeDialog({
 export function Catalog(): ReactNode {
   const types = useLoaded(() => admin('listEventTypes', {}));
   const [search, setSearch] = useState('');
-  const [shown, show] = useState<EventType>();
+  const [shown, show] = useState<string>();
   const matching = types.value?.filter(({ type, description }) =>
     `${type} ${description}`.toLowerCase().includes(search.trim().toLowerCase()),
   );
@@ -59,14 +56,14 @@ export function Catalog(): ReactNode {
               {
                 title: 'Event',
                 width: 28,
-                cell: (row) => <TextButton onClick={() => show(row)}>{row.type}</TextButton>,
+                cell: (row) => <TextButton onClick={() => show(row.type)}>{row.type}</TextButton>,
               },
               { title: 'Meaning', cell: (row) => row.description },
             ]}
           />
         )}
       </Loaded>
-      {shown && <EventTypeDialog eventType={shown} onClose={() => show(undefined)} />}
+      {shown && <EventTypeDialog type={shown} onClose={() => show(undefined)} />}
     </Section>
   );
 }

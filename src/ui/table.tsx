@@ -64,18 +64,19 @@ export function usePaged<Page extends RowPage<unknown>>(
   };
 }
 
-interface PagedTableProps<Row> extends Pick<TableProps<Row>, 'label' | 'columns' | 'keyOf'> {
+interface PagedProps<Row> {
   paging: Paging<RowPage<Row>>;
   empty: ReactNode;
+  children(rows: Row[]): ReactNode;
 }
 
-export function PagedTable<Row>({ paging, empty, ...table }: PagedTableProps<Row>): ReactNode {
+export function Paged<Row>({ paging, empty, children }: PagedProps<Row>): ReactNode {
   const isFirst = paging.pageNumber === 1;
   return (
     <Loaded state={paging}>
       {({ rows, iterator, done }) => (
         <Stack space="space.100">
-          {rows.length > 0 ? <Table {...table} rows={rows} /> : empty}
+          {rows.length > 0 ? children(rows) : empty}
           {!(isFirst && done) && (
             <Inline space="space.150" alignBlock="center" alignInline="end">
               <Text color="color.text.subtle">Page {paging.pageNumber}</Text>
@@ -92,5 +93,15 @@ export function PagedTable<Row>({ paging, empty, ...table }: PagedTableProps<Row
         </Stack>
       )}
     </Loaded>
+  );
+}
+
+type PagedTableProps<Row> = Pick<TableProps<Row>, 'label' | 'columns' | 'keyOf'> & Omit<PagedProps<Row>, 'children'>;
+
+export function PagedTable<Row>({ paging, empty, ...table }: PagedTableProps<Row>): ReactNode {
+  return (
+    <Paged paging={paging} empty={empty}>
+      {(rows) => <Table {...table} rows={rows} />}
+    </Paged>
   );
 }

@@ -16,11 +16,12 @@ interface Outcome<Value> {
   error?: CallError;
 }
 
-const POLL_MS = 2000;
+/** Each call is billed, so what takes long is asked about less and less often. */
+const POLL_MS = { least: 500, most: 30_000, shareOfWait: 0.25 };
 
 /**
  * Loads when first shown, and again whenever `inputs` (plain data) change; a late answer to an earlier question is
- * dropped. While `isUnderWay` holds for the value, it is loaded again every two seconds.
+ * dropped. While `isUnderWay` holds for the value, it is loaded again.
  */
 export function useLoaded<Value>(
   load: () => Promise<Value>,
@@ -33,14 +34,19 @@ export function useLoaded<Value>(
   const latest = useRef({ load, isUnderWay });
   latest.current = { load, isUnderWay };
 
+  const waiting = useRef<{ asked: string; since: number }>();
+
   useEffect(() => {
+    if (waiting.current?.asked !== asked) waiting.current = { asked, since: Date.now() };
+    const pause = Math.max(POLL_MS.least, (Date.now() - waiting.current.since) * POLL_MS.shareOfWait);
     let isWanted = true;
     let timer: ReturnType<typeof setTimeout> | undefined;
     latest.current.load().then(
       (value) => {
         if (!isWanted) return;
         setOutcome({ asked, round, value });
-        if (latest.current.isUnderWay?.(value)) timer = setTimeout(() => setRound(round + 1), POLL_MS);
+        if (latest.current.isUnderWay?.(value))
+          timer = setTimeout(() => setRound(round + 1), Math.min(pause, POLL_MS.most));
       },
       (error) => isWanted && setOutcome({ asked, round, error: asCallError(error) }),
     );
@@ -56,6 +62,9 @@ export function useLoaded<Value>(
     value: current?.value,
     error: isLoading ? undefined : current?.error,
     isLoading,
-    reload: () => setRound((last) => last + 1),
+    reload() {
+      waiting.current = undefined;
+      setRound((last) => last + 1);
+    },
   };
 }

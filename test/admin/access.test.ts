@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { ADMIN, DEVELOPER } from '../../sandbox/jira/people';
 import { issueCreated } from '../../sandbox/jira/sample-events';
-import { MINUTE } from '../support/site';
+import { DAY, MINUTE } from '../support/site';
 import { operationNames, startAdminSite } from './support';
 
 test('every admin resolver refuses a non-admin before it touches storage', async () => {
@@ -89,4 +89,16 @@ test('changes, replays and reveals are recorded with who made them, and with no 
   );
   expect(rows[steps.length - 1].target).toBe(`Billing (${id}): description, sensitiveHeaders`);
   expect(JSON.stringify(rows)).not.toMatch(/whsec_|hunter2|T0PSECRET|hlk_/);
+});
+
+test('the record forgets a closed account, and is purged with the log', async () => {
+  const site = await startAdminSite();
+  await site.admin('changeSettings', { retentionDays: 2 });
+  site.sandbox.atlassian.accountChanges.set(ADMIN, 'closed');
+  await site.run(DAY + 2 * 60 * MINUTE);
+  expect((await site.admin('listAudit')).rows).toMatchObject([{ accountId: null }, { accountId: null }]);
+  await site.sql(`UPDATE audit SET at = at - ${1000 * DAY} WHERE action = 'Created an API key'`);
+  await site.sql(`UPDATE audit SET at = at + ${1000 * DAY} WHERE action = 'Changed the settings'`);
+  await site.run(DAY);
+  expect((await site.admin('listAudit')).rows).toMatchObject([{ action: 'Changed the settings' }]);
 });

@@ -19,6 +19,7 @@ async function openAdmin(site, options) {
     button,
     tab: (name) => page.getByRole('tab', { name, exact: true }).click(),
     press: (name) => button(name).first().click(),
+    unfold: (title) => button(new RegExp(`^[▸▾] ${title}$`)).click(),
     enter: (label, text) => field(label).fill(text),
     see: (text) => place().getByText(text).first().waitFor(),
     async choose(label, text) {
@@ -64,11 +65,11 @@ describeInBrowser('the admin page', () => {
         new Webhook(secret).sign(id, new Date(1000 * headers['webhook-timestamp']), body),
       );
     expect(signedWith(firstSecret, ping)).toBe(true);
-    await page.press('How a receiver verifies a request');
+    await page.unfold('How a receiver verifies a request');
     await page.shot('endpoint');
 
     await page.press('Edit');
-    await page.press('What is sent');
+    await page.unfold('What is sent');
     await page.choose('Body', 'My own');
     await page.press('Slack');
     await page.getByTestId('preview-result').getByText('"text"').first().waitFor();
@@ -77,10 +78,10 @@ describeInBrowser('the admin page', () => {
     await page.enter('Transform', '{ "ticket": data.issue.key }');
     await page.getByTestId('preview-result').getByText('"ticket"').waitFor();
     await page.shot('transform');
-    await page.press('Retries');
+    await page.unfold('Retries');
     await page.enter('Waits between attempts', '');
     await page.enter('Time allowed for an answer', '2 min');
-    await page.press('Retries');
+    await page.unfold('Retries');
     await page.press('Save');
     await page.see('Give at most 30.');
     await page.enter('Time allowed for an answer', '10');
@@ -155,7 +156,7 @@ describeInBrowser('the admin page', () => {
       'Retries',
       'For the REST API',
     ])
-      await page.press(group);
+      await page.unfold(group);
     await page.shot('every-option');
     await page.press('Save');
     await page.see('Recent deliveries');

@@ -47,6 +47,8 @@ async function exportOfBusySite() {
     ['updateSource', (made) => ({ identifier: 'monitor', defaultRuleId: made.at(-1).id })],
     ['changeSettings', () => ({ retentionDays: 45 })],
   ];
+  const schemas = { 1: { type: 'object', examples: [{ total: 5 }] } };
+  await site.call('POST', '/event-type', { name: 'order.paid', description: 'Paid.', schemas });
   const made = [];
   for (const [name, payload] of steps) {
     made.push(await site.admin(name, payload(made)));
@@ -91,6 +93,8 @@ test('an export holds no secret, sets another site up, and changes nothing when 
   const source = await site.admin('getSource', { identifier: 'monitor' });
   expect(source).toMatchObject({ requestsPerMinute: 20, rules: [{ name: 'Alerts', id: source.defaultRuleId }] });
   expect(await site.admin('getSettings')).toMatchObject({ retentionDays: 45 });
+  expect(await site.admin('listEventTypes')).toContainEqual(expect.objectContaining({ type: 'order.paid' }));
+  expect(JSON.parse((await site.admin('getEventType', { type: 'order.paid' })).example)).toEqual({ total: 5 });
   expect(guarded.condition).toBe('disabled');
   expect(await site.admin('listSchedules')).toMatchObject([{ endpointId: plain.id }]);
   expect(await outcomes(site, text)).toEqual(new Set(['unchanged']));

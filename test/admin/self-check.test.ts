@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { issueCreated } from '../../sandbox/jira/sample-events';
 import { MINUTE } from '../support/site';
 import { startAdminSite } from './support';
 
@@ -8,6 +9,7 @@ test('the self-check passes in the sandbox, follows no redirect and leaves nothi
   const site = await startAdminSite();
   const target = await site.receiver();
   const redirecting = await site.receiver({ status: 307, headers: { location: target.url } });
+  await site.emit(issueCreated(1, site.now()));
   await site.run(6 * MINUTE);
   const { results, jobId } = await site.admin('runSelfCheck', { redirectUrl: redirecting.url });
   expect(results.filter(({ outcome }) => outcome === 'failed')).toEqual([]);
@@ -33,8 +35,11 @@ test('it calls its own web trigger where the URL policy allows', async () => {
 test('it reports each behaviour that differs, and goes on with the others', async () => {
   const site = await startAdminSite();
   const plain = await site.receiver(200);
+  await site.emit(issueCreated(1, site.now()));
+  await site.run(1);
   let creations = 0;
-  site.intercept(({ kind, body }) => {
+  site.intercept(({ kind, path, body }) => {
+    if (path.endsWith('/permissions/check')) return { fail: 'before', status: 403 };
     if (kind === 'queue') return { fail: 'before', status: 429 };
     if (body.includes('straight_join')) return { fail: 'before', status: 400, code: 'SQL_POLICY_VIOLATION' };
     if (body.includes('no_such_table')) return { fail: 'before', status: 400, code: 'INVALID_SQL_QUERY' };
@@ -47,6 +52,7 @@ test('it reports each behaviour that differs, and goes on with the others', asyn
     'Two workers cannot claim the same delivery',
     'SQL errors carry the usual numbers',
     'Storage refuses to create a key twice',
+    'Jira tells the app what a person can see',
     'A redirect is not followed',
     'The queue accepts an event',
   ]);

@@ -1,12 +1,12 @@
-import { EmptyState, Inline, Stack, Text } from '@forge/react';
+import { Box, EmptyState, Inline, Stack, Text, xcss } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
 import type { TracedEvent } from '../../admin/issue-trace';
 import { DraftForm, useDraft } from '../../ui/draft';
 import { TextField } from '../../ui/fields';
-import { PagedTable, usePaged } from '../../ui/table';
+import { Paged, usePaged } from '../../ui/table';
 import { admin } from '../admin';
 import { counted, when } from '../format';
-import { Columns, Narrow, Section, Subtle, TextButton } from '../parts/layout';
+import { Card, Columns, Narrow, Section, Subtle, TextButton } from '../parts/layout';
 import { EndpointPicker, JIRA_APPLICATION } from '../parts/pickers';
 import { Status } from '../parts/status';
 import { fieldError } from '../typed-values';
@@ -19,22 +19,38 @@ interface Question {
   askedAt?: number;
 }
 
-function Verdicts({ event, open }: { event: TracedEvent; open(id: string): void }): ReactNode {
-  if (event.verdicts.length === 0) return <Text>There is no endpoint to send it to.</Text>;
+const statusBox = xcss({ width: '120px' });
+const nameBox = xcss({ width: '220px' });
+const causeBox = xcss({ width: '240px', flexGrow: 1 });
+
+function EventCard({ event, open }: { event: TracedEvent; open(id: string): void }): ReactNode {
+  const { type, occurredAt, duplicates, verdicts } = event;
   return (
-    <Stack space="space.075">
-      {event.verdicts.map(({ endpointId, endpointName, status, explanation, deliveryId }) => (
-        <Inline key={endpointId} space="space.100" rowSpace="space.0" alignBlock="center" shouldWrap>
-          <Status is={status} />
-          {deliveryId ? (
-            <TextButton onClick={() => open(deliveryId)}>{endpointName}</TextButton>
-          ) : (
-            <Text>{endpointName}</Text>
-          )}
-          {explanation && <Subtle>{explanation}</Subtle>}
+    <Card>
+      <Stack space="space.100">
+        <Inline space="space.150" alignBlock="center">
+          <Text weight="bold">{type}</Text>
+          <Subtle>{when(occurredAt)}</Subtle>
+          {duplicates > 0 && <Subtle>{`${counted(duplicates, 'duplicate')} from Jira dropped`}</Subtle>}
         </Inline>
-      ))}
-    </Stack>
+        {verdicts.length === 0 && <Text>There is no endpoint to send it to.</Text>}
+        {verdicts.map(({ endpointId, endpointName, status, explanation, deliveryId }) => (
+          <Inline key={endpointId} space="space.100" shouldWrap>
+            <Box xcss={statusBox}>
+              <Status is={status} />
+            </Box>
+            <Box xcss={nameBox}>
+              {deliveryId ? (
+                <TextButton onClick={() => open(deliveryId)}>{endpointName}</TextButton>
+              ) : (
+                <Text>{endpointName}</Text>
+              )}
+            </Box>
+            <Box xcss={causeBox}>{explanation && <Text color="color.text.subtle">{explanation}</Text>}</Box>
+          </Inline>
+        ))}
+      </Stack>
+    </Card>
   );
 }
 
@@ -57,26 +73,9 @@ function Answer({ question }: { question: Question }): ReactNode {
       {paging.value?.hasMoreEndpoints && (
         <Subtle>Only the newest endpoints are shown. Choose an endpoint to see another.</Subtle>
       )}
-      <PagedTable
-        label={`Events of ${issueKey}`}
-        paging={paging}
-        empty={empty}
-        keyOf={({ id }) => id}
-        columns={[
-          {
-            title: 'Event',
-            width: 26,
-            cell: ({ type, occurredAt, duplicates }) => (
-              <Stack space="space.025">
-                <Text weight="medium">{type}</Text>
-                <Subtle>{when(occurredAt)}</Subtle>
-                {duplicates > 0 && <Subtle>{counted(duplicates, 'duplicate')} from Jira dropped</Subtle>}
-              </Stack>
-            ),
-          },
-          { title: 'What each endpoint did with it', cell: (event) => <Verdicts event={event} open={open} /> },
-        ]}
-      />
+      <Paged paging={paging} empty={empty}>
+        {(events) => events.map((event) => <EventCard key={event.id} event={event} open={open} />)}
+      </Paged>
       {openId && <DeliveryDialog id={openId} onClose={close} />}
     </>
   );

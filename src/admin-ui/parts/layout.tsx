@@ -1,4 +1,4 @@
-import { Box, Button, CodeBlock, Heading, Inline, Pressable, Stack, Text, xcss } from '@forge/react';
+import { Box, CodeBlock, Heading, Inline, Pressable, Stack, Text, xcss } from '@forge/react';
 import React, { Children, type ReactNode, useState } from 'react';
 
 interface SectionProps {
@@ -75,19 +75,20 @@ export function Fold({ title, summary, startsOpen = false, isHeldOpen, children 
   const [isOpen, setOpen] = useState(startsOpen);
   if (isHeldOpen && !isOpen) setOpen(true);
   return (
-    <Stack space="space.150">
+    <Stack space="space.050">
       <Inline space="space.100" alignBlock="center">
-        <Button
-          appearance="subtle"
-          iconBefore={isOpen ? 'chevron-down' : 'chevron-right'}
+        <Pressable
+          backgroundColor="color.background.neutral.subtle"
+          paddingBlock="space.075"
+          paddingInline="space.0"
           onClick={() => setOpen(!isOpen)}
         >
-          {title}
-        </Button>
+          <Text as="span" weight="bold" color="color.text">{`${isOpen ? '▾' : '▸'} ${title}`}</Text>
+        </Pressable>
         {summary && <Subtle>{summary}</Subtle>}
       </Inline>
       {isOpen && (
-        <Box paddingInlineStart="space.400" paddingBlockEnd="space.100">
+        <Box paddingInlineStart="space.200" paddingBlockEnd="space.200">
           <Stack space="space.200">{children}</Stack>
         </Box>
       )}
@@ -113,13 +114,15 @@ export function Fact({ label, children }: { label: string; children: ReactNode }
   );
 }
 
-const link = xcss({ color: 'color.link', textAlign: 'left', ':hover': { color: 'color.link.pressed' } });
+const link = xcss({ textAlign: 'left' });
 
 /** Looks like a link, but stays on the page. */
 export function TextButton({ onClick, children }: { onClick(): void; children: string }): ReactNode {
   return (
     <Pressable backgroundColor="color.background.neutral.subtle" padding="space.0" xcss={link} onClick={onClick}>
-      {children}
+      <Text as="span" color="color.link">
+        {children}
+      </Text>
     </Pressable>
   );
 }

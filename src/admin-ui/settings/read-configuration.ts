@@ -9,6 +9,7 @@ export interface Item {
 /** In the order of import, so that an entry finds what it refers to. */
 export const SECTION_NOUNS: Record<SectionName, string> = {
   applications: 'Application',
+  eventTypes: 'Event type',
   transforms: 'Transform',
   endpoints: 'Endpoint',
   schedules: 'Schedule',

@@ -43,7 +43,7 @@ export function Preview({ appId, options }: { appId?: string; options: Options }
       value: id,
       label: `${[type, issueKey].filter(Boolean).join(' ')}, ${when(receivedAt)}`,
     })),
-    ...types.map(({ type }) => ({ value: type, label: `Sample of ${type}` })),
+    ...types.filter(({ builtIn }) => builtIn).map(({ type }) => ({ value: type, label: `Sample of ${type}` })),
   ];
   return (
     <Card>

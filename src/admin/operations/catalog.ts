@@ -1,18 +1,29 @@
 import { z } from 'zod';
+import { currentSchema } from '../../event-types/json-schema';
+import { getEventType } from '../../event-types/manage';
 import { CATALOG, catalogEntry } from '../../events/catalog';
-import { Refusal } from '../../platform/refusal';
 import { operation } from '../../platform/resolver';
+import { selectEventTypeOutlines } from '../../store/event-types';
 import { nothing } from '../inputs';
 
+const CUSTOM = 'Defined through the API, for messages that a program posts.';
+
 export const catalogOperations = {
-  listEventTypes: operation(nothing, async () => CATALOG.map(({ type, description }) => ({ type, description }))),
+  listEventTypes: operation(nothing, async () => {
+    const custom = (await selectEventTypeOutlines()).filter(({ name, archived }) => !archived && !catalogEntry(name));
+    return [
+      ...CATALOG.map(({ type, description }) => ({ type, description, builtIn: true })),
+      ...custom.map(({ name }) => ({ type: name, description: CUSTOM, builtIn: false })),
+    ];
+  }),
 
   getEventType: operation(z.object({ type: z.string().max(256) }), async ({ type }) => {
-    const entry = catalogEntry(type);
-    if (!entry) throw new Refusal('not_found', 'There is no such event type.');
+    const eventType = await getEventType(type);
+    const { examples, ...schema } = currentSchema(eventType) ?? {};
     return {
-      example: JSON.stringify(entry.example, null, 2),
-      schema: JSON.stringify(z.toJSONSchema(entry.schema), null, 2),
+      description: eventType.description,
+      example: Array.isArray(examples) && examples.length > 0 ? JSON.stringify(examples[0], null, 2) : null,
+      schema: JSON.stringify(schema, null, 2),
     };
   }),
 };

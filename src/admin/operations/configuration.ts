@@ -7,6 +7,7 @@ import { clip, wireBytes } from '../../platform/text';
 import { audited } from '../audited';
 import { APPLICATIONS } from '../configuration/applications';
 import { ENDPOINTS } from '../configuration/endpoints';
+import { EVENT_TYPES } from '../configuration/event-types';
 import { RULES, SOURCES } from '../configuration/inbound';
 import { SCHEDULES } from '../configuration/schedules';
 import type { Section, Step } from '../configuration/section';
@@ -17,6 +18,7 @@ import { inPlainWords } from '../plain-errors';
 
 const SECTIONS = {
   applications: APPLICATIONS,
+  eventTypes: EVENT_TYPES,
   transforms: TRANSFORMS,
   endpoints: ENDPOINTS,
   schedules: SCHEDULES,

@@ -86,9 +86,12 @@ export const SQL_CHECKS: Check[] = [
     run: onScratch(1, async (row) => {
       await markOldestScratch(row.endpointId, AWKWARD_TEXT);
       const [stored] = await selectFoundById([row.id]);
+      const isIntact = stored?.reason === AWKWARD_TEXT && stored.createdAt === row.createdAt;
       return passedIf(
-        stored?.reason === AWKWARD_TEXT && stored.createdAt === row.createdAt,
-        `Read back: ${stored?.reason}`,
+        isIntact,
+        isIntact
+          ? 'Accents, emoji, quotes and a time were read back as written.'
+          : `Read back: ${stored?.reason} at ${stored?.createdAt}`,
       );
     }),
   },
