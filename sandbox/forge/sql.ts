@@ -1,6 +1,7 @@
 import { escape as toLiteral } from 'mysql2';
 import { SQL_LIMITS } from '../../src/platform/forge-limits';
 import type { Database, QueryResult } from '../database/database';
+import { AutoAnalyze } from './auto-analyze';
 import { forgeError, type Platform, rateLimit } from './platform';
 import { policyViolation } from './sql-policy';
 
@@ -8,11 +9,13 @@ import { policyViolation } from './sql-policy';
 export class SqlService {
   readonly #takeStatement: () => boolean;
   readonly #takeDdl: () => boolean;
+  readonly #analyze: AutoAnalyze;
 
   constructor(
     private readonly platform: Platform,
     private readonly database: Database,
   ) {
+    this.#analyze = new AutoAnalyze(database);
     this.#takeStatement = rateLimit(platform, SQL_LIMITS.statementsPerSecond, 1000);
     this.#takeDdl = rateLimit(platform, SQL_LIMITS.ddlPerMinute, 60_000);
   }
@@ -38,11 +41,17 @@ export class SqlService {
       );
     this.platform.meters.sqlStatements += 1;
     try {
-      return this.#answer(await this.platform.clock.during(this.database.query(statement)));
+      return this.#answer(await this.platform.clock.during(this.#run(statement)));
     } catch (error) {
       const { errno, message } = error as { errno?: number; message: string };
       return forgeError(400, 'SQL_EXECUTION_ERROR', message, { debug: { errno, sqlMessage: message } });
     }
+  }
+
+  async #run(statement: string): Promise<QueryResult> {
+    const result = await this.database.query(statement);
+    if ('affectedRows' in result) await this.#analyze.afterWrite(statement, result.affectedRows);
+    return result;
   }
 
   #answer(result: QueryResult): Response {

@@ -7,6 +7,7 @@ import type { MessageHead } from '../model/message';
 import { db, renamed } from './db';
 import { type Page, type PageRequest, selectPage } from './paging';
 import { attempts, deliveries, messages } from './schema/pipeline';
+import { unindexed } from './unindexed';
 
 const SLICE_ROWS = 5000;
 
@@ -31,10 +32,14 @@ const latest = alias(deliveries, 'latest');
 
 const carrierId = sql`coalesce(${deliveries.carrierId}, ${deliveries.id})`;
 const isCarrier = eq(carrier.id, carrierId);
-const isLatest = sql`${latest.messageId} = ${carrier.messageId} and ${latest.endpointId} = ${carrier.endpointId}
-  and not exists (select 1 from ${deliveries} newer
-    where newer.message_id = ${latest.messageId} and newer.endpoint_id = ${latest.endpointId} and newer.replay_of is not null
-      and (${latest.replayOf} is null or (newer.created_at, newer.id) > (${latest.createdAt}, ${latest.id})))`;
+const isNewerReplay = sql`newer.endpoint_id = ${latest.endpointId} and newer.replay_of is not null
+  and (${latest.replayOf} is null or (newer.created_at, newer.id) > (${latest.createdAt}, ${latest.id}))`;
+const isCarrierOrReplay = and(
+  eq(latest.messageId, carrier.messageId),
+  unindexed(eq(latest.endpointId, carrier.endpointId)),
+);
+const isLatest = sql`not exists (select 1 from ${deliveries} newer
+  where newer.message_id = ${latest.messageId} and ${unindexed(isNewerReplay)})`;
 
 function isWanted({ eventTypes, channel, tag }: ReplayCriteria): SQL | undefined {
   const lists = (column: Column, word: string): SQL => sql`json_contains(${column}, ${JSON.stringify(word)})`;
@@ -54,7 +59,7 @@ function isWanted({ eventTypes, channel, tag }: ReplayCriteria): SQL | undefined
 function hasEndedSo({ states, asOf, statusCodeClass }: ReplayCriteria): SQL | undefined {
   const lastStatus = sql`(select status_code from ${attempts} where delivery_id = ${latest.id} order by started_at desc limit 1)`;
   return and(
-    inArray(latest.state, states),
+    unindexed(inArray(latest.state, states)),
     lte(latest.updatedAt, asOf),
     typeof statusCodeClass === 'number' ? between(lastStatus, statusCodeClass, statusCodeClass + 99) : undefined,
   );
@@ -65,6 +70,7 @@ function isLoggedMatch(endpointIds: string[], criteria: ReplayCriteria): SQL | u
     inArray(deliveries.endpointId, endpointIds),
     between(deliveries.createdAt, criteria.since, criteria.until),
     isNull(deliveries.replayOf),
+    isLatest,
     hasEndedSo(criteria),
     sql`exists (select 1 from ${messages} where ${messages.id} = ${deliveries.messageId} and ${isWanted(criteria)})`,
   );
@@ -82,7 +88,7 @@ export function selectLoggedPage(
       .select({ id, createdAt, deliveryId: renamed(latest.id, 'latest_id') })
       .from(deliveries)
       .innerJoin(carrier, isCarrier)
-      .innerJoin(latest, isLatest)
+      .innerJoin(latest, isCarrierOrReplay)
       .$dynamic(),
     { ...request, order: 'ascending' },
     { where: isLoggedMatch([endpointId], criteria), key: [createdAt, id], keyOf: (row) => [row.createdAt, row.id] },
@@ -94,7 +100,7 @@ export async function countLogged(endpointIds: string[], criteria: ReplayCriteri
     .selectDistinct({ id: latest.id })
     .from(deliveries)
     .innerJoin(carrier, isCarrier)
-    .innerJoin(latest, isLatest)
+    .innerJoin(latest, isCarrierOrReplay)
     .where(isLoggedMatch(endpointIds, criteria))
     .limit(most);
   const [row] = await db.select({ total: count() }).from(matches.as('matches'));
@@ -125,14 +131,18 @@ export function selectMissedPage(
   criteria: ReplayCriteria,
   request: PageRequest,
 ): Promise<Page<MessageHead & { deliveryId: string | null }>> {
-  const wasNeverTried = sql`not exists (select 1 from ${attempts} where delivery_id = ${latest.id})`;
+  const wasNeverTried = sql`(select 1 from ${attempts} where delivery_id = ${latest.id} limit 1) is null`;
   return selectPage(
     db
       .select({ ...headColumns, deliveryId: renamed(latest.id, 'latest_id') })
       .from(messages)
       .leftJoin(
         deliveries,
-        and(eq(deliveries.messageId, messages.id), eq(deliveries.endpointId, endpoint.id), isNull(deliveries.replayOf)),
+        and(
+          eq(deliveries.messageId, messages.id),
+          unindexed(eq(deliveries.endpointId, endpoint.id)),
+          isNull(deliveries.replayOf),
+        ),
       )
       // What was never tried has no replay, so its carrier is the latest.
       .leftJoin(latest, eq(latest.id, carrierId))
@@ -142,7 +152,7 @@ export function selectMissedPage(
       where: and(
         eq(messages.appId, endpoint.appId),
         between(messages.receivedAt, criteria.since, criteria.until),
-        eq(messages.state, 'routed'),
+        unindexed(eq(messages.state, 'routed')),
         isWanted(criteria),
         or(isNull(deliveries.id), and(hasEndedSo(criteria), wasNeverTried)),
       ),

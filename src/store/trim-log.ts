@@ -6,6 +6,7 @@ import type { MessageState } from '../model/message';
 import { db, rowsChanged } from './db';
 import { attempts, deliveries, messages } from './schema/pipeline';
 import { BYTES_OF_ROW } from './storage-use';
+import { unindexed } from './unindexed';
 
 const SLICE_ROWS = 2000;
 
@@ -31,10 +32,12 @@ export function isNeeded(messageId: SQL, keepFailuresAfter = Number.MAX_SAFE_INT
     inArray(sharer.state, OPEN_STATES),
     and(eq(sharer.state, 'failed'), gt(sharer.updatedAt, keepFailuresAfter)),
   );
-  return sql`exists (select 1 from ${deliveries} own
-    join ${deliveries} carrier on carrier.id = coalesce(own.carrier_id, own.id)
-    join ${deliveries} sharer on sharer.message_id = carrier.message_id and sharer.endpoint_id = carrier.endpoint_id
-    where own.message_id = ${messageId} and ${isLive})`;
+  // The limit keeps it a lookup for each message; EXISTS may be planned as a join of whole tables.
+  return sql`((select 1 from ${deliveries} own
+    straight_join ${deliveries} carrier on carrier.id = coalesce(own.carrier_id, own.id)
+    straight_join ${deliveries} sharer on sharer.message_id = carrier.message_id
+    where own.message_id = ${messageId} and ${unindexed(sql`sharer.endpoint_id = carrier.endpoint_id and ${isLive}`)}
+    limit 1) is not null)`;
 }
 
 const isIn = ({ state, since, until }: LogRange): SQL | undefined =>

@@ -44,10 +44,11 @@ export async function storedNumbers(site) {
 const DIGITS = `(${Array.from({ length: 25 }, (_, digit) => `SELECT ${digit} d`).join(' UNION ALL ')})`;
 
 /** Up to 15,625 routed messages `{"n": 1}`, `{"n": 2}`…, each received at the epoch millisecond `n`. */
-export function seedMessages(site, count) {
-  return site.sql(`INSERT IGNORE INTO messages (id, app_id, source, type, occurred_at, tiebreak, received_at, seen_at, state, bytes, payload)
+export async function seedMessages(site, count) {
+  await site.sql(`INSERT IGNORE INTO messages (id, app_id, source, type, occurred_at, tiebreak, received_at, seen_at, state, bytes, payload)
     SELECT CONCAT('msg_', MD5(n)), 'app_jira', 'api', 'order.paid', n, 0, n, n, 'routed', 20, CONCAT('{"n":', n, '}')
     FROM (SELECT 1 + a.d + 25 * b.d + 625 * c.d n FROM ${DIGITS} a, ${DIGITS} b, ${DIGITS} c) numbers WHERE n <= ${count}`);
+  await site.sql('ANALYZE TABLE messages');
 }
 
 /** The same, each with a delivery to the endpoint. `state` is SQL over `n`. */
@@ -56,4 +57,5 @@ export async function seedLog(site, endpoint, count, state) {
   await site.sql(`INSERT INTO deliveries (id, message_id, endpoint_id, type, occurred_at, tiebreak, bytes, state, prepared, ready_at, due_at, created_at, updated_at)
     SELECT CONCAT('dlv_', MD5(CONCAT(id, '${endpoint.id}'))), id, '${endpoint.id}', 'order.paid', n, 0, 20, ${state}, 1, n, IF(${state} = 'pending', n, NULL), n, n
     FROM (SELECT id, received_at n FROM messages) seeded`);
+  await site.sql('ANALYZE TABLE deliveries');
 }
