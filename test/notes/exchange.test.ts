@@ -5,6 +5,7 @@ import { HOUR, MINUTE, range } from '../support/site';
 import {
   addIssue,
   FILLER_VERIFIER,
+  isClaim,
   noteEndpoint,
   notesAs,
   openFiller,
@@ -59,7 +60,7 @@ test('20 simultaneous opens give one ciphertext and one event', async () => {
   const note = await sendFiller(site, { parts: 2 });
   let claims = 0;
   // Held back, so that all have read the ciphertext before any claims it.
-  site.intercept(({ body }) => (body.includes('claim_token` = ?') && ++claims ? { delayBeforeMs: 1000 } : undefined));
+  site.intercept((call) => (isClaim(call) && ++claims ? { delayBeforeMs: 1000 } : undefined));
   const outcomes = await Promise.allSettled(range(20).map(() => openFiller(site, note)));
   expect(claims).toBe(20);
   expect(outcomes.flatMap(({ value }) => value ?? [])).toEqual([{ ciphertext: 'AAAAAAAA' }]);

@@ -1,51 +1,22 @@
 import { expect, test } from 'vitest';
-import { DEVELOPER, SUPPORT } from '../../sandbox/jira/people';
-import { withEachKill } from '../support/each-kill';
+import { SUPPORT } from '../../sandbox/jira/people';
 import { MINUTE } from '../support/site';
-import { consistentStory, inResolver, storiesOfKills } from './kills';
+import { consistentStory, inResolver, storiesOfResolverKills } from './kills';
 import {
-  addIssue,
+  isClaim,
   notesAs,
   openFiller,
   openNote,
   refusalOf,
   sendFiller,
   sendNote,
-  sentMail,
   startSiteWithIssue,
   storedParts,
   TEXT,
-  tryWrongKey,
 } from './support';
 
-const isClaim = ({ body }) => body.includes('claim_token` = ?');
-
-test('a kill at any call of sending leaves a whole note that is announced, or nothing', async () => {
-  const stories = new Set();
-  await withEachKill(async (site) => {
-    await addIssue(site, 1);
-    return async () => {
-      await sendFiller(site).catch(() => undefined);
-      await site.run(15 * MINUTE);
-      const story = await consistentStory(site);
-      expect(sentMail(site)).toHaveLength(story ? 1 : 0);
-      stories.add(story);
-    };
-  }, inResolver);
-  expect([...stories].sort()).toEqual(['', 'created']);
-});
-
-test.each([
-  ['opening', openFiller, 'created viewed'],
-  ['a wrong key', tryWrongKey, 'created unlock_failed'],
-  ['deleting', (site, note) => notesAs(site, DEVELOPER)('deleteNote', note), 'created deleted'],
-])('a kill at any call of %s does all of it or none', async (_, act, story) => {
-  let isActing = false;
-  const acting = async (site, note) => {
-    isActing = true;
-    return act(site, note).finally(() => (isActing = false));
-  };
-  expect(await storiesOfKills((call) => isActing && inResolver(call), acting)).toEqual(['created', story]);
+test('a kill at any call of opening does all of it or none', async () => {
+  expect(await storiesOfResolverKills(openFiller)).toEqual(['created', 'created viewed']);
 });
 
 test.each([

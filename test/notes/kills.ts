@@ -38,3 +38,15 @@ export async function storiesOfKills(counts, act, minutes = 7) {
   }, counts);
   return [...stories].sort();
 }
+
+/** Kills only the resolver's calls, and only while `act` runs. */
+export function storiesOfResolverKills(act) {
+  let isActing = false;
+  return storiesOfKills(
+    (call) => isActing && inResolver(call),
+    (site, note) => {
+      isActing = true;
+      return act(site, note).finally(() => (isActing = false));
+    },
+  );
+}

@@ -86,6 +86,8 @@ export function refusalOf(call) {
   );
 }
 
+export const isClaim = ({ kind, body }) => kind === 'sql' && body.includes('claim_token` = ?');
+
 export function storedParts(site) {
   return site.sandbox.kvs.stored.all().filter(({ key }) => key.startsWith('note:'));
 }

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { ADMIN, DEVELOPER, SUPPORT } from '../../sandbox/jira/people';
-import { DAY, HOUR } from '../support/site';
+import { DAY, HOUR, MINUTE } from '../support/site';
 import { skip, withoutSweeps } from '../upkeep/support';
 import { noteEndpoint, notesAs, sendFiller, sendNote, sentMail, startSiteWithIssue, storedParts } from './support';
 
@@ -25,11 +25,12 @@ test("a closed account's notes are destroyed, and stay in the audit without it",
 });
 
 test('past the retention time an abandoned upload is forgotten, and a sent note stays for the audit', async () => {
-  const site = withoutSweeps(await startSiteWithIssue());
+  const site = await startSiteWithIssue();
   await site.call('PATCH', '/settings', { retentionDays: 1 });
   await notesAs(site, DEVELOPER, 'DEMO-1')('startNote', { recipientId: SUPPORT, format: 1, parts: 1 });
   await sendFiller(site, { lifetime: '1h' });
-  await skip(site, DAY + HOUR);
+  await site.run(HOUR + 10 * MINUTE);
+  await skip(withoutSweeps(site), DAY + HOUR);
   await site.run(DAY + HOUR);
   expect(await site.sql('SELECT state FROM notes')).toEqual([{ state: 'expired' }]);
 });

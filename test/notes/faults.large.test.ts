@@ -1,12 +1,45 @@
 import { expect, test } from 'vitest';
+import { DEVELOPER } from '../../sandbox/jira/people';
 import { issueDeleted } from '../../sandbox/jira/sample-events';
+import { withEachKill } from '../support/each-kill';
 import { HOUR, MINUTE, range } from '../support/site';
-import { inResolver, storiesOfKills } from './kills';
-import { noteEndpoint, sendFiller, sentMail, startSiteWithIssue, storedParts } from './support';
+import { consistentStory, inResolver, storiesOfKills, storiesOfResolverKills } from './kills';
+import {
+  addIssue,
+  noteEndpoint,
+  notesAs,
+  sendFiller,
+  sentMail,
+  startSiteWithIssue,
+  storedParts,
+  tryWrongKey,
+} from './support';
 
 /** The pipeline's own calls are killed in its own tests. */
 const inNotesJob = (call) =>
   !inResolver(call) && (call.kind === 'jira' || /`notes`|note:|note-settings|secure_note|"notes\./.test(call.body));
+
+test('a kill at any call of sending leaves a whole note that is announced, or nothing', async () => {
+  const stories = new Set();
+  await withEachKill(async (site) => {
+    await addIssue(site, 1);
+    return async () => {
+      await sendFiller(site).catch(() => undefined);
+      await site.run(15 * MINUTE);
+      const story = await consistentStory(site);
+      expect(sentMail(site)).toHaveLength(story ? 1 : 0);
+      stories.add(story);
+    };
+  }, inResolver);
+  expect([...stories].sort()).toEqual(['', 'created']);
+});
+
+test.each([
+  ['a wrong key', tryWrongKey, 'created unlock_failed'],
+  ['deleting', (site, note) => notesAs(site, DEVELOPER)('deleteNote', note), 'created deleted'],
+])('a kill at any call of %s does all of it or none', async (_, act, story) => {
+  expect(await storiesOfResolverKills(act)).toEqual(['created', story]);
+});
 
 test.each([
   [
