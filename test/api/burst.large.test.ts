@@ -1,20 +1,20 @@
 import { expect, test } from 'vitest';
 import { MINUTE, range, startSite } from '../support/site';
-import { newApp, order, send } from './client';
+import { newApp, order } from './client';
 
 test("1,000 single posts within a minute are all accepted and delivered, inside Forge's limits", async () => {
   const site = await startSite();
   const { receiver } = await newApp(site, 'shop');
-  const [startedAt, before] = [site.now(), { ...site.meters }];
-  const post = (number) =>
-    send(site, 'POST', '/app/shop/msg', { body: order(number), headers: { 'idempotency-key': `k${number}` } });
-  const statuses = new Set();
-  for (const second of range(50, 0)) {
-    for (const { status } of await Promise.all(range(20, second * 20).map(post))) statuses.add(status);
-    await site.run(Math.max(0, (startedAt - site.now()) / 1000 + second + 1));
+  const { clock } = site.sandbox.platform;
+  const before = { ...site.meters };
+  async function post(number) {
+    await clock.sleep(Math.floor(number / 20) * 1000);
+    const headers = { authorization: `Bearer ${site.apiKey}`, 'idempotency-key': `k${number}` };
+    const init = { method: 'POST', headers, body: JSON.stringify(order(number)) };
+    return (await site.sandbox.webTrigger(new Request(`${site.apiUrl}/api/v1/app/shop/msg`, init))).status;
   }
-  expect([...statuses]).toEqual([202]);
-  expect(site.now() - startedAt).toBeLessThan(60_000);
+  const statuses = await clock.until(Promise.all(range(1000, 0).map(post)));
+  expect(statuses.filter((status) => status !== 202)).toEqual([]);
   await site.run(MINUTE);
   expect(receiver.requests).toHaveLength(1000);
   expect(site.meters.kvsReads - before.kvsReads).toBeLessThan(2000);
