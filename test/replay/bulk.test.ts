@@ -4,30 +4,13 @@ import { issueEdited } from '../../sandbox/jira/sample-events';
 import { withEachKill } from '../support/each-kill';
 import { inTurn } from '../support/receiver';
 import { HOUR, MINUTE, range, startSite } from '../support/site';
-import { seedLog, seedMessages } from '../upkeep/support';
+import { seedMessages } from '../upkeep/support';
+import { EVER, numbersOf, replay } from './support';
 
-const EVER = { since: new Date(0).toISOString() };
 const ONE_TRY = { retrySeconds: [] };
 const iso = (time) => new Date(time).toISOString();
 const post = (site, n, fields) =>
   site.call('POST', '/app/jira/msg', { eventType: 'order.paid', payload: { n }, ...fields });
-
-/** Counts, replays, and checks that the count, the task and the receivers agree. Gives what was received. */
-async function replay(site, hooks, path, filter = {}) {
-  const before = hooks.map(({ requests }) => requests.length);
-  const { count, isExact, until } = await site.call('POST', `${path}/count`, { ...EVER, ...filter });
-  const { id } = await site.call('POST', path, { ...EVER, ...filter, until });
-  await site.run(MINUTE);
-  const received = hooks.flatMap(({ requests }, index) => requests.slice(before[index]));
-  expect({ count, isExact }).toEqual({ count: received.length, isExact: true });
-  expect(await site.call('GET', `/background-task/${id}`)).toMatchObject({
-    status: 'finished',
-    data: { total: count, messagesSent: count },
-  });
-  return received;
-}
-
-const numbersOf = (requests) => requests.map(({ json }) => json.n).sort((a, b) => a - b);
 
 test('each filter sends what it counted, with the ids and bytes of the first time', async () => {
   const site = await startSite();
@@ -238,31 +221,6 @@ test('an expunged message is not replayed', async () => {
   expect(await replay(site, [later], `${later.path}/replay-missing`)).toEqual([]);
   const [delivery] = await site.sql('SELECT id FROM deliveries');
   expect(await site.api('POST', `${hook.path}/delivery/${delivery.id}/replay`, {})).toMatchObject({ status: 409 });
-});
-
-test('a few matches are found across the slices of a long log, also at their edges', async () => {
-  const site = await startSite();
-  const hook = await site.endpoint();
-  await seedLog(site, hook, 10_500, "IF(n IN (1, 5000, 5001, 10500), 'failed', 'succeeded')");
-  await site.sql('DELETE FROM deliveries WHERE created_at IN (2, 10400)');
-  expect(numbersOf(await replay(site, [hook], `${hook.path}/bulk-replay`, { status: 2 }))).toEqual([
-    1, 5000, 5001, 10_500,
-  ]);
-  expect(numbersOf(await replay(site, [hook], `${hook.path}/replay-missing`))).toEqual([2, 10_400]);
-});
-
-test("a paused endpoint holds up no other in an application's replay", async () => {
-  const site = await startSite({ enforcesRates: false });
-  const hooks = [await site.endpoint(), await site.endpoint()];
-  for (const hook of hooks) await seedLog(site, hook, 510, "'failed'");
-  await site.sql(`UPDATE endpoints SET status = 'paused' WHERE id = '${hooks[0].id}'`);
-  const { id } = await site.call('POST', '/app/jira/bulk-replay', EVER);
-  await site.run(MINUTE);
-  expect(hooks.map(({ requests }) => requests.length)).toEqual([0, 510]);
-  expect(await site.call('GET', `/app/jira/task/${id}`)).toMatchObject({
-    status: 'running',
-    data: { total: 1020, messagesSent: 1010 },
-  });
 });
 
 test('a bad filter is refused with its cause', async () => {

@@ -4,9 +4,7 @@ import { issueCreated, issueEdited, productEvent } from '../../sandbox/jira/samp
 import { notesAs, startSiteWithIssue } from '../notes/support';
 import { withEachKill } from '../support/each-kill';
 import { DAY, HOUR, MINUTE, range, startSite } from '../support/site';
-import { countOf, post, seedLog, skip, storedNumbers, withoutSweeps } from './support';
-
-const logOf = async (site) => Promise.all(['messages', 'deliveries', 'attempts'].map((table) => countOf(site, table)));
+import { countOf, logOf, post, skip, storedNumbers, withoutSweeps } from './support';
 
 test('the log is kept for 30 days, or for the time that is set', async () => {
   const site = await startSite();
@@ -113,15 +111,6 @@ test('retention that is killed at any delete strands nothing', async () => {
     },
     ({ body }) => /"delete (from )?`(messages|deliveries|attempts)`/.test(body),
   );
-});
-
-test('thousands of messages go in bounded steps, past as many that must stay', async () => {
-  const site = withoutSweeps(await startSite());
-  const hook = await site.endpoint();
-  await site.sql(`UPDATE endpoints SET status = 'paused'`);
-  await seedLog(site, hook, 3000, "IF(n <= 2100, 'pending', 'succeeded')");
-  await site.run(3 * HOUR);
-  expect(await logOf(site)).toEqual([2100, 2100, 0]);
 });
 
 test("other features' records go after the same time", async () => {

@@ -59,3 +59,7 @@ export async function seedLog(site, endpoint, count, state) {
     FROM (SELECT id, received_at n FROM messages) seeded`);
   await site.sql('ANALYZE TABLE deliveries');
 }
+
+/** The numbers of messages, deliveries and attempts. */
+export const logOf = async (site) =>
+  Promise.all(['messages', 'deliveries', 'attempts'].map((table) => countOf(site, table)));
