@@ -28,8 +28,11 @@ export interface Statistics {
 export async function statisticsSince(since: number): Promise<Statistics> {
   const now = Date.now();
   const endpointIds = await selectTalliedEndpointIds(now - KEPT_MS);
-  const uncounted: Slice = { endpointIds, from: await countOn(endpointIds, now), until: now + 1 };
-  const recent = await boundSlice(uncounted);
+  const from = await countOn(endpointIds, now);
+  const isBehind = from < settledBy(now);
+  const recent: Slice = isBehind
+    ? { endpointIds, from, until: from }
+    : await boundSlice({ endpointIds, from, until: now + 1 });
   const [hours, byEndpoint] = await Promise.all([
     sumTallies('hour', since, recent),
     sumTallies('endpoint', since, recent),
@@ -39,18 +42,26 @@ export async function statisticsSince(since: number): Promise<Statistics> {
       .map(([hour, tally]) => ({ startsAt: Number(hour), ...tally }))
       .sort((a, b) => a.startsAt - b.startsAt),
     byEndpoint,
-    countedUntil: recent.until < uncounted.until ? recent.until : null,
+    countedUntil: recent.until <= now ? recent.until : null,
   };
+}
+
+function settledBy(now: number): number {
+  return now - SETTLING_MS - (now % SETTLING_MS);
 }
 
 /** Counts a few slices of the log, oldest first. Gives the time from which it is still uncounted. */
 async function countOn(endpointIds: string[], now: number): Promise<number> {
   const oldest = now - KEPT_MS - (now % HOUR);
-  const settled = now - SETTLING_MS - (now % SETTLING_MS);
+  const settled = settledBy(now);
   let countedUntil = await selectCountedUntil();
   if (countedUntil >= settled) return countedUntil;
+  // Finding a slice's end reads the index of all the time searched, so a slice looks only twice as far as the last.
+  let reach = Infinity;
   for (let done = 0; done < ONE_LOOK.slices && countedUntil < settled && Date.now() - now < ONE_LOOK.ms; done++) {
-    const slice = await boundSlice({ endpointIds, from: Math.max(countedUntil, oldest), until: settled });
+    const from = Math.max(countedUntil, oldest);
+    const slice = await boundSlice({ endpointIds, from, until: Math.min(settled, from + reach) });
+    reach = 2 * (slice.until - from);
     countedUntil = (await insertTallies(countedUntil, slice)) ? slice.until : await selectCountedUntil();
   }
   await deleteTallies(oldest);

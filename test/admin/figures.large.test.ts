@@ -1,10 +1,11 @@
+import { format } from 'mysql2';
 import { expect, test } from 'vitest';
 import { range } from '../support/site';
 import { seedAttempts, seedDeliveries, startAdminSite } from './support';
 
 const WEEK_MS = 7 * 86_400_000;
 
-test('with 500,000 attempts and deliveries stored, each screen takes a bounded number of statements', async () => {
+test('with 500,000 attempts and deliveries stored, no statement of a screen reads much of them', async () => {
   const site = await startAdminSite();
   const ids = [];
   for (const _ of range(5)) ids.push((await site.endpoint()).id);
@@ -12,36 +13,49 @@ test('with 500,000 attempts and deliveries stored, each screen takes a bounded n
     await seedAttempts(site, id, 100_000, site.now() - WEEK_MS, 6000);
     await seedDeliveries(site, id, 100_000, site.now() - WEEK_MS, 6000);
   }
-  const costs = [];
-  async function measured(name, payload) {
-    const [statements, startedAt] = [site.meters.sqlStatements, performance.now()];
+  await site.sql('ANALYZE TABLE attempts, deliveries');
+
+  const startedAt = performance.now();
+  let looks = 1;
+  while ((await site.admin('getOverview', { hours: 720 })).countedUntil !== null) looks += 1;
+  expect(looks).toBeGreaterThan(1);
+  process.stdout.write(`Counting from nothing: ${looks} calls, ${Math.round(performance.now() - startedAt)} ms\n`);
+  await site.admin('getOverview', { hours: 720 });
+
+  /** MariaDB's ANALYZE runs a statement again, and says how many rows it read from each table. */
+  async function bounded(name, payload) {
+    const statements = [];
+    const stop = site.intercept(({ kind, body }) => void (kind === 'sql' && statements.push(JSON.parse(body))));
+    const askedAt = performance.now();
     const value = await site.admin(name, payload);
-    costs.push({
-      call: `${name} ${Object.keys(payload)}`,
-      statements: site.meters.sqlStatements - statements,
-      ms: Math.round(performance.now() - startedAt),
-    });
+    const ms = Math.round(performance.now() - askedAt);
+    stop();
+    let mostRows = 0;
+    for (const { query, params } of statements.filter(({ query }) => query.startsWith('select')))
+      for (const step of await site.sql(`ANALYZE ${format(query, params)}`))
+        mostRows = Math.max(mostRows, Number(step.r_rows));
+    const cost = `${name} ${Object.keys(payload)}: ${statements.length} statements, at most ${mostRows} rows, ${ms} ms`;
+    process.stdout.write(`${cost}\n`);
+    expect.soft(mostRows, cost).toBeLessThanOrEqual(50_000);
+    expect.soft(statements.length, cost).toBeLessThan(15);
     return value;
   }
 
-  let looks = 1;
-  while ((await measured('getOverview', { hours: 720 })).countedUntil !== null) looks += 1;
-  expect(looks).toBeGreaterThan(1);
-  expect(await measured('getOverview', { hours: 720 })).toMatchObject({ delivered: 450_000, failed: 50_000 });
-  expect(costs.at(-1).statements).toBeLessThan(10);
+  expect(await bounded('getOverview', { hours: 720 })).toMatchObject({ delivered: 450_000, failed: 50_000 });
+  await bounded('getQueueHealth', {});
+  const [endpointId] = ids;
+  const until = site.now() - WEEK_MS / 2;
   for (const filter of [
     {},
+    { until },
     { status: 'failed' },
-    { endpointId: ids[0] },
-    { endpointId: ids[0], status: 'failed' },
+    { endpointId },
+    { endpointId, status: 'failed' },
+    { endpointId, status: 'delivered', until },
     { type: 'issue.created' },
   ])
-    expect((await measured('findDeliveries', filter)).rows).toHaveLength(25);
-  expect(await measured('findDeliveries', { type: 'sprint.started' })).toMatchObject({ rows: [], done: false });
-  expect((await measured('findDeliveries', { issueKey: 'DEMO-1' })).rows).toEqual([]);
-  expect((await measured('exportDeliveries', {})).rows).toBe(5000);
-  expect(Math.max(...costs.map(({ statements }) => statements))).toBeLessThan(25);
-  process.stdout.write(
-    costs.map(({ call, statements, ms }) => `${call}: ${statements} statements, ${ms} ms\n`).join(''),
-  );
+    expect((await bounded('findDeliveries', filter)).rows).toHaveLength(25);
+  expect(await bounded('findDeliveries', { type: 'sprint.started' })).toMatchObject({ rows: [], done: false });
+  expect((await bounded('findDeliveries', { issueKey: 'DEMO-1' })).rows).toEqual([]);
+  expect((await bounded('exportDeliveries', {})).rows).toBe(5000);
 });

@@ -32,7 +32,7 @@ export function DeliveryList({ filter, refreshes, hidesEndpoint }: DeliveryListP
         <TextButton onClick={() => open(id)}>{events > 1 ? `${type} ×${events}` : type}</TextButton>
       ),
     },
-    { title: 'Issue', width: 10, cell: (row) => row.issueKey },
+    { title: 'Issue', width: 13, cell: (row) => row.issueKey },
     ...(hidesEndpoint ? [] : [{ title: 'Endpoint', cell: (row: DeliveryView) => row.endpointName }]),
     { title: 'Time', width: 17, cell: (row) => when(row.createdAt) },
     { title: 'Cause', width: 30, cell: ({ explanation }) => explanation && <Text maxLines={2}>{explanation}</Text> },

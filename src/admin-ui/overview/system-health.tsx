@@ -1,4 +1,4 @@
-import { EmptyState, Inline, List, ListItem, ProgressBar, SectionMessage, Stack, Text } from '@forge/react';
+import { Box, EmptyState, Inline, List, ListItem, ProgressBar, SectionMessage, Stack, Text, xcss } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
 import { Dialog } from '../../ui/dialog';
 import { Loaded } from '../../ui/loaded';
@@ -11,6 +11,10 @@ import { SqlFindings } from './sql-findings';
 
 type Health = Result<'getQueueHealth'>;
 
+const ISO_TIME = /\d{4}-\d\d-\d\dT[\d:.]+Z/g;
+
+const panelBody = xcss({ minHeight: '48px' });
+
 export function Warnings({ health }: { health: Loading<Health> }): ReactNode {
   const warnings = [...new Set(health.value?.warnings)];
   if (warnings.length === 0) return null;
@@ -19,7 +23,7 @@ export function Warnings({ health }: { health: Loading<Health> }): ReactNode {
       <List type="unordered">
         {warnings.map((warning) => (
           <ListItem key={warning}>
-            <Text maxLines={2}>{warning}</Text>
+            <Text maxLines={2}>{warning.replace(ISO_TIME, (time) => when(Date.parse(time)))}</Text>
           </ListItem>
         ))}
       </List>
@@ -49,7 +53,9 @@ function Panel({ title, children }: { title: string; children: ReactNode }): Rea
   return (
     <Card>
       <Section isMinor title={title}>
-        <Stack space="space.100">{children}</Stack>
+        <Box xcss={panelBody}>
+          <Stack space="space.100">{children}</Stack>
+        </Box>
       </Section>
     </Card>
   );
