@@ -14,7 +14,6 @@ app:
           createdAt: { type: float }
           grant: { type: any }
         indexes:
-          - id
           - createdAt
       - name: inbound-source
         attributes:

@@ -15,6 +15,7 @@ export interface Arrival {
 
 export interface Site {
   sandbox: Sandbox;
+  apiKey: string;
   now(): number;
   urlOf(name: string): string;
   /** Throws unless the API answers with a success. */
@@ -34,9 +35,11 @@ export async function openSite(
     receive({ at: now(), name: request.url?.slice(1) ?? '', headers: request.headers, body }, response);
   });
   await sandbox.install();
-  const headers = { authorization: `Bearer ${await sandbox.createApiKey('Bench')}` };
+  const apiKey = await sandbox.createApiKey('Bench');
+  const headers = { authorization: `Bearer ${apiKey}` };
   return {
     sandbox,
+    apiKey,
     now,
     urlOf: (name) => sandboxUrl(receiver.port, `/${name}`),
     async api(method, path, body) {

@@ -1,21 +1,13 @@
 import { DEVELOPER, SUPPORT } from '../../sandbox/jira/people';
 import { encryptAndSend, openAndDecrypt } from '../../src/notes-ui/exchange';
-import type { Answer } from '../../src/platform/resolver';
+import { type NotesCall, notesAs } from '../notes-client';
 import type { Site } from '../site';
 import type { Model } from './model';
 
-type Call = Parameters<typeof encryptAndSend>[0];
-
 /** Promise 6: sends a note with the browser's own code, and has its recipient open it several times at once. */
 export async function shareNote({ sandbox }: Site, model: Model, opens: number): Promise<void> {
-  const callAs = (accountId: string, issue?: string): Call =>
-    (async (functionKey: string, payload: unknown) => {
-      model.inspect('a resolver call', JSON.stringify(payload));
-      const module = issue ? 'jira:issuePanel' : 'jira:globalPage';
-      const answer = (await sandbox.invoke({ module, functionKey, payload, accountId, issue })) as Answer<unknown>;
-      if (!answer.ok) throw Object.assign(new Error(answer.error.message), answer.error);
-      return answer.value;
-    }) as Call;
+  const callAs = (accountId: string, issue?: string): NotesCall =>
+    notesAs(sandbox, accountId, issue, (payload) => model.inspect('a resolver call', payload));
   const text = `secret note ${model.secrets.size}`;
   model.secrets.add(text);
   // Under faults a note may not get sent or opened at all, which breaks no promise.

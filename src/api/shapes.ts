@@ -1,5 +1,6 @@
 // The shapes of answers, for the OpenAPI document. The functions in wire.ts are typed by them.
 import { z } from 'zod';
+import { optionsOutput } from '../endpoints/options-input';
 
 export const timeShape = z.iso.datetime();
 const names = z.array(z.string()).nullable();
@@ -45,7 +46,7 @@ export const endpointShape = z.object({
   rateLimit: z.int().nullable().describe('throttleRate, as Svix 1.x calls it.'),
   version: z.literal(1),
   metadata: textMap,
-  options: z.record(z.string(), z.unknown()).describe('Every option, with its default where none was given.'),
+  options: optionsOutput.describe('Every option, with its default where none was given.'),
   ...stamps,
 });
 

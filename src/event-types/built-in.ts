@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { CATALOG } from '../events/catalog';
+import { CATALOG, catalogEntry } from '../events/catalog';
 import type { CatalogEntry } from '../events/catalog/entry';
 import type { EventType } from '../model/event-type';
 
@@ -8,8 +8,14 @@ const familyOf = (type: string): string => type.split('.', 1)[0]?.toLowerCase() 
 /** `batch` is the type of a request that carries several events. */
 const SITE_FAMILIES = new Set(['batch', ...CATALOG.map(({ type }) => familyOf(type))]);
 
+/** Too common in other systems' events to reserve whole. */
+const SHARED_FAMILIES = new Set(['test', 'user']);
+
 /** A whole family is the site's, since an endpoint can subscribe to one and the catalog grows. */
-export const isSiteType = (type: string): boolean => SITE_FAMILIES.has(familyOf(type));
+export function isSiteType(type: string): boolean {
+  const family = familyOf(type);
+  return SHARED_FAMILIES.has(family) ? catalogEntry(type.toLowerCase()) !== undefined : SITE_FAMILIES.has(family);
+}
 
 export function builtInType({ type, description, schema, example }: CatalogEntry): EventType {
   return {

@@ -2,11 +2,8 @@ import { z } from 'zod';
 import { endpointChangeInput } from '../endpoints/endpoint-input';
 import type { DeliveryState } from '../model/delivery';
 import { invalidFields } from '../platform/refusal';
+import { timeInput } from '../platform/time-input';
 import type { ReplayCriteria } from '../store/replay-matches';
-
-const timeInput = z.iso
-  .datetime({ offset: true, error: 'Give a time in ISO 8601, such as 2026-03-02T09:30:00Z.' })
-  .transform(Date.parse);
 
 /** By Svix's numbers. Its 3, a request under way, is not something to replay. */
 const STATES_OF_STATUS = {

@@ -1,3 +1,4 @@
+import { notesAs as notesClient } from '../../bench/notes-client';
 import { DEVELOPER, SUPPORT } from '../../sandbox/jira/people';
 import { issueCreated } from '../../sandbox/jira/sample-events';
 import { cipherFor } from '../../src/notes-ui/crypto/cipher';
@@ -20,18 +21,7 @@ export function addIssue(site, number, fields) {
   return site.sandbox.jira.absorb(issueCreated(number, site.now(), fields));
 }
 
-/**
- * The notes' resolver as one user: from the panel of an issue, or else from the global page.
- * A refusal is thrown, with its `kind` and `problems`.
- */
-export function notesAs(site, accountId, issue) {
-  return async (functionKey, payload = {}) => {
-    const module = issue ? 'jira:issuePanel' : 'jira:globalPage';
-    const answer = await site.sandbox.invoke({ module, functionKey, payload, accountId, issue });
-    if (!answer.ok) throw Object.assign(new Error(answer.error.message), answer.error);
-    return answer.value;
-  };
-}
+export const notesAs = (site, accountId, issue) => notesClient(site.sandbox, accountId, issue);
 
 /** Encrypts and sends with the browser's own code. Gives the note as its sender sees it, and its `key`. */
 export async function sendNote(

@@ -22,11 +22,12 @@ let usualApp: Promise<unknown>;
  * a receiver that really hangs needs it flowing. The test fails if the app breaks one of Forge's rules.
  * One site at a time: they share the worker's database.
  */
-export async function startSite({ withoutTables = false, install = true, ...options } = {}) {
+export async function startSite({ withoutTables = false, install = true, stored = [], ...options } = {}) {
   usualApp ??= bundleApp(manifest).then(loadApp);
   const violations = [];
   const logs = [];
   const [app, database] = await Promise.all([usualApp, emptyDatabase({ withoutTables })]);
+  for (const statement of stored) await database.query(statement);
   const sandbox = await Sandbox.open({
     manifest,
     app,

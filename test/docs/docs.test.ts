@@ -1,0 +1,34 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, test } from 'vitest';
+import { eventDocs } from '../../scripts/event-docs';
+
+const PAGES = ['README.md', ...readdirSync('docs').flatMap((name) => (name.endsWith('.md') ? join('docs', name) : []))];
+
+const anchorsOf = (page) =>
+  [...readFileSync(page, 'utf8').matchAll(/^#+ (.*)$/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+
+test('docs/events.md is what `npm run docs` writes', () => {
+  expect(readFileSync('docs/events.md', 'utf8')).toBe(eventDocs());
+});
+
+test('every link between pages leads somewhere, and the README lists every page', () => {
+  const links = PAGES.flatMap((page) =>
+    [...readFileSync(page, 'utf8').matchAll(/\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)/g)].map(([, path, anchor]) => ({
+      page,
+      anchor,
+      target: path ? join(dirname(page), path) : page,
+    })),
+  );
+  expect(
+    links.filter(({ target, anchor }) => !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor))),
+  ).toEqual([]);
+  expect(links.filter(({ page }) => page === 'README.md').map(({ target }) => target)).toEqual(
+    expect.arrayContaining(PAGES.slice(1)),
+  );
+});
