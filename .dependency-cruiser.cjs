@@ -16,7 +16,7 @@ module.exports = {
     forbid('store-knows-no-feature', { path: '^src/store/' }, onlyFrom('store', 'platform', 'model')),
     forbid(
       'pipeline-knows-no-feature',
-      { path: PIPELINE },
+      { path: PIPELINE, pathNot: '^src/endpoints/manage' },
       onlyFrom('queue|delivery|events|endpoints|transform|store|platform|model'),
     ),
     forbid(

@@ -1,13 +1,12 @@
 import { JiraError } from '../platform/jira';
+import { LONGEST_ASKED_MS } from '../platform/jira-pause';
 import { withKvs } from '../platform/kvs';
 import { clip } from '../platform/text';
-import { HOUR, SECOND } from '../platform/time';
+import { SECOND } from '../platform/time';
 import type { Claimed } from '../store/claim';
 import { deferred, endedUnsent, type Outcome } from './outcomes';
 
 const PAUSE_KEY = 'jira-pause';
-/** Jira's quota is reset on the hour. */
-const LONGEST_PAUSE_MS = HOUR;
 const WAIT_MS = { least: 5 * SECOND, doublings: 6 };
 
 interface Pause {
@@ -24,7 +23,7 @@ export async function askJira<Result>(ask: () => Promise<Result>): Promise<Resul
   } catch (error) {
     if (!(error instanceof JiraError)) throw error;
     if (!error.isPassing || !error.retryAfterMs) return error;
-    const waitMs = Math.min(error.retryAfterMs, LONGEST_PAUSE_MS);
+    const waitMs = Math.min(error.retryAfterMs, LONGEST_ASKED_MS);
     await withKvs((store) => store.set<Pause>(PAUSE_KEY, { until: Date.now() + waitMs, status: error.status }));
     return new JiraError(error.status, error.reasons, waitMs);
   }

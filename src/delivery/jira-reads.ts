@@ -1,26 +1,18 @@
 import { route } from '@forge/api';
 import { chunk, unique } from '../platform/collections';
 import { callJira, JiraError } from '../platform/jira';
+import { fetchIssuesById, ISSUES_A_FETCH } from '../platform/jira-search';
 import type { JsonObject } from '../platform/json';
 
-const ISSUES_A_CALL = 100;
 /** The ids travel in the URL. */
 const USERS_A_CALL = 50;
-
-interface FetchedIssues {
-  issues?: { id: string; fields?: JsonObject }[];
-  issueErrors?: { errorMessage?: string }[];
-}
 
 /** Fields by issue id. An issue that is deleted, or hidden from the app, is left out. */
 export async function fetchIssueFields(issueIds: string[], fields: string[]): Promise<Map<string, JsonObject>> {
   const found = new Map<string, JsonObject>();
-  for (const issueIdsOrKeys of chunk(unique(issueIds), { rows: ISSUES_A_CALL })) {
-    const { issues = [], issueErrors = [] } = await callJira<FetchedIssues>(route`/rest/api/3/issue/bulkfetch`, {
-      body: { issueIdsOrKeys, fields },
-    });
-    // Jira lists here only the issues that it may yet return.
-    if (issueErrors.length > 0) throw new JiraError(0, [issueErrors[0]?.errorMessage ?? 'It left an issue out.']);
+  for (const ids of chunk(unique(issueIds), { rows: ISSUES_A_FETCH })) {
+    const { issues, hasErrors } = await fetchIssuesById(ids, fields);
+    if (hasErrors) throw new JiraError(0, ['It left an issue out.']);
     for (const issue of issues) found.set(issue.id, issue.fields ?? {});
   }
   return found;

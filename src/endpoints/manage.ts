@@ -1,3 +1,4 @@
+import { backfillOnOptIn } from '../cascade/manage';
 import { DEFAULT_OPTIONS, type Endpoint, type EndpointSettings } from '../model/endpoint';
 import { randomId } from '../platform/ids';
 import { wakeWorker } from '../platform/queue';
@@ -53,7 +54,7 @@ export async function createEndpoint(appId: string, input: NewEndpointInput): Pr
     const headers = await storeHeaders(id, BLANK_SETTINGS, { headers: input.headers ?? {} });
     await writeSecret(id, 'signing', { current: input.secret ?? newSecret(), retiring: [] });
     const now = Date.now();
-    return await insertEndpoint({
+    const created = await insertEndpoint({
       id,
       appId,
       uid: input.uid ?? null,
@@ -67,6 +68,8 @@ export async function createEndpoint(appId: string, input: NewEndpointInput): Pr
       createdAt: now,
       updatedAt: now,
     });
+    await backfillOnOptIn(created);
+    return created;
   } catch (error) {
     if (error instanceof Refusal || hasErrno(error, ERRNO.duplicateKey)) await eraseSecrets(id);
     throw explainTakenUid(error);
@@ -91,6 +94,7 @@ export async function updateEndpoint(endpoint: Endpoint, input: EndpointChangeIn
       ? { status: 'active', statusReason: null, ...FRESH_START }
       : {}),
   }));
+  await backfillOnOptIn(updated, endpoint);
   // What is waiting may now be due sooner, or not at all.
   await wakeWorker();
   await eraseUnusedSecrets(endpoint.id, endpoint.options, updated.options);

@@ -3,7 +3,7 @@ import { HOUR, MINUTE, SECOND } from './time';
 
 const BACKOFF_MS = { first: 15 * SECOND, most: 15 * MINUTE };
 /** Jira's quota is reset on the hour. */
-const LONGEST_ASKED_MS = HOUR;
+export const LONGEST_ASKED_MS = HOUR;
 
 /** A fault that background work should wait out. 401 and 403 count: the app's permissions can lag an install. */
 export function isWorthWaitingOut(error: unknown): error is JiraError {
