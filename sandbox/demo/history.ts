@@ -73,7 +73,9 @@ export async function playHistory({ sandbox, api }: Stage, others: OtherReceiver
   sandbox.scheduler.runsOf = (trigger) => {
     const tick = ticks.get(trigger) ?? 0;
     ticks.set(trigger, tick + 1);
-    return !sandbox.isBackdated || tick % TICKS_TO_A_RUN === 0 ? 1 : 0;
+    // The app would rightly warn of runs that it had missed lately.
+    const isLastHour = Date.now() - clock.now() < HOUR;
+    return isLastHour || tick % TICKS_TO_A_RUN === 0 ? 1 : 0;
   };
   for (const count of WORKLOAD) {
     await sandbox.run(turnMs / SECOND);

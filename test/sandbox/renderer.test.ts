@@ -41,7 +41,7 @@ describeInBrowser('the UI Kit renderer', () => {
     );
   });
 
-  it('tells the module its user, theme and sub-path, and passes on a failed invoke', async () => {
+  it('tells the module its user, theme and sub-path, and answers its calls to the bridge', async () => {
     const options = { user: DEVELOPER, theme: 'dark', path: '/view/7' };
     const page = await openModule(await siteShowing('probe'), 'jira:adminPage', options);
     await page.getByText(`${DEVELOPER} in dark at /view/7`).waitFor();
@@ -51,6 +51,11 @@ describeInBrowser('the UI Kit renderer', () => {
     expect(page.url()).toMatch(/\/jira\/settings\/apps\/[\w-]+\/sandbox-environment\/next$/);
     await page.goBack();
     await page.getByText('at /view/7').waitFor();
+
+    await page.getByRole('button', { name: 'Flag' }).click();
+    await page.getByRole('status').getByText('All saved').waitFor();
+    await page.getByRole('button', { name: 'Leave' }).click();
+    await page.getByRole('heading', { name: 'Choose an issue' }).waitFor();
   });
 
   it('fires sample events from the frame', async () => {

@@ -1,7 +1,6 @@
 import Heading from '@atlaskit/heading/heading';
 import ProgressBar from '@atlaskit/progress-bar/progress-bar';
 import SectionMessage from '@atlaskit/section-message/message';
-import SectionMessageAction from '@atlaskit/section-message/message-action';
 import Spinner from '@atlaskit/spinner/spinner';
 import type { EmptyStateProps } from '@forge/react';
 import React, { type ReactNode } from 'react';
@@ -29,7 +28,6 @@ export const feedback: Mappings = {
     'description header headingLevel primaryAction secondaryAction tertiaryAction testId width',
   ),
   ProgressBar: mapTo(ProgressBar, 'appearance ariaLabel isIndeterminate testId value'),
-  SectionMessage: mapTo(SectionMessage, 'actions appearance testId title'),
-  SectionMessageAction: mapTo(SectionMessageAction, 'onClick testId'),
+  SectionMessage: mapTo(SectionMessage, 'appearance testId title'),
   Spinner: mapTo(Spinner, 'appearance delay label size testId'),
 };

@@ -1,6 +1,4 @@
 import { ErrorMessage } from '@atlaskit/form/error-message';
-import { FormFooter } from '@atlaskit/form/form-footer';
-import { FormSection } from '@atlaskit/form/form-section';
 import { HelperMessage } from '@atlaskit/form/helper-message';
 import { Label as AtlaskitLabel } from '@atlaskit/form/label/default';
 import { RequiredAsterisk } from '@atlaskit/form/required-asterisk';
@@ -22,8 +20,6 @@ function Label({ labelFor, ...props }: LabelProps): ReactNode {
 
 export const form: Mappings = {
   Form: mapTo(Form, 'onSubmit'),
-  FormFooter: mapTo(FormFooter, 'align'),
-  FormSection: mapTo(FormSection, 'description title'),
   Label: mapTo(Label, 'id labelFor testId'),
   ErrorMessage: mapTo(ErrorMessage, 'testId'),
   HelperMessage: mapTo(HelperMessage, 'testId'),

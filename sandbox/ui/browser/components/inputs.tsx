@@ -1,9 +1,7 @@
 import DatePicker from '@atlaskit/datetime-picker/date-picker';
-import RadioGroup from '@atlaskit/radio/radio-group';
 import Select from '@atlaskit/select/default';
 import TextArea from '@atlaskit/textarea/text-area';
 import Textfield from '@atlaskit/textfield/text-field';
-import Toggle from '@atlaskit/toggle/toggle';
 import React, { type ComponentProps, type ReactNode } from 'react';
 import { type Mappings, mapTo } from './mapping';
 
@@ -32,15 +30,10 @@ function Checkbox({ label, isChecked, isDisabled, testId, ...input }: CheckboxPr
 export const inputs: Mappings = {
   Checkbox: mapTo(Checkbox, `${FIELD} ${ARIA} defaultChecked isChecked label`),
   DatePicker: mapTo(DatePicker, `${TYPED} ${ARIA} dateFormat locale maxDate minDate spacing weekStartDay`),
-  RadioGroup: mapTo(
-    RadioGroup,
-    'aria-labelledby defaultValue isDisabled isInvalid isRequired name onChange options testId value',
-  ),
   Select: mapTo(
     Select,
     `${TYPED} closeMenuOnSelect inputId inputValue isClearable isLoading isMulti isSearchable onInputChange options spacing`,
   ),
   TextArea: mapTo(TextArea, `${TEXT} maxHeight minimumRows resize spellCheck`),
   Textfield: mapTo(Textfield, `${TEXT} elemAfterInput elemBeforeInput max min pattern type width`),
-  Toggle: mapTo(Toggle, `${FIELD} defaultChecked isChecked label size`),
 };

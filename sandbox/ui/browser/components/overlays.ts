@@ -4,7 +4,6 @@ import ModalFooter from '@atlaskit/modal-dialog/modal-footer';
 import ModalHeader from '@atlaskit/modal-dialog/modal-header';
 import ModalTitle from '@atlaskit/modal-dialog/modal-title';
 import ModalTransition from '@atlaskit/modal-dialog/modal-transition';
-import Tooltip from '@atlaskit/tooltip/Tooltip';
 import { type Mappings, mapTo } from './mapping';
 
 export const overlays: Mappings = {
@@ -14,5 +13,4 @@ export const overlays: Mappings = {
   ModalHeader: mapTo(ModalHeader, 'testId'),
   ModalTitle: mapTo(ModalTitle, 'appearance isMultiline testId'),
   ModalTransition: mapTo(ModalTransition),
-  Tooltip: mapTo(Tooltip, 'content delay mousePosition position testId truncate'),
 };

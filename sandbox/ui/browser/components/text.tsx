@@ -1,9 +1,8 @@
-import Badge from '@atlaskit/badge/badge';
 import Heading from '@atlaskit/heading/heading';
 import AtlaskitLink from '@atlaskit/link/link';
 import Lozenge from '@atlaskit/lozenge/lozenge';
 import { Text as AtlaskitText } from '@atlaskit/primitives/compiled/text';
-import type { CodeBlockProps, CodeProps, HeadingProps, ListProps } from '@forge/react';
+import type { CodeBlockProps, HeadingProps, ListProps } from '@forge/react';
 import React, { type ComponentProps, type PropsWithChildren, type ReactNode } from 'react';
 import { localUrl, useSite } from '../site';
 import { type Mappings, mapTo } from './mapping';
@@ -28,14 +27,6 @@ function Link({ href, openNewTab, children }: PropsWithChildren<{ href: string; 
   );
 }
 
-function Code({ children, testId }: CodeProps): ReactNode {
-  return (
-    <code className="code" data-testid={testId}>
-      {children}
-    </code>
-  );
-}
-
 /** Without the colours of its language. */
 function CodeBlock({ text, showLineNumbers = true, shouldWrapLongLines, testId }: CodeBlockProps): ReactNode {
   return (
@@ -54,8 +45,6 @@ function List({ type, children }: ListProps): ReactNode {
 }
 
 export const text: Mappings = {
-  Badge: mapTo(Badge, 'appearance max testId'),
-  Code: mapTo(Code, 'testId'),
   CodeBlock: mapTo(CodeBlock, 'language shouldWrapLongLines showLineNumbers testId text'),
   Heading: mapTo(SizedHeading, 'as color id size testId'),
   Link: mapTo(Link, 'href openNewTab'),
