@@ -5,7 +5,7 @@ import { type DeliverySummary, deliverySummaryColumns } from './log';
 import { deliveries, messages } from './schema/pipeline';
 
 /** How far down an index one search reads for matches. */
-export const SEARCHED_ROWS = 20_000;
+const SEARCHED_ROWS = 20_000;
 /** An issue's newest events that a search covers. */
 const ISSUE_MESSAGES = 2000;
 

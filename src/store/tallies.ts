@@ -6,7 +6,7 @@ import { tallies } from './schema/statistics';
 import { ERRNO, hasErrno } from './statement';
 
 /** No statement here sums more attempts than this. */
-export const SLICE_ATTEMPTS = 20_000;
+const SLICE_ATTEMPTS = 20_000;
 const MOST_ENDPOINTS = 2000;
 const EXPIRED_ROWS = 5000;
 

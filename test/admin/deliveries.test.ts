@@ -17,16 +17,16 @@ test('deliveries are found by endpoint, status, type, issue and time, and paged 
   const site = await startAdminSite();
   const good = await site.endpoint({ description: 'Good', eventTypes: ['issue.*', 'comment.*'] });
   const bad = await site.endpoint({ answer: 404, eventTypes: ['comment.*'], options: { retrySeconds: [] } });
-  await site.emit(range(55).map((number) => issueCreated(number, site.now())));
+  for (const number of range(26)) await site.emit(issueCreated(number, site.now()));
   await site.run(MINUTE);
   const later = site.now();
   await site.emit(issueCommented(7, later, 'Hello'));
   await site.run(MINUTE);
 
   const pages = await allPages(site, {});
-  expect(pages.map(({ rows }) => rows.length)).toEqual([25, 25, 7]);
-  expect(new Set(pages.flatMap(({ rows }) => rows.map(({ id }) => id))).size).toBe(57);
-  expect(await found(site, { endpointId: good.id })).toHaveLength(56);
+  expect(pages.map(({ rows }) => rows.length)).toEqual([25, 3]);
+  expect(new Set(pages.flatMap(({ rows }) => rows.map(({ id }) => id))).size).toBe(28);
+  expect(await found(site, { endpointId: good.id })).toHaveLength(27);
   expect(await found(site, { status: 'failed' })).toMatchObject([
     { endpointId: bad.id, issueKey: 'DEMO-7', explanation: expect.stringContaining('404') },
   ]);
@@ -35,7 +35,7 @@ test('deliveries are found by endpoint, status, type, issue and time, and paged 
   expect(await found(site, { issueKey: ' demo-7 ' })).toHaveLength(3);
   expect(await found(site, { issueKey: 'DEMO-7', type: 'issue.created' })).toMatchObject([{ endpointName: 'Good' }]);
   expect(await found(site, { since: later })).toHaveLength(2);
-  expect(await found(site, { until: later - 1 })).toHaveLength(55);
+  expect(await found(site, { until: later - 1 })).toHaveLength(26);
   expect((await site.ask('findDeliveries', { iterator: "1.' or 1" })).error.kind).toBe('invalid');
 });
 

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { backfillOnOptIn } from '../../cascade/manage';
 import { endpointChangeInput, uidInput } from '../../endpoints/endpoint-input';
 import { headerNameInput, headersInput } from '../../endpoints/headers';
 import { changeHeaders, createEndpoint, updateEndpoint } from '../../endpoints/manage';
@@ -94,7 +93,7 @@ function planCreation(given: Entry, appId: string | undefined): Omit<Step, 'name
     ],
     async apply() {
       if (!appId) throw new Refusal('not_found', `There is no application ${given.application}, here or in the file.`);
-      await backfillOnOptIn(await createEndpoint(appId, { ...given, options, disabled }));
+      await createEndpoint(appId, { ...given, options, disabled });
     },
   };
 }
@@ -113,7 +112,6 @@ function planChange(given: Entry, existing: Endpoint): Omit<Step, 'name'> {
     ],
     async apply() {
       const updated = await updateEndpoint(existing, { ...settings, options });
-      await backfillOnOptIn(updated, existing);
       if (settings.headers && changes.includes('headers'))
         await changeHeaders(updated, { headers: settings.headers, deleteHeaders: Object.keys(existing.headers) }, true);
     },

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { getApplication, resolveAppId } from '../../applications/manage';
 import { sendTestPing } from '../../applications/send-test';
-import { backfillOnOptIn, getBackfillState, restartBackfill } from '../../cascade/manage';
+import { getBackfillState, restartBackfill } from '../../cascade/manage';
 import { deliveryIdOf } from '../../delivery/new-delivery';
 import { endpointChangeInput, headersChangeInput, newEndpointInput } from '../../endpoints/endpoint-input';
 import { changeHeaders, createEndpoint, deleteEndpoint, setPaused, updateEndpoint } from '../../endpoints/manage';
@@ -35,14 +35,12 @@ export const endpointOperations = {
 
   createEndpoint: audited(newEndpointInput.extend({ appId: idInput.default(JIRA_APP_ID) }), async (input) => {
     const endpoint = await createEndpoint(await resolveAppId(input.appId), input);
-    await backfillOnOptIn(endpoint);
     return { action: 'Created an endpoint', target: auditName(endpoint), result: { id: endpoint.id } };
   }),
 
   updateEndpoint: audited(endpointChangeInput.extend({ id: idInput, ...headersChangeInput.shape }), async (input) => {
     const before = await endpointById(input.id);
     let after = await updateEndpoint(before, input);
-    await backfillOnOptIn(after, before);
     if (Object.keys(input.headers).length > 0 || input.deleteHeaders?.length)
       after = await changeHeaders(after, input, true);
     return {
