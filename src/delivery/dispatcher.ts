@@ -21,7 +21,8 @@ const SETTLE_MARGIN_MS = 5 * SECOND;
 /** Carries one worker's leased deliveries to their outcomes, side by side, and writes those in batches. */
 export class Dispatcher {
   readonly #credentials = new CredentialCache();
-  readonly #inFlight = new Set<Claimed>();
+  /** With the time at which each was started. */
+  readonly #inFlight = new Map<Claimed, number>();
   readonly #endpoints = new Map<string, Endpoint>();
   #outcomes: Outcome[] = [];
 
@@ -32,7 +33,12 @@ export class Dispatcher {
   }
 
   get bytesInFlight(): number {
-    return [...this.#inFlight].reduce((sum, row) => sum + row.bytes, 0);
+    return [...this.#inFlight.keys()].reduce((sum, row) => sum + row.bytes, 0);
+  }
+
+  hasStartedSince(time: number): boolean {
+    for (const startedAt of this.#inFlight.values()) if (startedAt >= time) return true;
+    return false;
   }
 
   get unsettled(): number {
@@ -101,7 +107,7 @@ export class Dispatcher {
   #start(assignments: Assignment[], task: () => Promise<void>): void {
     if (assignments.length === 0) return;
     for (const { row, endpoint } of assignments) {
-      this.#inFlight.add(row);
+      this.#inFlight.set(row, Date.now());
       this.#endpoints.set(endpoint.id, endpoint);
     }
     task()

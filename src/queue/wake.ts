@@ -1,7 +1,7 @@
 // Who looks for work next. `control.wake_at` holds one promise: by a running worker, or by a queued wake-up.
 import { tryPush } from '../platform/queue';
 import { MINUTE, SECOND } from '../platform/time';
-import { ARRIVALS_COUNTED, promiseWake, type Survey } from '../store/survey';
+import { ARRIVALS_COUNTED, promiseWake, type Survey, withdrawWake } from '../store/survey';
 import { nextDueAt } from './lanes';
 
 /** Arrivals in one second. Beyond this, a pass for each would use up Forge's 150 statements a second. */
@@ -9,12 +9,11 @@ const BURST_ARRIVALS = 8;
 const TURN_MS = SECOND;
 /** Allows for the clocks of two invocations to differ. */
 const SKEW_MS = 100;
+/** Shares that keep ten or so standing by, from one minute's quota to the next. */
+const STANDBY = { joining: 0.04, staying: 0.96, mostSeconds: 3 };
 const WATCH_MS = 20 * SECOND;
 /** The five-minute sweeper comes by before anything later falls due. */
 const HORIZON_MS = 7 * MINUTE;
-
-/** Work that is merely due gets a second's delay, so that no fault can make workers spin. */
-export const AT_ONCE = 0;
 
 /** In a burst one worker does the work in batches, and the others only store their event. */
 export class Attendance {
@@ -22,7 +21,7 @@ export class Attendance {
   promisedAt = 0;
 
   async mayWork(survey: Survey): Promise<boolean> {
-    if (survey.arrivals.lastSecond < BURST_ARRIVALS) return true;
+    if (!isBurst(survey)) return true;
     const now = Date.now();
     const isMine = survey.wakeAt === this.promisedAt;
     if (isMine && this.promisedAt > now + TURN_MS / 2) return true;
@@ -31,6 +30,26 @@ export class Attendance {
     if (won) this.promisedAt = now + TURN_MS;
     return won;
   }
+
+  /** Lets the next worker take over without waiting for this one's promise to lapse. */
+  async withdraw(): Promise<void> {
+    if (this.promisedAt > Date.now()) await withdrawWake(this.promisedAt);
+    this.promisedAt = 0;
+  }
+}
+
+function isBurst({ arrivals }: Survey): boolean {
+  return arrivals.lastSecond >= BURST_ARRIVALS;
+}
+
+/**
+ * A burst spends the queue's quota, so a worker that runs out of budget may be unable to wake the next, and a hanging
+ * request keeps it from returning. Some of the consumers that it turned away stand by, by asking Forge for a retry.
+ * Gives the seconds until this one looks again, if it is to.
+ */
+export function standbySeconds(survey: Survey, isRerun: boolean): number | undefined {
+  const staysOn = isBurst(survey) && Math.random() < (isRerun ? STANDBY.staying : STANDBY.joining);
+  return staysOn ? 1 + Math.floor(Math.random() * STANDBY.mostSeconds) : undefined;
 }
 
 function isCovered({ wakeAt, at }: Survey, neededAt: number): boolean {
@@ -56,7 +75,8 @@ export async function arrangeWake(
 ): Promise<number | undefined> {
   const now = Date.now();
   if (dueAt > now + HORIZON_MS) return undefined;
-  const delaySeconds = dueAt === AT_ONCE ? 0 : Math.max(1, Math.ceil((dueAt - now) / SECOND));
+  // Even work that is due gets a second's delay, so that no fault can make workers spin.
+  const delaySeconds = Math.max(1, Math.ceil((dueAt - now) / SECOND));
   const at = now + delaySeconds * SECOND;
   if (!distrustPromises && isCovered(survey, at)) return undefined;
   const won = await promiseWake(at, survey.at + SKEW_MS, at + SKEW_MS);

@@ -5,6 +5,7 @@ import { JOB_STEP_BUDGET } from '../model/job';
 import type { MessageHead } from '../model/message';
 import { callsLeft, millisLeft } from '../platform/budget';
 import { logFault } from '../platform/log';
+import { tryPush } from '../platform/queue';
 import { MINUTE, SECOND, sleep, waitAtMost } from '../platform/time';
 import type { SettingsCache } from '../store/endpoints';
 import { type Survey, surveyWork } from '../store/survey';
@@ -12,7 +13,7 @@ import { Claimer } from './claim-work';
 import { JobRunner } from './job-runner';
 import { nextDueAt } from './lanes';
 import { abandonStep, reclaimStep, releaseStep, routeStep, sealStep } from './pass';
-import { AT_ONCE, Attendance, arrangeWake, nextVisitAt } from './wake';
+import { Attendance, arrangeWake, nextVisitAt, standbySeconds } from './wake';
 
 /** Kept back for one pass, for writing its results and for handing on. */
 const RESERVE = { calls: 150, ms: 3 * MINUTE };
@@ -43,7 +44,6 @@ export class Worker {
   readonly #observers: MessageObserver[];
   #onResult: () => void = () => {};
   #hasWorked = false;
-  #faultsInARow = 0;
 
   constructor(features: Feature[]) {
     this.#observers = features.flatMap(({ observer }) => observer ?? []);
@@ -55,27 +55,38 @@ export class Worker {
 
   /** Gives a delay in seconds when it needs to run again and could not queue a wake-up. */
   async run({ inHand = [], isRerun = false }: Shift): Promise<number | undefined> {
-    for (let own = inHand; ; own = []) {
+    let faultsInARow = 0;
+    for (let own = inHand; this.#canAffordPass && faultsInARow < FAULT.mostInARow; own = []) {
       try {
-        await this.#dispatcher.settle();
-        const inFlightBefore = this.#inFlight;
-        const survey = await surveyWork(this.#settings, own[0]?.appId);
-        const mayWork = this.#canAffordPass && (await this.#attendance.mayWork(survey));
-        const moved = mayWork && (await this.#pass(survey, own));
-        this.#faultsInARow = 0;
-        this.#hasWorked ||= moved;
-        if (this.#inFlight > 0) await this.#awaitResults(survey);
-        // A result that came during the survey is not in it.
-        else if (moved || inFlightBefore > 0 || this.#dispatcher.unsettled > 0) await this.#keepPace(survey);
-        else if (!(await this.#linger(survey, mayWork))) return await this.#handOn(survey, isRerun);
+        const lastSurvey = await this.#turn(own);
+        faultsInARow = 0;
+        if (lastSurvey)
+          return (
+            standbySeconds(lastSurvey, isRerun) ?? (await arrangeWake(lastSurvey, nextVisitAt(lastSurvey), isRerun))
+          );
       } catch (error) {
         logFault('a pass', error);
-        this.#faultsInARow += 1;
-        while (this.#inFlight > 0 && this.#faultsInARow >= FAULT.mostInARow) await this.#nextResult(LONGEST_POLL_MS);
-        if (this.#faultsInARow > FAULT.mostInARow || callsLeft() <= 0) return FAULT.retrySeconds;
-        await sleep(FAULT.pauseMs * this.#faultsInARow);
+        await sleep(FAULT.pauseMs * ++faultsInARow);
       }
     }
+    if (faultsInARow < FAULT.mostInARow) return this.#handOn();
+    await this.#windDown();
+    return FAULT.retrySeconds;
+  }
+
+  /** Writes results, surveys, starts what is due and waits. Gives the survey when it shows no reason to stay. */
+  async #turn(inHand: MessageHead[]): Promise<Survey | undefined> {
+    await this.#dispatcher.settle();
+    // A result that comes during the survey is not in it.
+    const wasBusy = this.#inFlight > 0;
+    const survey = await surveyWork(this.#settings, inHand[0]?.appId);
+    const mayWork = await this.#attendance.mayWork(survey);
+    const moved = mayWork && (await this.#pass(survey, inHand));
+    this.#hasWorked ||= moved;
+    if (this.#inFlight > 0) await this.#awaitResults(survey);
+    else if (moved || wasBusy || this.#dispatcher.unsettled > 0) await this.#keepPace(survey);
+    else if (!(await this.#linger(survey, mayWork))) return survey;
+    return undefined;
   }
 
   async #pass(survey: Survey, inHand: MessageHead[]): Promise<boolean> {
@@ -106,7 +117,7 @@ export class Worker {
 
   /** How many more things of this cost can be started. */
   #spareCalls(costOfEach: number): number {
-    const promised = this.#dispatcher.rowsInFlight * CALLS_A_DELIVERY + this.#jobs.running * JOB_STEP_BUDGET.calls;
+    const promised = this.#dispatcher.rowsInFlight + this.#jobs.running * JOB_STEP_BUDGET.calls;
     return Math.max(0, Math.floor((callsLeft() - RESERVE.calls - promised) / costOfEach));
   }
 
@@ -116,16 +127,14 @@ export class Worker {
 
   /** Waits for the first result or the next due time, and then briefly for the results that follow it. */
   async #awaitResults(survey: Survey): Promise<void> {
+    if (!this.#canAffordPass) return;
     if (this.#dispatcher.unsettled === 0) {
-      const dueAt = Math.min(
-        this.#attendance.promisedAt > survey.at ? this.#attendance.promisedAt - SECOND / 2 : Infinity,
-        this.#nextFutureDue(survey),
-      );
-      await this.#nextResult(Math.min(LONGEST_POLL_MS, Math.max(PASS_GAP_MS, dueAt - Date.now())));
+      const dueAt = this.#attendance.promisedAt > survey.at ? survey.at : this.#nextFutureDue(survey);
+      await this.#nextResult(Math.min(LONGEST_POLL_MS, Math.max(survey.at + PASS_GAP_MS, dueAt) - Date.now()));
     }
-    const gatherUntil = Date.now() + GATHER_MS;
-    while (this.#inFlight > 0 && this.#dispatcher.unsettled > 0 && Date.now() < gatherUntil)
-      await this.#nextResult(gatherUntil - Date.now());
+    // A request of an earlier pass is a slow one, and not waited for.
+    if (this.#dispatcher.unsettled > 0)
+      await this.#gather(GATHER_MS, () => this.#dispatcher.hasStartedSince(survey.at));
   }
 
   /** What was due at the survey has been claimed, unless this worker has no room for it. */
@@ -146,7 +155,6 @@ export class Worker {
 
   /** Stays for a promise that it made, or for work that is nearly due. A paced endpoint's next turn is left to a wake-up. */
   async #linger(survey: Survey, mayWork: boolean): Promise<boolean> {
-    if (!this.#canAffordPass) return false;
     const { promisedAt } = this.#attendance;
     const dueAt =
       mayWork && this.#hasWorked ? nextDueAt(survey, ({ endpoint }) => !paceOf(endpoint, survey.at)) : Infinity;
@@ -159,9 +167,28 @@ export class Worker {
     return true;
   }
 
-  /** A worker out of budget hands on even with nothing due: deliveries may be held behind those it finished. */
-  #handOn(survey: Survey, isRerun: boolean): Promise<number | undefined> {
-    const isSpent = !this.#canAffordPass;
-    return arrangeWake(survey, isSpent ? AT_ONCE : nextVisitAt(survey), isRerun || isSpent);
+  /** Out of budget. The next worker is woken first, since this one may have a slow request to wait for. */
+  async #handOn(): Promise<number | undefined> {
+    await this.#attendance.withdraw().catch((error) => logFault('handing on', error));
+    const isRelieved = await tryPush({});
+    const hadResults = await this.#windDown();
+    // The next worker may have left before these results, which can free or schedule more work.
+    return (hadResults ? await tryPush({}) : isRelieved) ? undefined : 1;
+  }
+
+  /** Sees what is under way to its end, writing results as they come. True if there were any. */
+  async #windDown(): Promise<boolean> {
+    const hadResults = this.#inFlight > 0 || this.#dispatcher.unsettled > 0;
+    for (let isLast = !hadResults; !isLast; ) {
+      isLast = this.#inFlight === 0;
+      await this.#dispatcher.settle().catch((error) => logFault('writing results', error));
+      if (this.#inFlight > 0) await this.#gather(SECOND, () => this.#inFlight > 0);
+    }
+    return hadResults;
+  }
+
+  async #gather(mostMs: number, isMoreComing: () => boolean): Promise<void> {
+    const until = Date.now() + mostMs;
+    while (isMoreComing() && Date.now() < until) await this.#nextResult(until - Date.now());
   }
 }

@@ -111,3 +111,10 @@ export async function promiseWake(at: number, lapsedBy: number, soonEnough: numb
     )) > 0
   );
 }
+
+export async function withdrawWake(promisedAt: number): Promise<void> {
+  await db
+    .update(control)
+    .set({ wakeAt: 0 })
+    .where(and(eq(control.id, CONTROL_ID), eq(control.wakeAt, promisedAt)));
+}
