@@ -23,7 +23,7 @@ export const INBOUND_MIGRATIONS: Migration[] = [
     status VARCHAR(16) NOT NULL,
     reason TEXT NULL,
     title VARCHAR(255) NULL,
-    depth INT NOT NULL,
+    \`depth\` INT NOT NULL,
     may_be_loop BOOLEAN NOT NULL,
     issue_id VARCHAR(64) NULL,
     issue_key VARCHAR(255) NULL,

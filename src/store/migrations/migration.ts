@@ -8,6 +8,6 @@ export interface Migration {
 export function createTable(table: string, definition: string): Migration {
   return {
     name: `create_${table}`,
-    statement: `CREATE TABLE IF NOT EXISTS ${table} (${definition}) DEFAULT CHARSET=utf8mb4 COLLATE=utf8mb4_bin`,
+    statement: `CREATE TABLE IF NOT EXISTS \`${table}\` (${definition}) DEFAULT CHARSET=utf8mb4 COLLATE=utf8mb4_bin`,
   };
 }
