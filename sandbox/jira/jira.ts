@@ -31,6 +31,8 @@ export class Jira {
   readonly issues: Shelf<Issue>;
   readonly versions: Shelf<ProjectPart>;
   readonly components: Shelf<ProjectPart>;
+  /** The ids of issues that a bulk fetch reports a passing fault for, in place of the issue. */
+  readonly unreadableIssues = new Set<string>();
   /** When each deleted issue went, so that a late event does not bring it back. */
   readonly #deletedAt: Shelf<number>;
 

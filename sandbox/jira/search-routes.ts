@@ -58,15 +58,7 @@ export const searchRoutes = jiraRoutes()
     })),
   )
   .post('/search/jql', reading, (c) => answer(c, searchBody, (body) => search(body, c.env)))
-  .post('/issue/bulkfetch', reading, (c) =>
-    answer(c, bulkFetchBody, ({ issueIdsOrKeys, fields }) => ({
-      issues: unique(issueIdsOrKeys.flatMap((name) => visibleIssue(c.env, name) ?? []))
-        .sort((a, b) => Number(a.id) - Number(b.id))
-        .map((issue) => issueOut(c.env.jira, issue, fields?.length ? fields : ['*navigable'], true)),
-      // Only for passing faults: an issue that is missing or hidden is just left out.
-      issueErrors: [],
-    })),
-  )
+  .post('/issue/bulkfetch', reading, (c) => answer(c, bulkFetchBody, (body) => bulkFetch(body, c.env)))
   .get('/issue/:issue', reading, ({ req, env }) => {
     const issue = visibleIssue(env, req.param('issue'));
     return issue ? Response.json(issueOut(env.jira, issue, req.queries('fields') ?? ['*all'], false)) : noSuchIssue();
@@ -121,5 +113,18 @@ function search(
     issues: page.issues.map((issue) => issueOut(context.jira, issue, fields, true)),
     isLast: page.nextPageToken === undefined,
     nextPageToken: page.nextPageToken,
+  };
+}
+
+function bulkFetch({ issueIdsOrKeys, fields }: z.output<typeof bulkFetchBody>, context: JqlContext): object {
+  const found = unique(issueIdsOrKeys.flatMap((name) => visibleIssue(context, name) ?? []));
+  const isUnreadable = ({ id }: Issue): boolean => context.jira.unreadableIssues.has(id);
+  return {
+    issues: found
+      .filter((issue) => !isUnreadable(issue))
+      .sort((a, b) => Number(a.id) - Number(b.id))
+      .map((issue) => issueOut(context.jira, issue, fields?.length ? fields : ['*navigable'], true)),
+    // Only for passing faults: an issue that is missing or hidden is just left out.
+    issueErrors: found.filter(isUnreadable).map(({ id }) => ({ id, errorMessage: 'The issue could not be read.' })),
   };
 }

@@ -45,6 +45,22 @@ test('an issue is found again though search has not indexed it, among many other
   expect(all()).toHaveLength(122);
 });
 
+test('an issue that Jira fails to read back is not created again', async () => {
+  const site = await startSite();
+  const source = await addSource(site);
+  onFirstWrite(site, { fail: 'after' });
+  await source.act();
+  const { unreadableIssues } = site.sandbox.jira;
+  unreadableIssues.add(issuesOf(site)[0].id);
+  await site.run(11 * MINUTE);
+  expect(issuesOf(site)).toHaveLength(1);
+
+  unreadableIssues.clear();
+  await site.run(11 * MINUTE);
+  expect(await actionsOf(site)).toMatchObject([{ status: 'completed', issueKey: 'DEMO-1' }]);
+  expect(issuesOf(site)).toHaveLength(1);
+});
+
 test('a transition whose answer was lost is not made again after someone has moved the issue on', async () => {
   const site = await startSite();
   await seedJira(site, issueCreated(1, site.now()));

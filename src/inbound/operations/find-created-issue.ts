@@ -1,6 +1,7 @@
 import { route } from '@forge/api';
 import { timeAt } from '../../events/forge-events';
 import { callJira, JiraError } from '../../platform/jira';
+import { fetchIssuesById } from '../../platform/jira-search';
 import { textAt } from '../../platform/json';
 import { selectCreatedKeys } from '../../store/inbound-actions';
 import { type Change, SETTLE_MS, SKEW_MS, tooManyToSearch } from './operation';
@@ -12,7 +13,7 @@ const KEYS_AT_ONCE = 100;
 const MOST_KEYS = 5000;
 
 interface Issues {
-  issues: { id: string; key: string; fields?: object }[];
+  issues: { key: string }[];
 }
 
 /**
@@ -30,9 +31,9 @@ export async function findCreatedIssue(
   const lastKnown = await highestNumber(`project = "${project}"`);
   for (let first = lastBefore + 1; first <= lastBefore + MOST_KEYS; first += KEYS_AT_ONCE) {
     const issueIdsOrKeys = Array.from({ length: KEYS_AT_ONCE }, (_, index) => `${project}-${first + index}`);
-    const { issues } = await callJira<Issues>(route`/rest/api/3/issue/bulkfetch`, {
-      body: { issueIdsOrKeys, fields: ['created'] },
-    });
+    const { issues, hasErrors } = await fetchIssuesById(issueIdsOrKeys, ['created']);
+    // The issue that Jira could not read may be the one sought.
+    if (hasErrors) throw new JiraError(0, ['It left an issue out.']);
     if (issues.length === 0 && first > lastKnown) return undefined;
     const ofOtherActions = await selectCreatedKeys(issueIdsOrKeys);
     for (const { id, key, fields } of issues) {
