@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Queue, Worker } from 'bullmq';
 import { Webhook } from 'standardwebhooks';
+import type { Undelivered } from '../../sandbox/forge/async-events';
 import { sandboxUrl } from '../../sandbox/forge/network';
 import { listen } from '../../sandbox/http/listen';
 import { ENDPOINT_CONCURRENCY } from '../../src/queue/lanes';
@@ -105,7 +106,8 @@ const hookline =
       // The clock is left to flow, so that every pause the app makes is counted.
       return timed(async () => {
         await api('POST', '/app/jira/endpoint/far/resume');
-        while (sandbox.events.undelivered.all().length > 0) await sleep(5);
+        const isDue = ({ dueAt }: Undelivered): boolean => dueAt <= sandbox.platform.clock.now() + 1000;
+        while (sandbox.events.undelivered.all().some(isDue)) await sleep(5);
       });
     });
 

@@ -69,8 +69,11 @@ function appScope(): Record<string, unknown> {
     }),
     setTimeout(callback: () => void, ms = 0): Timer {
       const invocation = running();
-      const fire = AsyncResource.bind(() => invocation.timers.delete(timer) && callback());
-      const timer = invocation.clock.after(ms, fire);
+      const context = new AsyncResource('Timer');
+      const timer = invocation.clock.after(
+        ms,
+        () => invocation.timers.delete(timer) && context.runInAsyncScope(callback),
+      );
       if (!invocation.ended) invocation.timers.add(timer);
       return timer;
     },

@@ -42,7 +42,8 @@ export class Network {
       await response.body?.cancel();
       return this.carry(new URL(location, url), init, redirects + 1);
     }
-    if (!response.body || response.headers.get('content-length') === '0') return new Response(null, response);
+    if (!response.body) return response;
+    if (response.headers.get('content-length') === '0') return new Response(null, response);
     // Reading the body is real work too, which the clock must not jump over.
     const reader = response.body.getReader();
     const body = new ReadableStream<Uint8Array>(

@@ -158,13 +158,21 @@ export class Runtime {
       if (kind === 'http') throw networkError('ELIMIT', 'The invocation has made too many requests.');
       return forgeError(400, 'REQUEST_LIMIT_EXCEEDED', 'The invocation has made too many requests.');
     }
-    const body =
+    const textOfBody = (): string =>
       typeof init.body === 'string'
         ? init.body
         : init.body instanceof Uint8Array
           ? Buffer.from(init.body).toString()
           : '';
-    const call = { kind, path, body, invocation, index: invocation.calls++ };
+    const call = {
+      kind,
+      path,
+      get body() {
+        return textOfBody();
+      },
+      invocation,
+      index: invocation.calls++,
+    };
     const [fault] = [...this.interceptors].flatMap((intercept) => intercept(call) ?? []);
     const perform = async (): Promise<Response> => {
       const halfTrip = (this.latencyMs[kind] ?? 0) / 2;

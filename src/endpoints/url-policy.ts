@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
 import { EGRESS_PORTS } from '../platform/forge-limits';
@@ -27,7 +28,7 @@ export function urlProblem(text: string): string | undefined {
 
 /** The URL parser has already turned decimal, octal, hexadecimal and full-width spellings into the usual one. */
 function hostProblem(host: string): string | undefined {
-  if (ipaddr.isValid(host)) {
+  if (isIP(host)) {
     const address = ipaddr.parse(host);
     const isGlobal = address instanceof ipaddr.IPv6 ? address.match(GLOBAL_IPV6) : !PLATFORM_ADDRESSES.includes(host);
     if (isGlobal && address.range() === 'unicast') return undefined;

@@ -121,20 +121,24 @@ export class Worker {
     return Math.max(0, Math.floor((callsLeft() - RESERVE.calls - promised) / costOfEach));
   }
 
-  #nextResult(mostMs: number): Promise<void> {
-    return waitAtMost(mostMs, new Promise<void>((resolve) => (this.#onResult = resolve)));
+  /** Waits until the results that come in make `isEnough` true, but no longer than this. */
+  async #gather(mostMs: number, isEnough: () => boolean): Promise<void> {
+    if (isEnough()) return;
+    await waitAtMost(mostMs, new Promise<void>((resolve) => (this.#onResult = () => isEnough() && resolve())));
   }
 
   /** Waits for the first result or the next due time, and then briefly for the results that follow it. */
   async #awaitResults(survey: Survey): Promise<void> {
     if (!this.#canAffordPass) return;
-    if (this.#dispatcher.unsettled === 0) {
-      const dueAt = this.#attendance.promisedAt > survey.at ? survey.at : this.#nextFutureDue(survey);
-      await this.#nextResult(Math.min(LONGEST_POLL_MS, Math.max(survey.at + PASS_GAP_MS, dueAt) - Date.now()));
-    }
+    const [dispatcher, jobsBefore] = [this.#dispatcher, this.#jobs.running];
+    const dueAt = this.#attendance.promisedAt > survey.at ? survey.at : this.#nextFutureDue(survey);
+    const mostMs = Math.min(LONGEST_POLL_MS, Math.max(survey.at + PASS_GAP_MS, dueAt) - Date.now());
+    await this.#gather(
+      mostMs,
+      () => dispatcher.unsettled > 0 || this.#jobs.running < jobsBefore || this.#inFlight === 0,
+    );
     // A request of an earlier pass is a slow one, and not waited for.
-    if (this.#dispatcher.unsettled > 0)
-      await this.#gather(GATHER_MS, () => this.#dispatcher.hasStartedSince(survey.at));
+    if (dispatcher.unsettled > 0) await this.#gather(GATHER_MS, () => !dispatcher.hasStartedSince(survey.at));
   }
 
   /** What was due at the survey has been claimed, unless this worker has no room for it. */
@@ -182,13 +186,8 @@ export class Worker {
     for (let isLast = !hadResults; !isLast; ) {
       isLast = this.#inFlight === 0;
       await this.#dispatcher.settle().catch((error) => logFault('writing results', error));
-      if (this.#inFlight > 0) await this.#gather(SECOND, () => this.#inFlight > 0);
+      await this.#gather(SECOND, () => this.#inFlight === 0);
     }
     return hadResults;
-  }
-
-  async #gather(mostMs: number, isMoreComing: () => boolean): Promise<void> {
-    const until = Date.now() + mostMs;
-    while (isMoreComing() && Date.now() < until) await this.#nextResult(until - Date.now());
   }
 }
