@@ -102,7 +102,7 @@ async function fillLog(database: Database, attempts: number, now: number): Promi
     `INSERT INTO deliveries (id, message_id, endpoint_id, type, subject, occurred_at, tiebreak, bytes, state, ready_at, prepared, created_at, updated_at)
       SELECT CONCAT('dlv_', MD5(CONCAT(m.id, e.id))), m.id, e.id, m.type, m.issue_id, m.received_at, 0, 1000, ${outcome}, m.received_at, 1, m.received_at, m.received_at
       FROM messages m, endpoints e`,
-    `INSERT INTO attempts (id, delivery_id, message_id, endpoint_id, outcome, manual, started_at, duration_ms, status_code, response)
+    `INSERT INTO attempts (id, delivery_id, message_id, endpoint_id, outcome, \`manual\`, started_at, duration_ms, status_code, response)
       SELECT REPLACE(id, 'dlv_', 'atmpt_'), id, message_id, endpoint_id, state, 0, created_at, 100, IF(state = 'failed', 500, 200), '' FROM deliveries`,
     `ANALYZE TABLE ${LOG_TABLES.join(', ')}`,
   ];

@@ -62,12 +62,12 @@ export async function hastenDeliveries(ids: string[], unchangedSince: number): P
     );
 }
 
-/** Ends the retries of deliveries whose events a replay now sends. */
+/** Ends the retries, and the standing failure, of deliveries whose events a replay now sends. */
 export async function supersedeDeliveries(ids: string[]): Promise<void> {
   await db
     .update(deliveries)
     .set({ state: 'canceled', reason: "Replayed with today's transform.", dueAt: null, updatedAt: Date.now() })
-    .where(and(inArray(deliveries.id, ids), inArray(deliveries.state, WAITING_STATES)));
+    .where(and(inArray(deliveries.id, ids), inArray(deliveries.state, [...WAITING_STATES, 'failed'])));
 }
 
 /** The endpoints at which at least this many replayed deliveries are due and still await their attempt. */
