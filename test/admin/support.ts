@@ -25,7 +25,7 @@ function numbers(count) {
 
 /** Writes finished history straight to SQL, one row each `gapMs` from `from` on. Every tenth failed. */
 export async function seedAttempts(site, endpointId, count, from, gapMs) {
-  await site.sql(`INSERT INTO attempts (id, delivery_id, message_id, endpoint_id, outcome, manual, started_at, duration_ms, status_code, response)
+  await site.sql(`INSERT INTO attempts (id, delivery_id, message_id, endpoint_id, outcome, \`manual\`, started_at, duration_ms, status_code, response)
     SELECT CONCAT('atmpt_${endpointId}_', LPAD(n, 7, '0')), CONCAT('dlv_${endpointId}_', LPAD(n, 7, '0')), 'msg_seeded', '${endpointId}',
       IF(n % 10 = 0, 'failed', 'succeeded'), 0, ${from} + n * ${gapMs}, IF(n % 10 = 0, 1000, 100), IF(n % 10 = 0, 500, 200), ''
     FROM ${numbers(count)}`);

@@ -1,3 +1,14 @@
+import { expect, test } from 'vitest';
+import { issueCreated, issueEdited } from '../../sandbox/jira/sample-events';
+import { withEachKill } from '../support/each-kill';
+import { HOUR, MINUTE, startSite } from '../support/site';
+
+const inPipeline = ({ invocation }) => ['product-trigger', 'consumer'].includes(invocation.functionKey);
+
+function expectRepeatsIdentical({ requests }) {
+  expect(new Set(requests.map(({ id, body }) => id + body)).size).toBe(new Set(requests.map(({ id }) => id)).size);
+}
+
 test('a kill at any platform call loses no change of a filtered, coalesced and transformed burst', async () => {
   await withEachKill(async (site) => {
     const hook = await site.endpoint({

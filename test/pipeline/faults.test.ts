@@ -7,10 +7,6 @@ import { HOUR, MINUTE, startSite } from '../support/site';
 const inPipeline = ({ invocation }) => ['product-trigger', 'consumer'].includes(invocation.functionKey);
 const keysOf = (hook) => hook.requests.filter(({ status }) => status === 200).map(({ json }) => json.data.issue.key);
 
-function _expectRepeatsIdentical({ requests }) {
-  expect(new Set(requests.map(({ id, body }) => id + body)).size).toBe(new Set(requests.map(({ id }) => id)).size);
-}
-
 test('a kill at any platform call loses no event, and a repeat is identical', async () => {
   const killedAt = await withEachKill(async (site) => {
     const hook = await site.endpoint({ answer: inTurn(500, 200), options: { retrySeconds: [5, 5] } });

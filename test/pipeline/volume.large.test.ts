@@ -1,3 +1,39 @@
+import { expect, test } from 'vitest';
+import { issueCreated } from '../../sandbox/jira/sample-events';
+import { inTurn } from '../support/receiver';
+import { MINUTE, range, startSite } from '../support/site';
+
+const keysOf = (hook) => hook.requests.filter(({ status }) => status === 200).map(({ json }) => json.data.issue.key);
+
+test('2,000 events in the same instant, which also overrun the SQL rate, all arrive once', async () => {
+  const site = await startSite();
+  const hook = await site.endpoint();
+  await site.emit(range(2000).map((number) => issueCreated(number, site.now())));
+  await site.run(3 * MINUTE);
+  expect(hook.requests).toHaveLength(2000);
+  expect(new Set(keysOf(hook)).size).toBe(2000);
+});
+
+test('recovering 5,000 deliveries resumes with no gap when it is cut off midway', async () => {
+  const site = await startSite({ enforcesRates: false });
+  const hook = await site.endpoint({ disabled: true });
+  for (const thousand of range(5, 0)) {
+    const stop = site.intercept(({ kind }) => (kind === 'queue' ? { fail: 'before' } : undefined));
+    await site.emit(range(1000, thousand * 1000).map((number) => issueCreated(number, site.now())));
+    stop();
+  }
+  await site.run(6 * MINUTE);
+  await site.call('PATCH', hook.path, { disabled: false });
+  let pages = 0;
+  site.intercept(({ body }) =>
+    body.includes('update `jobs` set `status`') && ++pages === 3 ? { kill: 'before' } : undefined,
+  );
+  await hook.recover();
+  await site.run(10 * MINUTE);
+  expect(pages).toBeGreaterThan(3);
+  expect(new Set(keysOf(hook)).size).toBe(5000);
+});
+
 test('2,000 events in one minute, four times the quota of the queue, all arrive once', async () => {
   const site = await startSite();
   const hook = await site.endpoint();

@@ -1,3 +1,18 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { apiClient } from '../../sandbox/http/api-client';
+import { issueCreated } from '../../sandbox/jira/sample-events';
+import { eventually, hookline, scratchFolder } from '../support/command';
+import { startReceiver } from '../support/receiver';
+import { range } from '../support/site';
+
+const QUIET = ['dev', '--port', '0', '--no-demo', '--json'];
+const post = (url, body) => fetch(url, { method: 'POST', body: JSON.stringify(body) });
+const oneLine = (pattern) => ({
+  code: 1,
+  stdout: '',
+  stderr: expect.stringMatching(new RegExp(`^hookline: .*${pattern}.*\n$`)),
+});
+
 test('with no flags it plays the story and says what to do next', async () => {
   const output = await hookline(['dev', '--port', '0']).prints(/Ctrl\+C/);
   for (const line of [

@@ -5,7 +5,6 @@ import { issueCreated } from '../../sandbox/jira/sample-events';
 import { hookline } from '../support/command';
 import { startSite } from '../support/site';
 
-const _QUIET = ['dev', '--port', '0', '--no-demo', '--json'];
 const post = (url, body) => fetch(url, { method: 'POST', body: JSON.stringify(body) });
 const oneLine = (pattern) => ({
   code: 1,
