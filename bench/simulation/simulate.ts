@@ -24,6 +24,9 @@ const START = Date.UTC(2026, 2, 2, 9);
 /** Long enough for Forge's last retry of a trigger, and for an open breaker's next probe. */
 const CALM_SECONDS = 1800;
 
+/** Comments go to issues that the sandbox's Jira knows, so that JQL can match them. */
+const KNOWN_ISSUES = 100;
+
 const FILTERS: Record<EndpointPlan['takes'], { eventTypes?: string[]; options?: JsonObject }> = {
   all: {},
   'issue events': { eventTypes: ['issue.*'] },
@@ -69,7 +72,7 @@ class Simulation {
     try {
       await this.#addEndpoint(CONTROL, { temper: 'steady', takes: 'all', options: { coalesce: null } });
       for (const [index, plan] of this.scenario.endpoints.entries()) await this.#addEndpoint(`e${index}`, plan);
-      await sandbox.emit([issueCreated(0, START)]);
+      for (let issue = 0; issue < KNOWN_ISSUES; issue++) await sandbox.jira.absorb(issueCreated(issue, START));
       this.#watch();
       for (const step of this.scenario.steps) {
         await sandbox.run(step.afterMs / 1000);
@@ -174,8 +177,7 @@ class Simulation {
       const serial = this.#model.events.size + 1;
       const kind = kinds[index % kinds.length] as EventKind;
       this.#lastEventAt = Math.max(this.#lastEventAt + 1, start + index * gapMs);
-      // Comments go to the one issue that the sandbox's Jira knows, so that JQL can match them.
-      const issue = kind === 'commented' ? 0 : 1 + (index % issues);
+      const issue = index % (kind === 'commented' ? Math.min(issues, KNOWN_ISSUES) : issues);
       const event = { ...EVENT_OF_KIND[kind](issue, this.#lastEventAt, serial), serial };
       this.#model.events.set(serial, { kind });
       for (const lateMs of this.#mischief.copies(false))
