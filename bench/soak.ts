@@ -10,7 +10,8 @@ import { MUTATIONS, withoutSafeguard } from './simulation/mutations';
 import { scenarios } from './simulation/scenario';
 import { simulate } from './simulation/simulate';
 
-const SHAPE = { steps: 12, largestBurst: 700 };
+/** A worker in a burst holds hundreds of deliveries, so even these rates strike a good share of them. */
+const SHAPE = { steps: 12, largestBurst: 1200, mostEndpoints: 2, faultRates: [0, 0.002, 0.005, 0.01] };
 const BREACHES_SHOWN = 10;
 
 async function main(): Promise<number> {
@@ -36,7 +37,7 @@ async function main(): Promise<number> {
     `${counts.events} events, ${counts.faults} faults, ${counts.requests} requests, ${counts.notesRead} notes read, ${counts.lost} lost, ${counts.repeated} repeated sends`;
 
   for (let seed = Number(values.seed); total.events < Number(values.events); seed++) {
-    const [scenario] = fc.sample(scenarios(SHAPE.steps, SHAPE.largestBurst), { seed, numRuns: 1 });
+    const [scenario] = fc.sample(scenarios(SHAPE), { seed, numRuns: 1 });
     if (!scenario) continue;
     await clearDatabase(database, { withoutTables: true });
     const report = await simulate({ manifest, app, database }, scenario);

@@ -31,7 +31,7 @@ const options = fc.record({
   coalesce: fc.constantFrom(null, { quietSeconds: 5, maxSeconds: 30 }, { quietSeconds: 1, maxSeconds: 3 }),
   // $now() makes a body that was shaped twice differ from itself.
   transform: fc.constantFrom(null, null, '$merge([$, {"shapedAt": $now()}])'),
-  ordered: fc.constantFrom(false, false, true),
+  ordered: fc.constantFrom(false, false, false, true),
   batch: fc.constantFrom(null, null, null, { maxEvents: 20, maxSeconds: 4 }),
   retrySeconds: fc.constantFrom([], [5, 20], [30, 30, 120]),
   timeoutSeconds: fc.constantFrom(2, 15),
@@ -73,12 +73,19 @@ function step(largestBurst: number): fc.Arbitrary<Step> {
   );
 }
 
-export function scenarios(steps: number, largestBurst: number): fc.Arbitrary<Scenario> {
+export interface Shape {
+  steps: number;
+  largestBurst: number;
+  mostEndpoints: number;
+  faultRates: number[];
+}
+
+export function scenarios({ steps, largestBurst, mostEndpoints, faultRates }: Shape): fc.Arbitrary<Scenario> {
   return fc.noBias(
     fc.record({
       seed: fc.nat(),
-      faultRate: fc.constantFrom(0, 0.01, 0.03, 0.06),
-      endpoints: fc.array(endpoint, { minLength: 1, maxLength: 3 }),
+      faultRate: fc.constantFrom(...faultRates),
+      endpoints: fc.array(endpoint, { minLength: 1, maxLength: mostEndpoints }),
       steps: fc.array(step(largestBurst), { minLength: steps, maxLength: steps }),
     }),
   );

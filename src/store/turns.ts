@@ -18,13 +18,16 @@ export function releaseHeld(endpointIds: string[], strictly: boolean): Promise<n
   // Only the oldest of each issue's held deliveries can be free, so a long line costs one look ahead, not one each.
   const lines = sql`select endpoint_id, coalesce(subject, id) line, min(${placeOf('held')}) head from ${deliveries} held
     where state = 'held' and endpoint_id in ${endpointIds} group by endpoint_id, line`;
-  const isAhead = sql`ahead.endpoint_id = waiting.endpoint_id and (${strictly} or ahead.failures = 0)
-    and (ahead.state in ('pending', 'sending')
-      or (ahead.state in ('screening', 'checking', 'collecting') and ${placeOf('ahead')} < waiting.head))`;
+  // Kept apart from the rest, since the index alone can answer it.
+  const isInLine = sql`ahead.endpoint_id = waiting.endpoint_id
+    and ahead.state in ('screening', 'checking', 'collecting', 'pending', 'sending')`;
+  const isAhead = sql`(${strictly} or ahead.failures = 0)
+    and (ahead.state in ('pending', 'sending') or ${placeOf('ahead')} < waiting.head)`;
   return rowsChanged(
     db.execute(sql`update (
         select substring(head, ${sql.raw(String(2 * DIGITS + 1))}) id from (${lines}) waiting
-        where (select 1 from ${deliveries} ahead where ahead.subject = waiting.line and ${unindexed(isAhead)} limit 1) is null
+        where (select 1 from ${deliveries} ahead
+          where ahead.subject = waiting.line and ${unindexed(isInLine)} and ${unindexed(isAhead)} limit 1) is null
         limit ${RELEASE_ROWS}
       ) free straight_join ${deliveries} on ${deliveries.id} = free.id
       set state = 'pending' where ${unindexed(sql`state = 'held'`)}`),

@@ -4,9 +4,8 @@ import { scenarios } from '../../bench/simulation/scenario';
 import { runScenarios } from './run';
 
 /** Many lone events to a flapping receiver, so that workers often stall holding a failure. */
-const stormy = scenarios(12, 3).map((scenario) => ({
+const stormy = scenarios({ steps: 12, largestBurst: 3, mostEndpoints: 1, faultRates: [0.06] }).map((scenario) => ({
   ...scenario,
-  faultRate: 0.06,
   endpoints: [{ temper: 'flapping', takes: 'all', options: { coalesce: null, retrySeconds: [5, 20] } }],
 }));
 
