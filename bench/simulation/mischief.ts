@@ -26,10 +26,12 @@ export class Mischief {
     return this.#disturbed.has(invocation);
   }
 
-  platformFault({ kind, invocation, body }: PlatformCall): Fault | undefined {
+  platformFault({ kind, invocation, body, index }: PlatformCall): Fault | undefined {
     // A worker is most exposed while it writes results, so that is struck more often.
     const isWritingResults = kind === 'sql' && body.includes('`attempts`');
-    if (!this.#chance(this.rate * (isWritingResults ? 4 : 1))) return undefined;
+    // One in a burst makes a thousand requests, and at the full rate would never live through a backlog.
+    const isOneOfMany = kind === 'http' && index > 30;
+    if (!this.#chance(this.rate * (isWritingResults ? 4 : isOneOfMany ? 0.02 : 1))) return undefined;
     const stalls: Fault[] =
       invocation.timeoutSeconds > 60 ? [{ delayBeforeMs: STALL_MS }, { delayAfterMs: STALL_MS }] : [];
     const lateCommits = [{ commitAfterMs: 50 }, { commitAfterMs: 9000 }];
