@@ -33,6 +33,9 @@ export interface SandboxOptions {
   onViolation: Platform['onViolation'];
 }
 
+/** In real time, thousands of triggers sharing this one thread would time out, where on Forge each has a machine. */
+const TRIGGERS_AT_ONCE = 100;
+
 /** After a move, invocations that are only pausing get this long to finish. */
 const WIND_DOWN_MS = 3000;
 
@@ -90,10 +93,18 @@ export class Sandbox {
     await this.memory.set('installed', true);
   }
 
-  /** Fires product events all at once, and waits for their triggers. Gives the reason for each that Forge would drop. */
+  /** Fires product events together, and waits for their triggers. Gives the reason for each that Forge would drop. */
   async emit(events: JsonObject[]): Promise<{ index: number; reason: string }[]> {
     await Promise.all(events.map((event) => this.jira.absorb(event)));
-    const reasons = await this.platform.clock.until(Promise.all(events.map((event) => this.events.trigger(event))));
+    const { clock } = this.platform;
+    const reasons: (string | undefined)[] = [];
+    const waiting = events.entries();
+    const fireInTurn = async (): Promise<void> => {
+      for (const [index, event] of waiting) reasons[index] = await this.events.trigger(event);
+    };
+    await clock.until(
+      Promise.all(Array.from({ length: clock.isFrozen ? events.length : TRIGGERS_AT_ONCE }, fireInTurn)),
+    );
     return reasons.flatMap((reason, index) => (reason ? [{ index, reason }] : []));
   }
 
