@@ -11,7 +11,7 @@ import { scenarios } from './simulation/scenario';
 import { simulate } from './simulation/simulate';
 
 /** A worker in a burst holds hundreds of deliveries, so even these rates strike a good share of them. */
-const SHAPE = { steps: 12, largestBurst: 1200, mostEndpoints: 2, faultRates: [0, 0.002, 0.005, 0.01] };
+const SHAPE = { steps: 8, largestBurst: 4000, gapsMs: [10, 15], mostEndpoints: 2, faultRates: [0, 0.002, 0.005, 0.01] };
 const BREACHES_SHOWN = 10;
 
 async function main(): Promise<number> {

@@ -43,7 +43,7 @@ const endpoint = fc.record<EndpointPlan>({
   options,
 });
 
-function step(largestBurst: number): fc.Arbitrary<Step> {
+function step({ largestBurst, gapsMs }: Shape): fc.Arbitrary<Step> {
   const afterMs = fc.constantFrom(0, 200, 3000, 20_000, 70_000);
   const which = fc.nat(2);
   const events = fc.record({
@@ -55,7 +55,7 @@ function step(largestBurst: number): fc.Arbitrary<Step> {
     }),
     count: fc.integer({ min: 1, max: largestBurst }),
     issues: fc.integer({ min: 1, max: largestBurst }),
-    gapMs: fc.constantFrom(8, 20, 50),
+    gapMs: fc.constantFrom(...gapsMs),
   });
   const change = fc.record({
     afterMs,
@@ -76,17 +76,20 @@ function step(largestBurst: number): fc.Arbitrary<Step> {
 export interface Shape {
   steps: number;
   largestBurst: number;
+  /** Between the events of a burst. */
+  gapsMs: number[];
   mostEndpoints: number;
   faultRates: number[];
 }
 
-export function scenarios({ steps, largestBurst, mostEndpoints, faultRates }: Shape): fc.Arbitrary<Scenario> {
+export function scenarios(shape: Shape): fc.Arbitrary<Scenario> {
+  const { steps, mostEndpoints, faultRates } = shape;
   return fc.noBias(
     fc.record({
       seed: fc.nat(),
       faultRate: fc.constantFrom(...faultRates),
       endpoints: fc.array(endpoint, { minLength: 1, maxLength: mostEndpoints }),
-      steps: fc.array(step(largestBurst), { minLength: steps, maxLength: steps }),
+      steps: fc.array(step(shape), { minLength: steps, maxLength: steps }),
     }),
   );
 }

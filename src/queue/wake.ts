@@ -21,7 +21,11 @@ export class Attendance {
   promisedAt = 0;
 
   async mayWork(survey: Survey): Promise<boolean> {
-    if (!isBurst(survey)) return true;
+    return !isBurst(survey) || this.takeTurn(survey);
+  }
+
+  /** False when another worker has promised to look within a turn. */
+  async takeTurn(survey: Survey): Promise<boolean> {
     const now = Date.now();
     const isMine = survey.wakeAt === this.promisedAt;
     if (isMine && this.promisedAt > now + TURN_MS / 2) return true;

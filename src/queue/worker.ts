@@ -131,8 +131,9 @@ export class Worker {
   async #awaitResults(survey: Survey): Promise<void> {
     if (!this.#canAffordPass) return;
     const [dispatcher, jobsBefore] = [this.#dispatcher, this.#jobs.running];
-    const dueAt = this.#attendance.promisedAt > survey.at ? survey.at : this.#nextFutureDue(survey);
-    const mostMs = Math.min(LONGEST_POLL_MS, Math.max(survey.at + PASS_GAP_MS, dueAt) - Date.now());
+    const isAttending = this.#attendance.promisedAt > survey.at;
+    const lookAt = isAttending ? survey.at + PASS_GAP_MS : Math.max(survey.at + LINGER_MS, this.#nextFutureDue(survey));
+    const mostMs = Math.min(LONGEST_POLL_MS, lookAt - Date.now());
     await this.#gather(
       mostMs,
       () => dispatcher.unsettled > 0 || this.#jobs.running < jobsBefore || this.#inFlight === 0,
@@ -159,14 +160,13 @@ export class Worker {
 
   /** Stays for a promise that it made, or for work that is nearly due. A paced endpoint's next turn is left to a wake-up. */
   async #linger(survey: Survey, mayWork: boolean): Promise<boolean> {
-    const { promisedAt } = this.#attendance;
     const dueAt =
       mayWork && this.#hasWorked ? nextDueAt(survey, ({ endpoint }) => !paceOf(endpoint, survey.at)) : Infinity;
-    const until = Math.min(
-      promisedAt > survey.at ? promisedAt : Infinity,
-      dueAt <= survey.at + LINGER_MS ? dueAt : Infinity,
-    );
-    if (until === Infinity) return false;
+    // One worker stays, or each that came by would join in for as long as retries kept falling due.
+    const staysForWork = dueAt <= survey.at + LINGER_MS && (await this.#attendance.takeTurn(survey));
+    const { promisedAt } = this.#attendance;
+    if (promisedAt <= survey.at) return false;
+    const until = staysForWork ? dueAt : promisedAt;
     await sleep(Math.max(Math.min(until, survey.at + 2 * PASS_GAP_MS), survey.at + PASS_GAP_MS) - Date.now());
     return true;
   }
