@@ -50,13 +50,16 @@ export class JobRunner {
       const kind = this.kinds.find(({ name }) => name === job.kind);
       if (!kind) throw new Error(`This version has no job of the kind ${job.kind}.`);
       const { progress, nextAt } = await kind.step(job);
-      await settleJob(job, {
-        status: nextAt === undefined ? 'finished' : 'running',
-        nextAt: nextAt === undefined ? null : Math.ceil(nextAt),
-        progress,
-        tries: 0,
-        error: null,
-      });
+      const settle = (): Promise<void> =>
+        settleJob(job, {
+          status: nextAt === undefined ? 'finished' : 'running',
+          nextAt: nextAt === undefined ? null : Math.ceil(nextAt),
+          progress,
+          tries: 0,
+          error: null,
+        });
+      // Tried twice, since giving up would have the step's work done again.
+      await settle().catch(settle);
     } catch (error) {
       const nextAt = Date.now() + Math.min(BACKOFF_MS.most, BACKOFF_MS.first * 2 ** (job.tries - 1));
       await settleJob(job, { status: 'running', nextAt, tries: job.tries, error: describeError(error) });

@@ -174,20 +174,19 @@ export class Worker {
   /** Out of budget. The next worker is woken first, since this one may have a slow request to wait for. */
   async #handOn(): Promise<number | undefined> {
     await this.#attendance.withdraw().catch((error) => logFault('handing on', error));
-    const isRelieved = await tryPush({});
-    const hadResults = await this.#windDown();
-    // The next worker may have left before these results, which can free or schedule more work.
-    return (hadResults ? await tryPush({}) : isRelieved) ? undefined : 1;
+    // Not for jobs: nothing caps those across workers, so two wake-ups would double the workers each time.
+    if (this.#dispatcher.rowsInFlight > 0) await tryPush({});
+    await this.#windDown();
+    // That worker may have left before these results, which can free or schedule more work.
+    return (await tryPush({})) ? undefined : 1;
   }
 
-  /** Sees what is under way to its end, writing results as they come. True if there were any. */
-  async #windDown(): Promise<boolean> {
-    const hadResults = this.#inFlight > 0 || this.#dispatcher.unsettled > 0;
-    for (let isLast = !hadResults; !isLast; ) {
+  /** Sees what is under way to its end, writing results as they come. */
+  async #windDown(): Promise<void> {
+    for (let isLast = false; !isLast; ) {
       isLast = this.#inFlight === 0;
       await this.#dispatcher.settle().catch((error) => logFault('writing results', error));
       await this.#gather(SECOND, () => this.#inFlight === 0);
     }
-    return hadResults;
   }
 }
