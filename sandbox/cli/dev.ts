@@ -10,6 +10,7 @@ import { apiClient } from '../http/api-client';
 import { listen } from '../http/listen';
 import { serve } from '../http/serve';
 import { Sandbox } from '../sandbox';
+import { printAppLog } from './app-log';
 import type { Flags } from './flags';
 import { nextSteps } from './next-steps';
 
@@ -33,7 +34,7 @@ export async function dev(flags: Flags): Promise<void> {
     allowNetwork: flags.allowNetwork,
     onViolation: (line) => console.error(`[sandbox] ${line}`),
   });
-  sandbox.runtime.onLog = ({ functionKey, text }) => console.error(`[${functionKey}] ${text}`);
+  printAppLog(sandbox, console.error);
   stopOnSignal(async () => {
     await listening.close();
     await sandbox.close();
