@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { eventDocs } from '../../scripts/event-docs';
+import { CATALOG } from '../../src/events/catalog';
 
 const PAGES = ['README.md', ...readdirSync('docs').flatMap((name) => (name.endsWith('.md') ? join('docs', name) : []))];
 
@@ -15,6 +16,10 @@ const anchorsOf = (page) =>
 
 test('docs/events.md is what `npm run docs` writes', () => {
   expect(readFileSync('docs/events.md', 'utf8')).toBe(eventDocs());
+});
+
+test("an event's description has no Markdown, as the admin page shows it as plain text", () => {
+  expect(CATALOG.filter(({ description }) => /[`*]/.test(description)).map(({ type }) => type)).toEqual([]);
 });
 
 test('every link between pages leads somewhere, and the README lists every page', () => {

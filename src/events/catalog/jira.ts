@@ -41,13 +41,13 @@ export const JIRA_EVENTS: CatalogEntry[] = [
       ...actor,
     },
   ),
-  entry('issue.transitioned', 'An issue moved to another status. `issue.updated` is sent as well.', {
+  entry('issue.transitioned', 'An issue moved to another status. An issue.updated is sent as well.', {
     issue,
     changelog: jira.changelog('status', ['10000', 'To Do'], ['3', 'In Progress']),
     transition: object({ from: status('10000', 'To Do'), to: status('3', 'In Progress') }),
     ...actor,
   }),
-  entry('issue.assigned', 'An issue was assigned or unassigned. `issue.updated` is sent as well.', {
+  entry('issue.assigned', 'An issue was assigned or unassigned. An issue.updated is sent as well.', {
     issue,
     changelog: optional(
       jira.changelog('assignee', ['712020:7d2e', 'Previous assignee'], ['712020:3f1c', 'New assignee']),
@@ -151,7 +151,7 @@ export const JIRA_EVENTS: CatalogEntry[] = [
     {
       created: 'A sprint was created.',
       started: 'A sprint was started.',
-      updated: "A sprint's details changed; `oldValue` holds what they were.",
+      updated: "A sprint's details changed; oldValue holds what they were.",
       closed: 'A sprint was completed.',
       deleted: 'A sprint was deleted.',
     },

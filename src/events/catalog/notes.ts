@@ -32,7 +32,7 @@ export const NOTE_EVENTS: CatalogEntry[] = [
     triesLeft: number(4),
   }),
   entry('secure_note.expired', 'A secure note reached its expiry unopened.', about),
-  entry('secure_note.deleted', 'A secure note was destroyed unopened, for the `reason` given.', {
+  entry('secure_note.deleted', 'A secure note was destroyed unopened, for the reason given.', {
     ...about,
     reason: { schema: z.enum(DELETION_REASONS), example: 'sender' },
   }),
