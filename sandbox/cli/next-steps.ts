@@ -21,5 +21,9 @@ Then send it an event. The same event twice is a duplicate, so change it each ti
   curl ${url}/_sandbox/events \\
     -d '${JSON.stringify(event)}'
 
+The examples in docs/ use these:
+
+  export API_URL=${apiUrl} API_KEY=${apiKey}
+
 Open ${url} for the admin page and Secure Notes. Ctrl+C stops the sandbox.`;
 }
