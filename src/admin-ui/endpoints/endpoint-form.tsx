@@ -1,6 +1,7 @@
 import { Box, Stack, xcss } from '@forge/react';
-import React, { type ReactNode } from 'react';
+import React, { type ReactNode, useRef } from 'react';
 import type { EndpointOptions } from '../../model/endpoint';
+import { asCallError } from '../../ui/call';
 import { DraftForm, useDraft } from '../../ui/draft';
 import { type Choice, MultiSelectField, TextField } from '../../ui/fields';
 import { Loaded } from '../../ui/loaded';
@@ -36,10 +37,19 @@ interface FieldsProps {
 
 function Fields({ endpoint, types, options }: FieldsProps): ReactNode {
   const go = useGo();
+  const mayExist = useRef(false);
+  const noteOutcome = (error: unknown): never => {
+    const { kind } = asCallError(error);
+    // Set by a fault, and cleared once the admin has been warned.
+    if (kind !== 'invalid') mayExist.current = kind === 'fault';
+    throw error;
+  };
   const draft = useDraft(toValues(options, endpoint), async (values) => {
     const input = toInput(values, endpoint);
     if (endpoint) await admin('updateEndpoint', { ...input, id: endpoint.id });
-    go({ tab: 'endpoints', view: 'show', id: (endpoint ?? (await admin('createEndpoint', input))).id });
+    const { id } =
+      endpoint ?? (await admin('createEndpoint', { ...input, followsFault: mayExist.current }).catch(noteOutcome));
+    go({ tab: 'endpoints', view: 'show', id });
   });
   const cancel = (): void => go(endpoint ? { tab: 'endpoints', view: 'show', id: endpoint.id } : { tab: 'endpoints' });
   return (

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { endpointChangeInput, uidInput } from '../../endpoints/endpoint-input';
 import { headerNameInput, headersInput } from '../../endpoints/headers';
-import { changeHeaders, createEndpoint, updateEndpoint } from '../../endpoints/manage';
+import { createEndpoint } from '../../endpoints/manage';
 import { optionsOutput, withOptions } from '../../endpoints/options-input';
 import { urlInput } from '../../endpoints/url-policy';
 import { DEFAULT_OPTIONS, type Endpoint } from '../../model/endpoint';
@@ -11,6 +11,7 @@ import { selectAllEndpoints } from '../../store/all-endpoints';
 import { selectEndpoint } from '../../store/endpoints';
 import { changedNames } from '../changed-names';
 import { endpointName } from '../endpoint-lookup';
+import { saveEndpoint } from '../save-endpoint';
 import { allApplications, findReferenced } from './applications';
 import type { Section, Step } from './section';
 
@@ -110,10 +111,13 @@ function planChange(given: Entry, existing: Endpoint): Omit<Step, 'name'> {
       ...(host === new URL(existing.url).host ? [] : [`Its events and credentials will go to ${host}.`]),
       ...(missing.length ? [`Enter ${missing.join(' and ')} afterwards.`] : []),
     ],
-    async apply() {
-      const updated = await updateEndpoint(existing, { ...settings, options });
-      if (settings.headers && changes.includes('headers'))
-        await changeHeaders(updated, { headers: settings.headers, deleteHeaders: Object.keys(existing.headers) }, true);
-    },
+    apply: () =>
+      saveEndpoint(
+        existing,
+        { ...settings, options },
+        settings.headers && changes.includes('headers')
+          ? { headers: settings.headers, deleteHeaders: Object.keys(existing.headers) }
+          : { headers: {} },
+      ),
   };
 }

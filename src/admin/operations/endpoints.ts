@@ -4,22 +4,37 @@ import { sendTestPing } from '../../applications/send-test';
 import { getBackfillState, restartBackfill } from '../../cascade/manage';
 import { deliveryIdOf } from '../../delivery/new-delivery';
 import { endpointChangeInput, headersChangeInput, newEndpointInput } from '../../endpoints/endpoint-input';
-import { changeHeaders, createEndpoint, deleteEndpoint, setPaused, updateEndpoint } from '../../endpoints/manage';
+import { createEndpoint, deleteEndpoint, setPaused, updateEndpoint } from '../../endpoints/manage';
 import { revealSecret, rotateSecret } from '../../endpoints/rotate-secret';
 import { rotationInput } from '../../endpoints/signing-secret';
-import { DEFAULT_OPTIONS, type Endpoint } from '../../model/endpoint';
+import { DEFAULT_OPTIONS } from '../../model/endpoint';
 import { JIRA_APP_ID } from '../../model/message';
+import { Refusal } from '../../platform/refusal';
 import { operation } from '../../platform/resolver';
+import { MINUTE } from '../../platform/time';
 import { selectAllEndpoints } from '../../store/all-endpoints';
+import { selectEndpointPage } from '../../store/endpoints';
 import { audited } from '../audited';
-import { changedNames } from '../changed-names';
 import { auditName, endpointById } from '../endpoint-lookup';
 import { summarise } from '../endpoint-summary';
-import { byId, idInput, nothing } from '../inputs';
+import { byId, idInput, nothing, PAGE_ROWS } from '../inputs';
+import { saveEndpoint } from '../save-endpoint';
 
-/** By name only: a value may be a URL with a credential in it. */
-function changedSettings(before: Endpoint, { version, updatedAt, health, gateUntil, ...after }: Endpoint): string[] {
-  return changedNames(before, after);
+const JUST_CREATED_MS = 15 * MINUTE;
+
+const creationInput = newEndpointInput.extend({
+  appId: idInput.default(JIRA_APP_ID),
+  /** The last try ended in a fault, which does not mean that it had no effect. */
+  followsFault: z.boolean().default(false),
+});
+
+async function refuseIfJustCreated(appId: string, url: string): Promise<void> {
+  const { rows: newest } = await selectEndpointPage(appId, { limit: PAGE_ROWS });
+  if (newest.some((endpoint) => endpoint.url === url && endpoint.createdAt > Date.now() - JUST_CREATED_MS))
+    throw new Refusal(
+      'conflict',
+      'An endpoint with this URL was created a moment ago, so your first try may have worked. Look under Endpoints, or try once more to add a second one.',
+    );
 }
 
 export const endpointOperations = {
@@ -33,21 +48,18 @@ export const endpointOperations = {
     return { ...endpoint, ...summarise(endpoint), application };
   }),
 
-  createEndpoint: audited(newEndpointInput.extend({ appId: idInput.default(JIRA_APP_ID) }), async (input) => {
-    const endpoint = await createEndpoint(await resolveAppId(input.appId), input);
+  createEndpoint: audited(creationInput, async (input) => {
+    const appId = await resolveAppId(input.appId);
+    if (input.followsFault) await refuseIfJustCreated(appId, input.url);
+    const endpoint = await createEndpoint(appId, input);
     return { action: 'Created an endpoint', target: auditName(endpoint), result: { id: endpoint.id } };
   }),
 
-  updateEndpoint: audited(endpointChangeInput.extend({ id: idInput, ...headersChangeInput.shape }), async (input) => {
-    const before = await endpointById(input.id);
-    let after = await updateEndpoint(before, input);
-    if (Object.keys(input.headers).length > 0 || input.deleteHeaders?.length)
-      after = await changeHeaders(after, input, true);
-    return {
-      action: 'Changed an endpoint',
-      target: [auditName(after), changedSettings(before, after).join(', ')].filter(Boolean).join(': '),
-    };
-  }),
+  updateEndpoint: audited(
+    endpointChangeInput.extend({ id: idInput, ...headersChangeInput.shape }),
+    async ({ id, headers, deleteHeaders, sensitive, ...settings }) =>
+      saveEndpoint(await endpointById(id), settings, { headers, deleteHeaders, sensitive }),
+  ),
 
   pauseEndpoint: audited(byId.extend({ paused: z.boolean() }), async ({ id, paused }) => ({
     action: paused ? 'Paused an endpoint' : 'Resumed an endpoint',
