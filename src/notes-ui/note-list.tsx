@@ -35,7 +35,9 @@ function DeleteButton({ id, onChange }: { id: string; onChange(): void }): React
       title="Delete this note?"
       confirmLabel="Delete note"
       isDanger
-      onConfirm={() => call('deleteNote', { id }).then(onChange)}
+      onConfirm={() => call('deleteNote', { id })}
+      // Also after a refusal, which means that the note is no longer as listed.
+      onClosed={onChange}
     >
       <Text>It is erased at once, and its key will open nothing.</Text>
     </ConfirmButton>

@@ -1,5 +1,6 @@
 import {
   Button,
+  Form,
   LoadingButton,
   Modal,
   ModalBody,
@@ -11,34 +12,60 @@ import {
 } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
 import { Problem } from './loaded';
-import { useAction } from './use-action';
+import { type Action, useAction } from './use-action';
+
+interface Submit {
+  label: string;
+  action: Action<unknown>;
+  isDanger?: boolean;
+  isDisabled?: boolean;
+  /** It has fields, and Enter in one submits. Such a dialog must not stand within another form. */
+  isForm?: boolean;
+}
 
 interface DialogProps {
   title: string;
   width?: 'small' | 'medium' | 'large' | 'x-large';
   onClose(): void;
   /** The button that does what the dialog is for. Without one it only has Close. */
-  action?: ReactNode;
+  submit?: Submit;
+  /** Only its button closes it, and not Escape or a click beside it. */
+  isSticky?: boolean;
   children: ReactNode;
 }
 
-/** Open for as long as it is rendered. */
-export function Dialog({ title, width = 'medium', onClose, action, children }: DialogProps): ReactNode {
+/** Open for as long as it is rendered. It cannot be left while it submits: that would hide the outcome, and stop nothing. */
+export function Dialog({ title, width = 'medium', onClose, submit, isSticky, children }: DialogProps): ReactNode {
+  const isRunning = submit?.action.isRunning ?? false;
+  const content = (
+    <>
+      <ModalHeader>
+        <ModalTitle>{title}</ModalTitle>
+      </ModalHeader>
+      <ModalBody>
+        <Stack space="space.200">{children}</Stack>
+      </ModalBody>
+      <ModalFooter>
+        <Button appearance={submit ? 'subtle' : 'default'} isDisabled={isRunning} onClick={onClose}>
+          {submit ? 'Cancel' : 'Close'}
+        </Button>
+        {submit && (
+          <LoadingButton
+            {...(submit.isForm ? { type: 'submit' } : { onClick: submit.action.run })}
+            appearance={submit.isDanger ? 'danger' : 'primary'}
+            isDisabled={submit.isDisabled}
+            isLoading={isRunning}
+          >
+            {submit.label}
+          </LoadingButton>
+        )}
+      </ModalFooter>
+    </>
+  );
   return (
     <ModalTransition>
-      <Modal width={width} onClose={onClose}>
-        <ModalHeader>
-          <ModalTitle>{title}</ModalTitle>
-        </ModalHeader>
-        <ModalBody>
-          <Stack space="space.200">{children}</Stack>
-        </ModalBody>
-        <ModalFooter>
-          <Button appearance={action ? 'subtle' : 'default'} onClick={onClose}>
-            {action ? 'Cancel' : 'Close'}
-          </Button>
-          {action}
-        </ModalFooter>
+      <Modal width={width} onClose={() => isRunning || isSticky || onClose()}>
+        {submit?.isForm ? <Form onSubmit={submit.action.run}>{content}</Form> : content}
       </Modal>
     </ModalTransition>
   );
@@ -87,37 +114,21 @@ interface ConfirmProps {
   children: ReactNode;
 }
 
-export function ConfirmDialog({
-  title,
-  confirmLabel,
-  isDanger,
-  onConfirm,
-  onClose,
-  children,
-}: ConfirmProps): ReactNode {
-  const { run, isRunning, error } = useAction(() => onConfirm().then(onClose));
+function ConfirmDialog({ title, confirmLabel, isDanger, onConfirm, onClose, children }: ConfirmProps): ReactNode {
+  const action = useAction(() => onConfirm().then(onClose));
   return (
-    <Dialog
-      title={title}
-      width="small"
-      onClose={onClose}
-      action={
-        <LoadingButton appearance={isDanger ? 'danger' : 'primary'} isLoading={isRunning} onClick={run}>
-          {confirmLabel}
-        </LoadingButton>
-      }
-    >
+    <Dialog title={title} width="small" onClose={onClose} submit={{ label: confirmLabel, action, isDanger }}>
       {children}
-      <Problem error={error} />
+      <Problem error={action.error} />
     </Dialog>
   );
 }
 
-type ConfirmButtonProps = Omit<DialogButtonProps, 'children' | 'onClosed'> & Omit<ConfirmProps, 'onClose'>;
+type ConfirmButtonProps = Omit<DialogButtonProps, 'children'> & Omit<ConfirmProps, 'onClose'>;
 
-export function ConfirmButton({ label, appearance, isCompact, ...dialog }: ConfirmButtonProps): ReactNode {
+export function ConfirmButton({ label, appearance, isCompact, onClosed, ...dialog }: ConfirmButtonProps): ReactNode {
   return (
-    <DialogButton label={label} appearance={appearance} isCompact={isCompact}>
+    <DialogButton label={label} appearance={appearance} isCompact={isCompact} onClosed={onClosed}>
       {(close) => <ConfirmDialog {...dialog} onClose={close} />}
     </DialogButton>
   );

@@ -1,5 +1,5 @@
 import { Button, Form, Inline, LoadingButton, SectionMessage, Stack, Text } from '@forge/react';
-import React, { type ReactNode, useState } from 'react';
+import React, { type ReactNode, useRef, useState } from 'react';
 import type { FieldProblem } from '../platform/refusal';
 import { Dialog } from './dialog';
 import type { Binding } from './fields';
@@ -12,49 +12,58 @@ export interface Draft<Values, Result = unknown> {
   /** Props for a field. `path` is where the server reports its errors, such as `options.timeoutSeconds`. */
   field<Name extends keyof Values & string>(name: Name, path?: string): Binding<Values[Name]>;
   submit: Action<Result>;
-  /** The server's complaints that no field on the screen has shown. */
-  unplaced(): FieldProblem[];
+  /** The server's complaints that still stand: whether a field shows one, and those that no field does. */
+  complaints(): { isAnyMarked: boolean; unplaced: FieldProblem[] };
 }
 
-/** A form's values. The server alone validates them, and its errors go beside the fields that they name. */
+/** A form's values. The server alone validates them, and its errors stay beside the fields that they name until those change. */
 export function useDraft<Values extends object, Result>(
   initial: Values,
   save: (values: Values) => Promise<Result>,
 ): Draft<Values, Result> {
   const [values, setValues] = useState(initial);
-  const submit = useAction(() => save(values));
+  const submitted = useRef(initial);
+  const submit = useAction(() => {
+    submitted.current = values;
+    return save(values);
+  });
   const problems = submit.error?.problems ?? [];
-  const placed = new Set<FieldProblem>();
-  const set = (change: Partial<Values>): void => setValues((last) => ({ ...last, ...change }));
+  /** A problem belongs to the first field that asks for it, so ask for a part before its whole. */
+  const owners = new Map<FieldProblem, keyof Values>();
+  const isUnchanged = (name: keyof Values): boolean => values[name] === submitted.current[name];
   return {
     values,
-    set,
+    set: (change) => setValues((last) => ({ ...last, ...change })),
     submit,
     field(name, path = name) {
-      const own = problems.filter((problem) => `${problem.path.join('.')}.`.startsWith(`${path}.`));
-      for (const problem of own) placed.add(problem);
+      for (const problem of problems)
+        if (!owners.has(problem) && `${problem.path.join('.')}.`.startsWith(`${path}.`)) owners.set(problem, name);
+      const own = isUnchanged(name) ? problems.filter((problem) => owners.get(problem) === name) : [];
       return {
         value: values[name],
         onChange: (value) => setValues((last) => ({ ...last, [name]: value })),
         error: [...new Set(own.map(({ message }) => message))].join(' ') || undefined,
       };
     },
-    unplaced: () => problems.filter((problem) => !placed.has(problem)),
+    complaints: () => ({
+      isAnyMarked: [...owners.values()].some(isUnchanged),
+      unplaced: problems.filter((problem) => !owners.has(problem)),
+    }),
   };
 }
 
-type Submittable = Pick<Draft<unknown>, 'submit' | 'unplaced'>;
+type Submittable = Pick<Draft<unknown>, 'submit' | 'complaints'>;
 
 /** Goes after the fields, so that it knows which errors they have shown. */
-export function DraftProblem({ draft }: { draft: Submittable }): ReactNode {
+function DraftProblem({ draft }: { draft: Submittable }): ReactNode {
   const { error } = draft.submit;
   if (!error?.problems.length) return <Problem error={error} />;
-  const unplaced = draft
-    .unplaced()
-    .map(({ path, message }) => (path.length ? `${path.join('.')}: ${message}` : message));
+  const { isAnyMarked, unplaced } = draft.complaints();
+  if (!isAnyMarked && unplaced.length === 0) return null;
+  const lines = unplaced.map(({ path, message }) => (path.length ? `${path.join('.')}: ${message}` : message));
   return (
     <SectionMessage appearance="error">
-      <Text>{unplaced.join(' ') || 'Correct the marked fields and try again.'}</Text>
+      <Text>{lines.join(' ') || 'Correct the marked fields and try again.'}</Text>
     </SectionMessage>
   );
 }
@@ -77,7 +86,7 @@ export function DraftForm({ draft, submitLabel, onCancel, children }: DraftFormP
             {submitLabel}
           </LoadingButton>
           {onCancel && (
-            <Button appearance="subtle" onClick={onCancel}>
+            <Button appearance="subtle" isDisabled={draft.submit.isRunning} onClick={onCancel}>
               Cancel
             </Button>
           )}
@@ -94,15 +103,7 @@ interface DraftDialogProps extends Omit<DraftFormProps, 'onCancel'> {
 
 export function DraftDialog({ draft, title, submitLabel, onClose, children }: DraftDialogProps): ReactNode {
   return (
-    <Dialog
-      title={title}
-      onClose={onClose}
-      action={
-        <LoadingButton appearance="primary" isLoading={draft.submit.isRunning} onClick={draft.submit.run}>
-          {submitLabel}
-        </LoadingButton>
-      }
-    >
+    <Dialog title={title} onClose={onClose} submit={{ label: submitLabel, action: draft.submit, isForm: true }}>
       {children}
       <DraftProblem draft={draft} />
     </Dialog>

@@ -26,17 +26,8 @@ export function Loaded<Value>({
   errorTitle = 'This could not be loaded',
   children,
 }: LoadedProps<Value>): ReactNode {
-  if (state.error) {
-    return (
-      <SectionMessage appearance="error" title={errorTitle}>
-        <Stack space="space.100" alignInline="start">
-          <Text>{state.error.message}</Text>
-          <Button onClick={state.reload}>Try again</Button>
-        </Stack>
-      </SectionMessage>
-    );
-  }
-  if (state.value === undefined) {
+  const { value, error, reload } = state;
+  if (value === undefined && !error) {
     return (
       <Box padding="space.400">
         <Inline alignInline="center">
@@ -45,5 +36,18 @@ export function Loaded<Value>({
       </Box>
     );
   }
-  return empty && Array.isArray(state.value) && state.value.length === 0 ? empty : children(state.value);
+  const isEmpty = empty && Array.isArray(value) && value.length === 0;
+  return (
+    <>
+      {error && (
+        <SectionMessage appearance="error" title={value === undefined ? errorTitle : 'This may be out of date'}>
+          <Stack space="space.100" alignInline="start">
+            <Text>{error.message}</Text>
+            <Button onClick={reload}>Try again</Button>
+          </Stack>
+        </SectionMessage>
+      )}
+      {value !== undefined && (isEmpty ? empty : children(value))}
+    </>
+  );
 }

@@ -55,6 +55,7 @@ export function usePaged<Page extends RowPage<unknown>>(
 ): Paging<Page> {
   const asked = JSON.stringify(inputs);
   const [visited, setVisited] = useState({ asked, iterators: [] as string[] });
+  if (visited.asked !== asked) setVisited({ asked, iterators: [] });
   const iterators = visited.asked === asked ? visited.iterators : [];
   return {
     ...useLoaded(() => load(iterators.at(-1)), [asked, iterators], isUnderWay),

@@ -2,10 +2,9 @@ import { useEffect, useRef, useState } from 'react';
 import { asCallError, type CallError } from './call';
 
 export interface Loading<Value> {
-  /** Stays while a reload is under way, so that the screen does not flash. */
+  /** Stays while a reload is under way, and when one ends in a fault, so that what is open on the screen stays too. */
   value: Value | undefined;
   error: CallError | undefined;
-  isLoading: boolean;
   reload(): void;
 }
 
@@ -48,7 +47,16 @@ export function useLoaded<Value>(
         if (latest.current.isUnderWay?.(value))
           timer = setTimeout(() => setRound(round + 1), Math.min(pause, POLL_MS.most));
       },
-      (error) => isWanted && setOutcome({ asked, round, error: asCallError(error) }),
+      (thrown) => {
+        if (!isWanted) return;
+        const error = asCallError(thrown);
+        setOutcome((last) => ({
+          asked,
+          round,
+          error,
+          value: error.kind === 'fault' && last?.asked === asked ? last.value : undefined,
+        }));
+      },
     );
     return () => {
       isWanted = false;
@@ -61,7 +69,6 @@ export function useLoaded<Value>(
   return {
     value: current?.value,
     error: isLoading ? undefined : current?.error,
-    isLoading,
     reload() {
       waiting.current = undefined;
       setRound((last) => last + 1);

@@ -4,34 +4,10 @@ import { expect, it } from 'vitest';
 import { DEVELOPER } from '../../sandbox/jira/people';
 import { issueCreated, issueEdited } from '../../sandbox/jira/sample-events';
 import { addSource, CREATE, issuesOf } from '../inbound/support';
-import { describeInBrowser, openModule, screenshot } from '../support/browser';
+import { describeInBrowser } from '../support/browser';
 import { MINUTE, range } from '../support/site';
+import { openAdmin } from './open-admin';
 import { startAdminSite } from './support';
-
-/** The page, with short names for what a person does on it. An open dialog is looked in first. */
-async function openAdmin(site, options) {
-  const page = await openModule(site, 'jira:adminPage', options);
-  const place = () => page.locator('[data-module]:not(:root:has([role=dialog]) *), [role=dialog]').last();
-  const field = (label) => place().getByLabel(new RegExp(`^${label}\\*?$`));
-  const button = (name) => place().getByRole('button', { name, exact: typeof name === 'string' });
-  return Object.assign(page, {
-    field,
-    button,
-    tab: (name) => page.getByRole('tab', { name, exact: true }).click(),
-    press: (name) => button(name).first().click(),
-    unfold: (title) => button(new RegExp(`^[▸▾] ${title}$`)).click(),
-    enter: (label, text) => field(label).fill(text),
-    see: (text) => place().getByText(text).first().waitFor(),
-    async choose(label, text) {
-      await field(label).fill(text);
-      await page.keyboard.press('Enter');
-    },
-    async shot(name) {
-      await page.getByRole('img', { name: 'Loading' }).last().waitFor({ state: 'detached' });
-      await screenshot(page, `admin-${name}`);
-    },
-  });
-}
 
 const SECRET = /whsec_[\w+/=]+/;
 

@@ -53,7 +53,7 @@ export function Deliveries({ initial = {} }: { initial?: DeliveryFilter }): Reac
   const [typed, setTyped] = useState({ issueKey: '', period: givenPeriod, from: '', to: '' });
   const [refreshes, setRefreshes] = useState(0);
   const refresh = (): void => setRefreshes((last) => last + 1);
-  const { value: types = [] } = useLoaded(() => admin('listEventTypes', {}));
+  const { value: types = [], error: typesError } = useLoaded(() => admin('listEventTypes', {}));
   const narrow = (change: DeliveryFilter, text: Partial<typeof typed> = {}): void => {
     setFilter((last) => ({ ...last, ...change }));
     setTyped((last) => ({ ...last, ...text }));
@@ -95,6 +95,7 @@ export function Deliveries({ initial = {} }: { initial?: DeliveryFilter }): Reac
           label="Event"
           choices={[{ value: '', label: 'Any event' }, ...types.map(({ type }) => ({ value: type, label: type }))]}
           value={filter.type ?? ''}
+          error={typesError?.message}
           onChange={(type) => narrow({ type: type || undefined })}
         />
         <TextField

@@ -1,4 +1,4 @@
-import { LoadingButton, SectionMessage, Text } from '@forge/react';
+import { SectionMessage, Text } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
 import { Dialog, DialogButton } from '../../ui/dialog';
 import { CheckField, type Choice, SelectField } from '../../ui/fields';
@@ -43,18 +43,9 @@ function ReplayDialog({ filter, onClose }: { filter: DeliveryFilter; onClose(): 
       </Dialog>
     );
   }
-  const action = (
-    <LoadingButton
-      appearance="primary"
-      isDisabled={!count.value || (count.value.count === 0 && count.value.isExact)}
-      isLoading={start.isRunning}
-      onClick={start.run}
-    >
-      Start replay
-    </LoadingButton>
-  );
+  const isDisabled = !count.value || (count.value.count === 0 && count.value.isExact);
   return (
-    <Dialog title="Replay" onClose={onClose} action={action}>
+    <Dialog title="Replay" onClose={onClose} submit={{ label: 'Start replay', action: start, isDisabled }}>
       <SelectField
         label="What to send again"
         help={scopeOf(filter)}

@@ -40,6 +40,7 @@ export function AuthOptions({
   };
   const { authType, signatureHeader } = values;
   const placeholder = stored.auth?.type === authType ? KEPT : undefined;
+  const hasMoved = stored.auth?.type === 'oauth2' && stored.auth.tokenUrl !== values.tokenUrl.trim();
   const settings = [
     authType !== 'none' && (AUTH_TYPES.find(({ value }) => value === authType)?.label ?? ''),
     signatureHeader && `Also signed in ${signatureHeader}`,
@@ -69,7 +70,12 @@ export function AuthOptions({
           <TextField label="Token URL" isRequired {...fields.tokenUrl} />
           <Columns>
             <TextField label="Client id" isRequired {...fields.clientId} />
-            <TextField label="Client secret" type="password" placeholder={placeholder} {...fields.clientSecret} />
+            <TextField
+              label="Client secret"
+              type="password"
+              placeholder={hasMoved ? 'Type it again for the new token URL.' : placeholder}
+              {...fields.clientSecret}
+            />
           </Columns>
           <Columns>
             <TextField label="Scope" {...fields.scope} />

@@ -52,7 +52,7 @@ export function BodyOptions({ draft: { field, values } }: { draft: EndpointDraft
         {...fields.more}
       />
       {values.body === 'own' && <ExpressionField {...fields.transform} />}
-      <Preview appId={values.appId} options={bodyOptions(values)} />
+      <Preview key={values.appId} appId={values.appId} options={bodyOptions(values)} />
     </OptionGroup>
   );
 }

@@ -53,41 +53,43 @@ export function RuleDialog({
   const wasDefault = rule !== undefined && source.defaultRuleId === rule.id;
   // Should making it the default fail, saving again must not add the rule a second time.
   const savedId = useRef(rule?.id);
-  const initial = {
+  // Each is a value of its own, named by the path at which the server reports its errors.
+  const expressions: Record<`fields.${string}`, string> = Object.fromEntries(
+    Object.entries(rule?.fields ?? {}).map(([name, text]) => [`fields.${name}`, text]),
+  );
+  const settings = {
     name: rule?.name ?? '',
     operation: rule?.operation ?? 'create_issue',
     projects: rule?.projects.join(', ') ?? '',
     eventTypes: rule?.eventTypes.join(', ') ?? '',
-    fields: rule?.fields ?? {},
     custom: toPairs(rule?.fields).filter(({ name }) => name.startsWith('customfield_')),
     isDefault: wasDefault || source.rules.length === 0,
     needsApproval: rule?.needsApproval ?? false,
     enabled: rule?.enabled ?? true,
   };
-  const draft = useDraft(initial, async ({ custom, isDefault, ...values }) => {
-    const mapped = Object.entries(values.fields).filter(
-      ([name, text]) => text.trim() && MAPPED[values.operation].some((field) => field.name === name),
-    );
-    const fields = {
-      ...Object.fromEntries(mapped),
-      ...(values.operation === 'create_issue' ? toRecord(custom, 'custom') : {}),
-    };
-    const { id } = await admin('saveRule', {
-      ...values,
-      identifier,
-      id: savedId.current,
-      fields,
-      projects: wordsIn(values.projects),
-      eventTypes: wordsIn(values.eventTypes),
-    });
-    savedId.current = id;
-    if (isDefault !== wasDefault) await admin('updateSource', { identifier, defaultRuleId: isDefault ? id : null });
-    onClose();
-  });
+  const draft = useDraft<typeof settings & typeof expressions, void>(
+    { ...settings, ...expressions },
+    async (values) => {
+      const { name, operation, needsApproval, enabled, isDefault } = values;
+      const mapped = MAPPED[operation].map((field) => [field.name, values[`fields.${field.name}`]]);
+      const { id } = await admin('saveRule', {
+        ...{ identifier, name, operation, needsApproval, enabled },
+        id: savedId.current,
+        fields: {
+          ...Object.fromEntries(mapped.filter(([, text]) => text?.trim())),
+          ...(operation === 'create_issue' ? toRecord(values.custom, 'custom') : {}),
+        },
+        projects: wordsIn(values.projects),
+        eventTypes: wordsIn(values.eventTypes),
+      });
+      savedId.current = id;
+      if (isDefault !== wasDefault) await admin('updateSource', { identifier, defaultRuleId: isDefault ? id : null });
+      onClose();
+    },
+  );
   const { field, values } = draft;
   const inputs = MAPPED[values.operation].map(({ name, label, example, need }) => {
-    const { error } = field('fields', `fields.${name}`);
-    const onChange = (text: string): void => draft.set({ fields: { ...values.fields, [name]: text } });
+    const { value = '', onChange, error } = field(`fields.${name}`);
     const input = (
       <TextField
         key={name}
@@ -95,13 +97,14 @@ export function RuleDialog({
         isMonospaced
         isRequired={need === 'required'}
         placeholder={example}
-        value={values.fields[name] ?? ''}
+        value={value}
         onChange={onChange}
         error={error}
       />
     );
-    return { isRare: need === 'rare', isSet: Boolean(values.fields[name]), error, input };
+    return { isRare: need === 'rare', isSet: value !== '', error, input };
   });
+  const custom = field('custom');
   const rare = inputs.filter(({ isRare }) => isRare);
   return (
     <DraftDialog draft={draft} title={rule ? 'Edit the rule' : 'Add a rule'} submitLabel="Save" onClose={onClose}>
@@ -140,7 +143,7 @@ export function RuleDialog({
           <Fold
             title="More fields"
             startsOpen={values.custom.length > 0 || rare.some(({ isSet }) => isSet)}
-            isHeldOpen={rare.some(({ error }) => error)}
+            isHeldOpen={[...rare, custom].some(({ error }) => error)}
           >
             {rare.map(({ input }) => input)}
             <PairsField
@@ -149,7 +152,7 @@ export function RuleDialog({
               nameLabel="Field id"
               valueLabel="Expression"
               addLabel="Add custom field"
-              {...field('custom')}
+              {...custom}
             />
           </Fold>
         )}

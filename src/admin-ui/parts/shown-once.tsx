@@ -13,7 +13,7 @@ interface ShownOnceProps {
 
 export function ShownOnce({ title, values, noun, onClose }: ShownOnceProps): ReactNode {
   return (
-    <Dialog title={title} onClose={onClose}>
+    <Dialog isSticky title={title} onClose={onClose}>
       <SectionMessage appearance="warning">
         <Text>{`Copy the ${noun} now. It cannot be shown again.`}</Text>
       </SectionMessage>
