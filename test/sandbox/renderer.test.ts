@@ -51,11 +51,6 @@ describeInBrowser('the UI Kit renderer', () => {
     expect(page.url()).toMatch(/\/jira\/settings\/apps\/[\w-]+\/sandbox-environment\/next$/);
     await page.goBack();
     await page.getByText('at /view/7').waitFor();
-
-    await page.getByRole('button', { name: 'Flag' }).click();
-    await page.getByRole('status').getByText('All saved').waitFor();
-    await page.getByRole('button', { name: 'Leave' }).click();
-    await page.getByRole('heading', { name: 'Choose an issue' }).waitFor();
   });
 
   it('fires sample events from the frame', async () => {

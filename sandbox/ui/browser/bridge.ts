@@ -1,25 +1,14 @@
 import type { ReactNode } from 'react';
-import type { PlacedModule, SiteView } from '../frame-data';
+import type { PlacedModule } from '../frame-data';
 import { draw, type ForgeDoc } from './draw';
-import { closeFlag, showFlag } from './flags';
 import { createHistory } from './history';
 import { reportProblem } from './problems';
 import { ask, request } from './server';
-import { localUrl } from './site';
 
 export interface Showing {
-  site: SiteView;
   module: PlacedModule;
   accountId: string;
   issue: string | undefined;
-}
-
-interface Navigation {
-  type: 'same-tab' | 'new-tab';
-  url?: string;
-  target?: string;
-  moduleKey?: string;
-  issueKey?: string;
 }
 
 type Answers = Record<string, (data: never) => unknown>;
@@ -45,7 +34,7 @@ export async function runModule(showing: Showing, onDraw: (tree: ReactNode) => v
   realm.document.head.append(Object.assign(realm.document.createElement('script'), { text: code }));
 }
 
-function answersFor({ site, module, accountId, issue }: Showing, onDraw: (tree: ReactNode) => void): Answers {
+function answersFor({ module, accountId, issue }: Showing, onDraw: (tree: ReactNode) => void): Answers {
   const place = { module: module.key, accountId, issue };
   return {
     reconcile: ({ forgeDoc }: { forgeDoc: ForgeDoc }) => onDraw(forgeDoc.children.map(draw)),
@@ -58,22 +47,9 @@ function answersFor({ site, module, accountId, issue }: Showing, onDraw: (tree: 
       timezone: Intl.DateTimeFormat().resolvedOptions().timeZone,
       theme: { colorMode: document.documentElement.dataset.colorMode },
     }),
-    showFlag,
-    closeFlag,
     createHistory: () =>
       issue === undefined ? createHistory(module.path) : refuse('Only a full page can call createHistory.'),
-    getUrl: (to: Navigation) => new URL(addressOf(site, to), site.siteUrl).href,
-    navigate(to: Navigation): void {
-      open(localUrl(site, addressOf(site, to)), to.type === 'new-tab' ? '_blank' : '_self', 'noopener');
-    },
   };
-}
-
-function addressOf({ modules }: SiteView, { url, target, moduleKey, issueKey }: Navigation): string {
-  if (url !== undefined) return url;
-  if (target === 'issue') return `/browse/${issueKey}`;
-  const module = modules.find(({ key }) => target === 'module' && key === moduleKey);
-  return module?.path ?? refuse(`The sandbox has no page for the target "${moduleKey ?? target}".`);
 }
 
 function refuse(problem: string): never {

@@ -1,4 +1,4 @@
-import { invoke, router, showFlag, view } from '@forge/bridge';
+import { invoke, view } from '@forge/bridge';
 import ForgeReconciler, { Button, Label, Stack, Text, Textfield, useProductContext } from '@forge/react';
 import React, { useEffect, useState } from 'react';
 
@@ -26,8 +26,6 @@ function Probe() {
       <Text>{`${context?.accountId} in ${context?.theme.colorMode} at ${path}`}</Text>
       <Text>{failure}</Text>
       <Button onClick={() => history.push('/next')}>Next</Button>
-      <Button onClick={() => showFlag({ id: 'saved', title: 'All saved' })}>Flag</Button>
-      <Button onClick={() => router.navigate(`${context.siteUrl}/browse`)}>Leave</Button>
     </Stack>
   );
 }

@@ -1,6 +1,5 @@
 import React, { useState } from 'react';
 import { PREFERENCES } from '../../frame-data';
-import { Flags } from '../flags';
 import { problems } from '../problems';
 import { useSite } from '../site';
 import { useStore } from '../store';
@@ -37,7 +36,6 @@ export function Frame(): React.JSX.Element {
         <JiraPage accountId={accountId} />
       </main>
       {isPanelOpen && <ActivityPanel />}
-      <Flags />
     </div>
   );
 }

@@ -20,7 +20,7 @@ export function JiraPage({ accountId }: { accountId: string }): React.JSX.Elemen
     <div className={isPanel ? 'page issue' : 'page'}>
       <Heading size="large">{issue ?? module.title}</Heading>
       {isPanel && <Heading size="small">{module.title}</Heading>}
-      <ModuleView site={site} module={module} accountId={accountId} issue={issue} />
+      <ModuleView module={module} accountId={accountId} issue={issue} />
     </div>
   );
 }
