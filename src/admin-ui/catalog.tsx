@@ -3,11 +3,11 @@ import React, { type ReactNode, useState } from 'react';
 import { Dialog } from '../ui/dialog';
 import { TextField } from '../ui/fields';
 import { Loaded } from '../ui/loaded';
+import { SubTabs } from '../ui/tab-bar';
 import { Table } from '../ui/table';
 import { useLoaded } from '../ui/use-loaded';
 import { admin } from './admin';
 import { Listing, Narrow, Section, TextButton } from './parts/layout';
-import { SubTabs } from './parts/tab-bar';
 
 function EventTypeDialog({ type, onClose }: { type: string; onClose(): void }): ReactNode {
   const detail = useLoaded(() => admin('getEventType', { type }), type);

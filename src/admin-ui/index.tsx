@@ -1,5 +1,6 @@
 import ForgeReconciler from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
+import { TabBar } from '../ui/tab-bar';
 import { Catalog } from './catalog';
 import { Deliveries } from './deliveries/deliveries';
 import { IssueTrace } from './deliveries/issue-trace';
@@ -7,7 +8,6 @@ import { Endpoints } from './endpoints/endpoints';
 import { Inbound } from './inbound/inbound';
 import { Navigation, type Place } from './navigation';
 import { Overview } from './overview/overview';
-import { TabBar } from './parts/tab-bar';
 import { Schedules } from './schedules/schedules';
 import { Settings } from './settings/settings';
 import { SharedTransforms } from './transforms/shared-transforms';

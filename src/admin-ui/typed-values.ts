@@ -27,6 +27,10 @@ export function secondsIn(text: string, path: string): number {
   return seconds;
 }
 
+export function isIssueKey(text: string): boolean {
+  return /^[a-z]\w*-\d+$/i.test(text.trim());
+}
+
 export function wordsIn(text: string): string[] {
   return text.split(/[\s,;]+/).filter(Boolean);
 }

@@ -1,7 +1,7 @@
 import { ErrorMessage, FileCard, FilePicker, Stack } from '@forge/react';
 import React, { type ComponentProps, type ReactNode, useState } from 'react';
 import type { Binding } from '../ui/fields';
-import { fromBase64 } from './crypto/base64';
+import { bytesOf } from '../ui/picked-file';
 import { type Attachment, CONTENT_LIMITS } from './crypto/content';
 
 type PickedFiles = Parameters<NonNullable<ComponentProps<typeof FilePicker>['onChange']>>[0];
@@ -21,9 +21,7 @@ export function AttachmentField({ value, onChange }: Binding<Attachment | undefi
     else if (file.size > attachmentBytes) setProblem(`${file.name} is larger than ${LIMIT}.`);
     else {
       setProblem(undefined);
-      // Forge does not say whether the text is bare base64 or a data URL.
-      const bytes = fromBase64(file.data.slice(file.data.lastIndexOf(',') + 1));
-      onChange({ name: file.name.slice(-nameChars), type: file.type.slice(0, nameChars), bytes });
+      onChange({ name: file.name.slice(-nameChars), type: file.type.slice(0, nameChars), bytes: bytesOf(file) });
     }
   };
   return (

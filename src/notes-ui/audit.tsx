@@ -5,11 +5,11 @@ import type { NoteOperations } from '../notes/resolver';
 import type { InputOf } from '../platform/resolver';
 import { Download, type TextFile } from '../ui/download';
 import { type Binding, type Choice, SelectField, TextField } from '../ui/fields';
+import { PersonField } from '../ui/person-field';
 import { PagedTable, usePaged } from '../ui/table';
 import { call } from './call';
 import { COLUMNS } from './columns';
 import { STATES } from './note-state';
-import { PersonField } from './person-field';
 
 type Filter = Omit<InputOf<NoteOperations['exportNoteAudit']>, 'iterator'>;
 

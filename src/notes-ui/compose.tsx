@@ -4,11 +4,11 @@ import type { FieldProblem } from '../platform/refusal';
 import { CallError } from '../ui/call';
 import { DraftForm, useDraft } from '../ui/draft';
 import { type Choice, SelectField, TextField } from '../ui/fields';
+import { PersonField } from '../ui/person-field';
 import { AttachmentField } from './attachment-field';
 import { call } from './call';
 import { type Attachment, CONTENT_LIMITS } from './crypto/content';
 import { encryptAndSend, type Sent } from './exchange';
-import { PersonField } from './person-field';
 
 interface Values {
   recipientId: string;

@@ -1,6 +1,7 @@
 import {
   Box,
   Checkbox,
+  DatePicker,
   ErrorMessage,
   HelperMessage,
   Label,
@@ -17,7 +18,7 @@ export interface Binding<Value> {
   error?: string;
 }
 
-interface Labelled {
+export interface Labelled {
   label: string;
   help?: string;
   isRequired?: boolean;
@@ -29,7 +30,7 @@ interface FieldProps extends Labelled {
 }
 
 /** A label, a control, and under it the error or else the help. */
-export function Field({ label, help, isRequired, error, children }: FieldProps): ReactNode {
+function Field({ label, help, isRequired, error, children }: FieldProps): ReactNode {
   const id = `field${useId().replaceAll(':', '-')}`;
   return (
     <Box>
@@ -138,6 +139,14 @@ export function MultiSelectField({
           onChange={(chosen: readonly Choice[] | null) => onChange((chosen ?? []).map((choice) => choice.value))}
         />
       )}
+    </Field>
+  );
+}
+
+export function DateField({ value, onChange, ...field }: Labelled & Binding<string>): ReactNode {
+  return (
+    <Field {...field}>
+      {(id) => <DatePicker id={id} value={value} placeholder="Choose a day" onChange={onChange} />}
     </Field>
   );
 }

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { decodeFile, inBatches, readConfiguration } from '../../src/admin-ui/settings/read-configuration';
+import { bytesOf } from '../../src/ui/picked-file';
 import { startAdminSite } from './support';
 
 const URL_OF = (path) => `https://receiver.test/${path}`;
@@ -153,4 +154,8 @@ test.each([
   [Buffer.from('{"hookline": 1, "endpoints": {}}'), 'must be a list'],
 ])('an unreadable file is refused with the cause (%#)', (bytes, cause) => {
   expect(() => readConfiguration(decodeFile(bytes))).toThrow(cause);
+});
+
+test.each(['', 'data:application/json;base64,'])('a picked file is read when its base64 follows "%s"', (prefix) => {
+  expect(decodeFile(bytesOf({ data: prefix + Buffer.from('"Café"').toString('base64') }))).toBe('"Café"');
 });

@@ -2,13 +2,14 @@ import { Button } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
 import { Dialog, DialogButton } from '../../ui/dialog';
 import { DownloadCard, type TextFile } from '../../ui/download';
-import { type Choice, SelectField, TextField } from '../../ui/fields';
+import { type Choice, DateField, SelectField, TextField } from '../../ui/fields';
 import { Loaded } from '../../ui/loaded';
 import { useLoaded } from '../../ui/use-loaded';
 import { admin } from '../admin';
 import { counted, edgeOfDay, when } from '../format';
 import { Columns, Section } from '../parts/layout';
-import { DateField, EndpointPicker } from '../parts/pickers';
+import { EndpointPicker } from '../parts/pickers';
+import { isIssueKey } from '../typed-values';
 import { type DeliveryFilter, DeliveryList } from './delivery-list';
 import { ReplayButton } from './replay-dialog';
 import { RunningReplays } from './replay-progress';
@@ -25,8 +26,6 @@ const STATUSES: Choice<NonNullable<DeliveryFilter['status']> | ''>[] = [
 
 const HOURS_BACK = { 'Last hour': 1, 'Last 24 hours': 24, 'Last 7 days': 7 * 24 };
 const [ANY_TIME, CHOSEN_DAYS] = ['Any time', 'Chosen days'];
-
-export const ISSUE_KEY = /^\s*[a-z]\w*-\d+\s*$/i;
 
 async function makeCsv(filter: DeliveryFilter): Promise<TextFile> {
   const { csv, rows, stoppedAt } = await admin('exportDeliveries', filter);
@@ -103,7 +102,7 @@ export function Deliveries({ initial = {} }: { initial?: DeliveryFilter }): Reac
           placeholder="PROJ-123"
           help={typed.issueKey.trim() && !filter.issueKey ? 'Type the whole key.' : undefined}
           value={typed.issueKey}
-          onChange={(issueKey) => narrow({ issueKey: ISSUE_KEY.test(issueKey) ? issueKey : undefined }, { issueKey })}
+          onChange={(issueKey) => narrow({ issueKey: isIssueKey(issueKey) ? issueKey : undefined }, { issueKey })}
         />
         <SelectField
           label="Time"

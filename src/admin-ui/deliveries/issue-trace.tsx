@@ -1,16 +1,16 @@
 import { Box, EmptyState, Inline, Stack, Text, xcss } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
 import type { TracedEvent } from '../../admin/issue-trace';
+import { JIRA_APP_ID } from '../../model/message';
 import { DraftForm, useDraft } from '../../ui/draft';
 import { TextField } from '../../ui/fields';
 import { Paged, usePaged } from '../../ui/table';
 import { admin } from '../admin';
 import { counted, when } from '../format';
 import { Card, Columns, Narrow, Section, Subtle, TextButton } from '../parts/layout';
-import { EndpointPicker, JIRA_APPLICATION } from '../parts/pickers';
+import { EndpointPicker } from '../parts/pickers';
 import { Status } from '../parts/status';
-import { fieldError } from '../typed-values';
-import { ISSUE_KEY } from './deliveries';
+import { fieldError, isIssueKey } from '../typed-values';
 import { DeliveryDialog } from './delivery-dialog';
 
 interface Question {
@@ -84,7 +84,7 @@ function Answer({ question }: { question: Question }): ReactNode {
 export function IssueTrace({ initial = '' }: { initial?: string }): ReactNode {
   const [question, ask] = useState<Question | undefined>(initial ? { issueKey: initial } : undefined);
   const draft = useDraft({ issueKey: initial, endpointId: '' }, async ({ issueKey, endpointId }) => {
-    if (!ISSUE_KEY.test(issueKey)) throw fieldError('issueKey', 'Give an issue key, such as PROJ-123.');
+    if (!isIssueKey(issueKey)) throw fieldError('issueKey', 'Give an issue key, such as PROJ-123.');
     ask({ issueKey: issueKey.trim().toUpperCase(), endpointId: endpointId || undefined, askedAt: Date.now() });
   });
   return (
@@ -96,7 +96,7 @@ export function IssueTrace({ initial = '' }: { initial?: string }): ReactNode {
         <DraftForm draft={draft} submitLabel="Look up">
           <Columns>
             <TextField label="Issue key" placeholder="PROJ-123" {...draft.field('issueKey')} />
-            <EndpointPicker anyLabel="All endpoints" appId={JIRA_APPLICATION} {...draft.field('endpointId')} />
+            <EndpointPicker anyLabel="All endpoints" appId={JIRA_APP_ID} {...draft.field('endpointId')} />
           </Columns>
         </DraftForm>
       </Narrow>

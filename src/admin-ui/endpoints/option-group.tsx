@@ -9,7 +9,6 @@ interface OptionGroupProps {
   otherwise: string;
   /** The group opens when one of these has an error. */
   fields: Record<string, { error?: string }>;
-  startsOpen?: boolean;
   children: ReactNode;
 }
 

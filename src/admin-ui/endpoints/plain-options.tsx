@@ -1,9 +1,10 @@
 import React, { type ReactNode } from 'react';
+import { JIRA_APP_ID } from '../../model/message';
 import { CheckField, SelectField, TextField } from '../../ui/fields';
 import { counted } from '../format';
 import { Columns } from '../parts/layout';
 import { PairsField } from '../parts/pairs-field';
-import { ApplicationPicker, JIRA_APPLICATION } from '../parts/pickers';
+import { ApplicationPicker } from '../parts/pickers';
 import type { EndpointDraft } from './endpoint-values';
 import { OptionGroup } from './option-group';
 
@@ -184,7 +185,7 @@ export function RetryOptions({ draft: { field, values } }: { draft: EndpointDraf
 export function ApiOptions({ draft: { field, values }, isNew }: { draft: EndpointDraft; isNew: boolean }): ReactNode {
   const fields = { appId: field('appId'), uid: field('uid'), channels: field('channels') };
   const settings = [
-    values.appId !== JIRA_APPLICATION && 'Another application',
+    values.appId !== JIRA_APP_ID && 'Another application',
     values.uid && `Known as ${values.uid}`,
     values.channels && `Channels ${values.channels}`,
   ];

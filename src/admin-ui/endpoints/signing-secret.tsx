@@ -2,11 +2,11 @@ import { Button, LoadingButton } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
 import { DialogButton } from '../../ui/dialog';
 import { Problem } from '../../ui/loaded';
+import { SubTabs } from '../../ui/tab-bar';
 import { useAction } from '../../ui/use-action';
 import { admin } from '../admin';
 import { Card, Fold, Listing, Section } from '../parts/layout';
 import { RotateDialog } from '../parts/rotate-dialog';
-import { SubTabs } from '../parts/tab-bar';
 
 const NODE_SNIPPET = `// npm install standardwebhooks
 import { Webhook } from 'standardwebhooks';

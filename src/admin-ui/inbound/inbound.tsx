@@ -1,5 +1,5 @@
 import React, { type ReactNode } from 'react';
-import { SubTabs } from '../parts/tab-bar';
+import { SubTabs } from '../../ui/tab-bar';
 import { Actions } from './actions';
 import { Sources } from './sources';
 

@@ -1,35 +1,29 @@
-import { Box, ErrorMessage, UserPicker } from '@forge/react';
-import React, { type ReactNode, useState } from 'react';
+import React, { type ReactNode } from 'react';
 import { DraftDialog, useDraft } from '../../ui/draft';
-import { type Binding, SelectField, TextField } from '../../ui/fields';
+import { SelectField, TextField } from '../../ui/fields';
+import { PersonField } from '../../ui/person-field';
 import { admin, type Result } from '../admin';
 import { ShownOnce } from '../parts/shown-once';
 import { numberIn, textOrNull } from '../typed-values';
 
 export type ShownSource = Result<'getSource'>;
 
-function RequesterField({ value, onChange, error }: Binding<string | null>): ReactNode {
-  const [initial] = useState(value ?? undefined);
-  return (
-    <Box>
-      <UserPicker
-        label="Default requester"
-        name="defaultUserId"
-        description="Named as having asked for the work when a request names no user. Without one, such a request is refused."
-        defaultValue={initial}
-        onChange={(user) => onChange(user?.id ?? null)}
-      />
-      {error && <ErrorMessage>{error}</ErrorMessage>}
-    </Box>
-  );
-}
+const REQUESTER = {
+  label: 'Default requester',
+  help: 'Named as having asked for the work when a request names no user. Without one, such a request is refused.',
+};
 
 /** `onClose` gets the identifier of the source, if one was made. */
 export function NewSourceDialog({ onClose }: { onClose(identifier?: string): void }): ReactNode {
   const draft = useDraft(
-    { identifier: '', name: '', defaultUserId: null as string | null, secret: '' },
-    ({ name, secret, ...values }) =>
-      admin('createSource', { ...values, name: textOrNull(name) ?? undefined, secret: textOrNull(secret) }),
+    { identifier: '', name: '', defaultUserId: '', secret: '' },
+    ({ identifier, name, defaultUserId, secret }) =>
+      admin('createSource', {
+        identifier,
+        name: textOrNull(name) ?? undefined,
+        defaultUserId: defaultUserId || null,
+        secret: textOrNull(secret),
+      }),
   );
   const made = draft.submit.result;
   if (made)
@@ -51,7 +45,7 @@ export function NewSourceDialog({ onClose }: { onClose(identifier?: string): voi
         {...draft.field('identifier')}
       />
       <TextField label="Name" {...draft.field('name')} />
-      <RequesterField {...draft.field('defaultUserId')} />
+      <PersonField {...REQUESTER} {...draft.field('defaultUserId')} />
       <TextField
         label="Secret"
         type="password"
@@ -67,7 +61,7 @@ export function EditSourceDialog({ source, onClose }: { source: ShownSource; onC
   const { identifier, name, defaultUserId, defaultRuleId, requestsPerMinute, rules } = source;
   const initial = {
     name,
-    defaultUserId,
+    defaultUserId: defaultUserId ?? '',
     defaultRuleId: defaultRuleId ?? '',
     requestsPerMinute: String(requestsPerMinute),
   };
@@ -75,6 +69,7 @@ export function EditSourceDialog({ source, onClose }: { source: ShownSource; onC
     await admin('updateSource', {
       ...values,
       identifier,
+      defaultUserId: values.defaultUserId || null,
       defaultRuleId: values.defaultRuleId || null,
       requestsPerMinute: numberIn(values.requestsPerMinute, 'requestsPerMinute'),
     });
@@ -93,7 +88,7 @@ export function EditSourceDialog({ source, onClose }: { source: ShownSource; onC
         choices={choices}
         {...draft.field('defaultRuleId')}
       />
-      <RequesterField {...draft.field('defaultUserId')} />
+      <PersonField {...REQUESTER} {...draft.field('defaultUserId')} />
       <TextField label="Most requests a minute" {...draft.field('requestsPerMinute')} />
     </DraftDialog>
   );

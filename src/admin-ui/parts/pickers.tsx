@@ -1,10 +1,8 @@
-import { DatePicker } from '@forge/react';
 import React, { type ReactNode } from 'react';
-import { type Binding, Field, SelectField } from '../../ui/fields';
+import { type Binding, SelectField } from '../../ui/fields';
 import { useLoaded } from '../../ui/use-loaded';
 import { admin } from '../admin';
 
-export const JIRA_APPLICATION = 'app_jira';
 /** The oldest of them. A site with more manages them through the API. */
 const LISTED_APPLICATIONS = 250;
 
@@ -49,17 +47,5 @@ export function ApplicationPicker({
       error={field.error ?? error?.message}
       choices={anyLabel ? [{ value: '', label: anyLabel }, ...choices] : choices}
     />
-  );
-}
-
-export function DateField({
-  value,
-  onChange,
-  ...field
-}: Binding<string> & { label: string; help?: string }): ReactNode {
-  return (
-    <Field {...field}>
-      {(id) => <DatePicker id={id} value={value} placeholder="Choose a day" onChange={onChange} />}
-    </Field>
   );
 }

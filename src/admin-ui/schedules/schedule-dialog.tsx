@@ -1,4 +1,5 @@
 import React, { type ReactNode } from 'react';
+import { JIRA_APP_ID } from '../../model/message';
 import type { Schedule } from '../../model/schedule';
 import { DraftDialog, useDraft } from '../../ui/draft';
 import { CheckField, SelectField, TextField } from '../../ui/fields';
@@ -6,7 +7,7 @@ import { useLoaded } from '../../ui/use-loaded';
 import { admin } from '../admin';
 import { when } from '../format';
 import { Columns, Subtle } from '../parts/layout';
-import { EndpointPicker, JIRA_APPLICATION } from '../parts/pickers';
+import { EndpointPicker } from '../parts/pickers';
 import { useSettled } from '../parts/use-settled';
 import { fieldError, numberIn, wordsIn } from '../typed-values';
 
@@ -113,7 +114,7 @@ export function ScheduleDialog({ schedule, onSaved, onClose }: ScheduleDialogPro
       <EndpointPicker
         label="Send to"
         anyLabel="Every endpoint that subscribes"
-        appId={JIRA_APPLICATION}
+        appId={JIRA_APP_ID}
         {...field('endpointId')}
       />
       <Columns>

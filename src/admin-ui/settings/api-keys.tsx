@@ -1,7 +1,7 @@
 import { Button, EmptyState, Stack, Text } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
 import { DraftDialog, useDraft } from '../../ui/draft';
-import { CheckField, TextField } from '../../ui/fields';
+import { CheckField, DateField, TextField } from '../../ui/fields';
 import { Loaded } from '../../ui/loaded';
 import { Table } from '../../ui/table';
 import { useLoaded } from '../../ui/use-loaded';
@@ -9,7 +9,7 @@ import { admin, type Result } from '../admin';
 import { day, edgeOfDay } from '../format';
 import { DeleteButton } from '../parts/delete-button';
 import { Columns, Fact, Section, Subtle } from '../parts/layout';
-import { ApplicationPicker, DateField, EndpointPicker } from '../parts/pickers';
+import { ApplicationPicker, EndpointPicker } from '../parts/pickers';
 import { ShownOnce } from '../parts/shown-once';
 import { Status } from '../parts/status';
 

@@ -1,5 +1,6 @@
 import { Button, EmptyState } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
+import { JIRA_APP_ID } from '../../model/message';
 import { DraftDialog, useDraft } from '../../ui/draft';
 import { TextField } from '../../ui/fields';
 import { PagedTable, usePaged } from '../../ui/table';
@@ -7,7 +8,6 @@ import { admin, type Result } from '../admin';
 import { day } from '../format';
 import { DeleteButton } from '../parts/delete-button';
 import { Section, Subtle, TextButton } from '../parts/layout';
-import { JIRA_APPLICATION } from '../parts/pickers';
 import { textOrNull } from '../typed-values';
 
 type Application = Result<'listApplications'>['rows'][number];
@@ -72,7 +72,7 @@ export function Applications(): ReactNode {
             title: 'Actions',
             width: 10,
             cell: ({ id, name }) =>
-              id === JIRA_APPLICATION ? (
+              id === JIRA_APP_ID ? (
                 <Subtle>Built in</Subtle>
               ) : (
                 <DeleteButton

@@ -6,6 +6,7 @@ import { Download, type TextFile } from '../../ui/download';
 import { DraftForm, useDraft } from '../../ui/draft';
 import { TextField } from '../../ui/fields';
 import { Loaded } from '../../ui/loaded';
+import { bytesOf } from '../../ui/picked-file';
 import { Table } from '../../ui/table';
 import { useAction } from '../../ui/use-action';
 import { useLoaded } from '../../ui/use-loaded';
@@ -99,8 +100,6 @@ export function ExportImport(): ReactNode {
   const [source, setSource] = useState<{ number: number; read(): string }>();
   const choose = (read: () => string): void => setSource((last) => ({ number: (last?.number ?? 0) + 1, read }));
   const pasted = useDraft({ text: '' }, async ({ text }) => choose(() => text));
-  const fromBase64 = (data: string): string =>
-    decodeFile(Uint8Array.from(atob(data), (character) => character.charCodeAt(0)));
   return (
     <Stack space="space.400">
       <Section
@@ -112,7 +111,7 @@ export function ExportImport(): ReactNode {
       <Section title="Import" about="You see what would change before anything does.">
         <Narrow>
           <Stack space="space.100">
-            <FilePicker label="Exported file" onChange={([file]) => file && choose(() => fromBase64(file.data))} />
+            <FilePicker label="Exported file" onChange={([file]) => file && choose(() => decodeFile(bytesOf(file)))} />
             <Fold title="Or paste its text">
               <DraftForm draft={pasted} submitLabel="Preview">
                 <TextField label="Exported text" rows={5} isMonospaced {...pasted.field('text')} />

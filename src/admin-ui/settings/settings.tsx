@@ -1,5 +1,5 @@
 import React, { type ReactNode } from 'react';
-import { SubTabs } from '../parts/tab-bar';
+import { SubTabs } from '../../ui/tab-bar';
 import { ApiKeys } from './api-keys';
 import { Applications } from './applications';
 import { AuditLog } from './audit-log';

@@ -1,0 +1,24 @@
+import { ErrorMessage, Stack, UserPicker } from '@forge/react';
+import React, { type ReactNode, useState } from 'react';
+import type { Binding, Labelled } from './fields';
+
+interface PersonFieldProps extends Labelled, Binding<string> {
+  placeholder?: string;
+}
+
+/** Its value is an account id, or empty. UI Kit's picker takes only its first value. */
+export function PersonField({ value, onChange, error, help, ...words }: PersonFieldProps): ReactNode {
+  const [initial] = useState(value || undefined);
+  return (
+    <Stack>
+      <UserPicker
+        {...words}
+        name="person"
+        description={help}
+        defaultValue={initial}
+        onChange={(picked: { id: string } | null) => onChange(picked?.id ?? '')}
+      />
+      {error && <ErrorMessage>{error}</ErrorMessage>}
+    </Stack>
+  );
+}
