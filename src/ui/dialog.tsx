@@ -1,4 +1,5 @@
 import {
+  Box,
   Button,
   Form,
   LoadingButton,
@@ -31,11 +32,21 @@ interface DialogProps {
   submit?: Submit;
   /** Only its button closes it, and not Escape or a click beside it. */
   isSticky?: boolean;
+  /** Stays in view above the buttons, however far the content is scrolled. */
+  notice?: ReactNode;
   children: ReactNode;
 }
 
 /** Open for as long as it is rendered. It cannot be left while it submits: that would hide the outcome, and stop nothing. */
-export function Dialog({ title, width = 'medium', onClose, submit, isSticky, children }: DialogProps): ReactNode {
+export function Dialog({
+  title,
+  width = 'medium',
+  onClose,
+  submit,
+  isSticky,
+  notice,
+  children,
+}: DialogProps): ReactNode {
   const isRunning = submit?.action.isRunning ?? false;
   const content = (
     <>
@@ -45,6 +56,11 @@ export function Dialog({ title, width = 'medium', onClose, submit, isSticky, chi
       <ModalBody>
         <Stack space="space.200">{children}</Stack>
       </ModalBody>
+      {notice && (
+        <Box paddingInline="space.300" paddingBlockStart="space.200">
+          {notice}
+        </Box>
+      )}
       <ModalFooter>
         <Button appearance={submit ? 'subtle' : 'default'} isDisabled={isRunning} onClick={onClose}>
           {submit ? 'Cancel' : 'Close'}

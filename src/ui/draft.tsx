@@ -103,9 +103,13 @@ interface DraftDialogProps extends Omit<DraftFormProps, 'onCancel'> {
 
 export function DraftDialog({ draft, title, submitLabel, onClose, children }: DraftDialogProps): ReactNode {
   return (
-    <Dialog title={title} onClose={onClose} submit={{ label: submitLabel, action: draft.submit, isForm: true }}>
+    <Dialog
+      title={title}
+      onClose={onClose}
+      submit={{ label: submitLabel, action: draft.submit, isForm: true }}
+      notice={draft.submit.error && <DraftProblem draft={draft} />}
+    >
       {children}
-      <DraftProblem draft={draft} />
     </Dialog>
   );
 }

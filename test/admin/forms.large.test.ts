@@ -52,6 +52,8 @@ describeInBrowser("the admin page's forms", () => {
     await page.press('Save');
     await page.see('A name is given twice.');
     await page.shot('rule-errors');
+    const notice = await page.getByText('Correct the marked fields').boundingBox();
+    expect(notice.y).toBeLessThan((await page.button('Save').boundingBox()).y);
 
     await page.choose('What it does', 'Comment');
     await page.press('Save');
