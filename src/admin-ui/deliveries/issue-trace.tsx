@@ -1,12 +1,12 @@
 import { Box, EmptyState, Inline, Stack, Text, xcss } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
 import type { TracedEvent } from '../../admin/issue-trace';
-import { JIRA_APP_ID } from '../../model/message';
 import { DraftForm, useDraft } from '../../ui/draft';
 import { TextField } from '../../ui/fields';
 import { Paged, usePaged } from '../../ui/table';
 import { admin } from '../admin';
 import { counted, when } from '../format';
+import { JIRA_APPLICATION } from '../jira-application';
 import { Card, Columns, Narrow, Section, Subtle, TextButton } from '../parts/layout';
 import { EndpointPicker } from '../parts/pickers';
 import { Status } from '../parts/status';
@@ -96,7 +96,7 @@ export function IssueTrace({ initial = '' }: { initial?: string }): ReactNode {
         <DraftForm draft={draft} submitLabel="Look up">
           <Columns>
             <TextField label="Issue key" placeholder="PROJ-123" {...draft.field('issueKey')} />
-            <EndpointPicker anyLabel="All endpoints" appId={JIRA_APP_ID} {...draft.field('endpointId')} />
+            <EndpointPicker anyLabel="All endpoints" appId={JIRA_APPLICATION} {...draft.field('endpointId')} />
           </Columns>
         </DraftForm>
       </Narrow>

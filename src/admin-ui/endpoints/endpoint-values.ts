@@ -1,9 +1,9 @@
 // The endpoint form holds text. These turn an endpoint into that, and that into the server's input.
 import type { EndpointOptions, PresetName } from '../../model/endpoint';
-import { JIRA_APP_ID } from '../../model/message';
 import type { Draft } from '../../ui/draft';
 import type { Input, Result } from '../admin';
 import { exactly } from '../format';
+import { JIRA_APPLICATION } from '../jira-application';
 import { type Pair, toPairs, toRecord } from '../parts/pairs-field';
 import { fieldError, numberIn, numberOrNull, secondsIn, textOrNull, wordsIn } from '../typed-values';
 
@@ -26,7 +26,7 @@ export function toValues(options: EndpointOptions, endpoint?: ShownEndpoint) {
     (name, index): Pair => ({ key: -1 - index, name, value: '', isHidden: true }),
   );
   return {
-    appId: endpoint?.appId ?? JIRA_APP_ID,
+    appId: endpoint?.appId ?? JIRA_APPLICATION,
     url: endpoint?.url ?? '',
     description: endpoint?.description ?? '',
     uid: endpoint?.uid ?? '',

@@ -1,7 +1,7 @@
 import React, { type ReactNode } from 'react';
-import { JIRA_APP_ID } from '../../model/message';
 import { CheckField, SelectField, TextField } from '../../ui/fields';
 import { counted } from '../format';
+import { JIRA_APPLICATION } from '../jira-application';
 import { Columns } from '../parts/layout';
 import { PairsField } from '../parts/pairs-field';
 import { ApplicationPicker } from '../parts/pickers';
@@ -185,7 +185,7 @@ export function RetryOptions({ draft: { field, values } }: { draft: EndpointDraf
 export function ApiOptions({ draft: { field, values }, isNew }: { draft: EndpointDraft; isNew: boolean }): ReactNode {
   const fields = { appId: field('appId'), uid: field('uid'), channels: field('channels') };
   const settings = [
-    values.appId !== JIRA_APP_ID && 'Another application',
+    values.appId !== JIRA_APPLICATION && 'Another application',
     values.uid && `Known as ${values.uid}`,
     values.channels && `Channels ${values.channels}`,
   ];

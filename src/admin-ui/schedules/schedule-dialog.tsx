@@ -1,11 +1,11 @@
 import React, { type ReactNode } from 'react';
-import { JIRA_APP_ID } from '../../model/message';
 import type { Schedule } from '../../model/schedule';
 import { DraftDialog, useDraft } from '../../ui/draft';
 import { CheckField, SelectField, TextField } from '../../ui/fields';
 import { useLoaded } from '../../ui/use-loaded';
 import { admin } from '../admin';
 import { when } from '../format';
+import { JIRA_APPLICATION } from '../jira-application';
 import { Columns, Subtle } from '../parts/layout';
 import { EndpointPicker } from '../parts/pickers';
 import { useSettled } from '../parts/use-settled';
@@ -114,7 +114,7 @@ export function ScheduleDialog({ schedule, onSaved, onClose }: ScheduleDialogPro
       <EndpointPicker
         label="Send to"
         anyLabel="Every endpoint that subscribes"
-        appId={JIRA_APP_ID}
+        appId={JIRA_APPLICATION}
         {...field('endpointId')}
       />
       <Columns>

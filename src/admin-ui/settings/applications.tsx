@@ -1,11 +1,11 @@
 import { Button, EmptyState } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
-import { JIRA_APP_ID } from '../../model/message';
 import { DraftDialog, useDraft } from '../../ui/draft';
 import { TextField } from '../../ui/fields';
 import { PagedTable, usePaged } from '../../ui/table';
 import { admin, type Result } from '../admin';
 import { day } from '../format';
+import { JIRA_APPLICATION } from '../jira-application';
 import { DeleteButton } from '../parts/delete-button';
 import { Section, Subtle, TextButton } from '../parts/layout';
 import { textOrNull } from '../typed-values';
@@ -72,7 +72,7 @@ export function Applications(): ReactNode {
             title: 'Actions',
             width: 10,
             cell: ({ id, name }) =>
-              id === JIRA_APP_ID ? (
+              id === JIRA_APPLICATION ? (
                 <Subtle>Built in</Subtle>
               ) : (
                 <DeleteButton
