@@ -10,14 +10,19 @@ export const db = drizzle(async (query, params, method) => {
   return { rows: [result] };
 });
 
-/** Forge takes no placeholder after LIMIT, and binds only text, numbers and null. */
+/** Forge binds only text, numbers and null. */
+export function bindable(value: unknown): Parameter {
+  return typeof value === 'boolean' ? Number(value) : ((value ?? null) as Parameter);
+}
+
+/** Forge takes no placeholder after LIMIT. */
 function forForge(query: string, params: unknown[]): [string, Parameter[]] {
   const bound: Parameter[] = [];
   let next = 0;
   const text = query.replace(/(\blimit )?\?/gi, (placeholder, limit) => {
     const value = params[next++];
     if (!limit) {
-      bound.push(typeof value === 'boolean' ? Number(value) : ((value ?? null) as Parameter));
+      bound.push(bindable(value));
       return placeholder;
     }
     if (!Number.isSafeInteger(value)) throw new Error(`LIMIT needs a whole number, not ${value}.`);

@@ -2,6 +2,7 @@ import { and, asc, eq, getTableColumns, inArray } from 'drizzle-orm';
 import type { MessageHead } from '../model/message';
 import { chunk } from '../platform/collections';
 import { db, hasIdOf } from './db';
+import { insertNew } from './insert-new';
 import { type DeliveryRow, deliveries, messages } from './schema/pipeline';
 import { READ_BYTES } from './statement';
 
@@ -36,7 +37,7 @@ export type NewDelivery = Pick<
 
 /** Safe to repeat, and to race: a delivery's id derives from its message and endpoint. */
 export async function insertDeliveries(rows: NewDelivery[]): Promise<void> {
-  for (const batch of chunk(rows, { rows: 750 })) await db.insert(deliveries).ignore().values(batch);
+  for (const batch of chunk(rows, { rows: 750 })) await insertNew(deliveries, batch);
 }
 
 export async function markRouted(routed: MessageHead[]): Promise<void> {

@@ -3,6 +3,7 @@ import type { DeliveryState, RequestExtras } from '../model/delivery';
 import { chunk } from '../platform/collections';
 import { wireBytes } from '../platform/text';
 import { db, hasIdOf, perRow, rowsChanged } from './db';
+import { insertNew } from './insert-new';
 import { type AttemptRow, attempts, deliveries } from './schema/pipeline';
 import { WRITE_BYTES } from './statement';
 
@@ -37,7 +38,7 @@ function stillLeased(rows: Leased[]): SQL | undefined {
 export async function settleDeliveries(settlements: Settlement[]): Promise<void> {
   const logged = settlements.flatMap((settlement) => settlement.attempt ?? []);
   for (const batch of chunk(logged, { rows: 500, bytes: WRITE_BYTES, sizeOf: wireBytes })) {
-    await db.insert(attempts).ignore().values(batch);
+    await insertNew(attempts, batch);
   }
   for (const batch of chunk(settlements, { rows: 300 })) {
     const each = (field: Exclude<keyof Settlement, 'attempt'>): SQL =>

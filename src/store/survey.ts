@@ -24,30 +24,33 @@ export interface Survey {
   lanes: Lane[];
 }
 
+/** The site's figures, repeated beside each endpoint that has open deliveries, or once beside nulls. */
+type SurveyRow = { [Name in keyof EndpointOutline]: EndpointOutline[Name] | null } & {
+  wakeAt: number;
+  unrouted: string | null;
+  lastSecond: number;
+  lastMinute: number;
+  jobDueAt: number | null;
+  states: string | null;
+};
+
 export const ARRIVALS_COUNTED = 100;
 
 const UNCOUNTED_STATES: OpenState[] = ['screening', 'collecting', 'held', 'pending'];
 const COUNTED_STATES: OpenState[] = ['batching', 'checking', 'sending'];
 
+// Built once: that takes longer than running them.
+const SURVEY = prepareSurvey(false);
+const SURVEY_WITH_APP = prepareSurvey(true);
+
 /** Everything a worker decides by, in one statement. `listApp` adds that application's idle endpoints. */
 export async function surveyWork(cache: SettingsCache, listApp?: string): Promise<Survey> {
   const at = Date.now();
-  const rows = await db
-    .select({
-      wakeAt: renamed(control.wakeAt, 'wake_at'),
-      unrouted: sql<
-        string | null
-      >`(select group_concat(id) from (select id from ${messages} where state = 'new' limit 3) inbox)`.as('unrouted'),
-      lastSecond: arrivalsSince(at - SECOND).as('last_second'),
-      lastMinute: arrivalsSince(at - MINUTE).as('last_minute'),
-      jobDueAt: sql`(select min(due_at) from ${jobs})`.mapWith(Number).as('job_due_at'),
-      states: sql<string | null>`lanes.states`.as('states'),
-      ...endpointOutlineColumns,
-    })
-    .from(control)
-    .leftJoin(openStatesByEndpoint(listApp), sql`true`)
-    .leftJoin(endpoints, sql`${endpoints.id} = lanes.endpoint_id`)
-    .where(eq(control.id, CONTROL_ID));
+  const rows = await (listApp ? SURVEY_WITH_APP : SURVEY).execute({
+    secondAgo: at - SECOND,
+    minuteAgo: at - MINUTE,
+    listApp,
+  });
   const [first] = rows;
   if (!first) {
     await db.insert(control).ignore().values({ id: CONTROL_ID });
@@ -70,21 +73,43 @@ export async function surveyWork(cache: SettingsCache, listApp?: string): Promis
   };
 }
 
-function arrivalsSince(time: number): SQL<number> {
+function prepareSurvey(listsApp: boolean): { execute(values: Record<string, unknown>): Promise<SurveyRow[]> } {
+  return db
+    .select({
+      wakeAt: renamed(control.wakeAt, 'wake_at'),
+      unrouted: sql<
+        string | null
+      >`(select group_concat(id) from (select id from ${messages} where state = 'new' limit 3) inbox)`.as('unrouted'),
+      lastSecond: arrivalsSince('secondAgo').as('last_second'),
+      lastMinute: arrivalsSince('minuteAgo').as('last_minute'),
+      jobDueAt: sql`(select min(due_at) from ${jobs})`.mapWith(Number).as('job_due_at'),
+      states: sql<string | null>`lanes.states`.as('states'),
+      ...endpointOutlineColumns,
+    })
+    .from(control)
+    .leftJoin(openStatesByEndpoint(listsApp), sql`true`)
+    .leftJoin(endpoints, sql`${endpoints.id} = lanes.endpoint_id`)
+    .where(eq(control.id, CONTROL_ID))
+    .prepare();
+}
+
+function arrivalsSince(time: 'secondAgo' | 'minuteAgo'): SQL<number> {
   return sql`(select coalesce(sum(1 + duplicates), 0)
-    from (select duplicates from ${messages} where seen_at > ${time} limit ${ARRIVALS_COUNTED}) recent)`.mapWith(
+    from (select duplicates from ${messages} where seen_at > ${sql.placeholder(time)} limit ${ARRIVALS_COUNTED}) recent)`.mapWith(
     Number,
   );
 }
 
 /** The large states are not counted, so that the index can skip through a backlog. */
-function openStatesByEndpoint(listApp: string | undefined): SQL {
+function openStatesByEndpoint(listsApp: boolean): SQL {
   const summarise = (states: OpenState[], count: SQL): SQL =>
     sql`select endpoint_id, state, min(due_at) due_at, ${count} n from ${deliveries}
       where ${inArray(deliveries.state, states)} group by state, endpoint_id`;
   const branches = [summarise(UNCOUNTED_STATES, sql`0`), summarise(COUNTED_STATES, sql`count(*)`)];
-  if (listApp)
-    branches.push(sql`select id, null, 0, 0 from ${endpoints} where app_id = ${listApp} and status <> 'deleted'`);
+  if (listsApp)
+    branches.push(
+      sql`select id, null, 0, 0 from ${endpoints} where app_id = ${sql.placeholder('listApp')} and status <> 'deleted'`,
+    );
   return sql`(select endpoint_id, group_concat(concat(state, ':', due_at, ':', n)) states
     from (${sql.join(branches, sql` union all `)}) by_state group by endpoint_id) lanes`;
 }
