@@ -13,6 +13,7 @@ import { prepare } from './prepare';
 import { recordHealth } from './record-health';
 import { isScreenedByJira, screen } from './screen';
 import { sendWebhook } from './send';
+import { SendLine } from './send-line';
 
 const AFTER_FAULT_MS = 5 * SECOND;
 /** Left on a lease, beyond the timeout, for writing the result. */
@@ -24,6 +25,7 @@ export class Dispatcher {
   /** With the time at which each was started. */
   readonly #inFlight = new Map<Claimed, number>();
   readonly #endpoints = new Map<string, Endpoint>();
+  readonly #lines = new Map<string, SendLine>();
   #outcomes: Outcome[] = [];
 
   constructor(private readonly onOutcome: () => void) {}
@@ -43,6 +45,21 @@ export class Dispatcher {
 
   get unsettled(): number {
     return this.#outcomes.length;
+  }
+
+  /** True when the endpoint is brisk, and all of the `leased` deliveries that are being sent to it are this worker's. */
+  maySendAhead(endpointId: string, leased: number): boolean {
+    if (!this.#lines.get(endpointId)?.isBrisk) return false;
+    const own = [
+      ...[...this.#inFlight.keys()].filter(({ state }) => state === 'sending'),
+      ...this.#outcomes.filter(({ attempt }) => attempt),
+    ];
+    return own.filter((row) => row.endpointId === endpointId).length >= leased;
+  }
+
+  /** Takes endpoints as they now stand. */
+  heed(endpoints: Endpoint[]): void {
+    for (const endpoint of endpoints) this.#lines.get(endpoint.id)?.heed(endpoint);
   }
 
   /** For deliveries that need no more work than being written back. */
@@ -83,9 +100,16 @@ export class Dispatcher {
     for (const assignment of assignments) {
       this.#start([assignment], async () => {
         if (assignment.row.content === null) await loading;
-        this.report([await this.#attempt(assignment)]);
+        const outcome = await this.#lineTo(assignment.endpoint).inTurn(() => this.#attempt(assignment));
+        this.report([outcome ?? deferred(assignment.row, 0)]);
       });
     }
+  }
+
+  #lineTo({ id, version }: Endpoint): SendLine {
+    const line = this.#lines.get(id) ?? new SendLine(version);
+    this.#lines.set(id, line);
+    return line;
   }
 
   async #attempt({ row, endpoint }: Assignment): Promise<Outcome> {

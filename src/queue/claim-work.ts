@@ -10,10 +10,12 @@ import { CLAIM_ROWS, type ClaimOrder, claimDeliveries } from '../store/claim';
 import { passGate } from '../store/endpoints';
 import type { Lane } from '../store/survey';
 import { selectInFlight } from '../store/turns';
-import { freeSlots, isDue, sendableAt, takesNothing } from './lanes';
+import { freePlaces, screenableAt, sendableAt, takesNothing } from './lanes';
 
 /** A lease lasts this much longer than the longest timeout in its claim. */
 const LEASE_MARGIN_MS = 30 * SECOND;
+/** Leased at once for a brisk endpoint, so that one round of statements serves several rounds of requests. */
+const PLACES_AHEAD = 200;
 const WORKER_ROWS = 300;
 const WORKER_BYTES = 12_000_000;
 /** Each paced endpoint costs a statement of its own. */
@@ -27,9 +29,7 @@ export class Claimer {
   constructor(private readonly dispatcher: Dispatcher) {}
 
   async claimForScreening(lanes: Lane[], rowsAffordable: number): Promise<boolean> {
-    const due = lanes.filter(
-      (lane) => !takesNothing(lane.endpoint) && isDue(lane, 'screening', Date.now()) && freeSlots(lane, 'checking') > 0,
-    );
+    const due = lanes.filter((lane) => !takesNothing(lane.endpoint) && screenableAt(lane) <= Date.now());
     const assignments = await this.#claim('checking', due, this.#share('checking', due, rowsAffordable));
     this.dispatcher.screen(assignments);
     return assignments.length > 0;
@@ -37,13 +37,19 @@ export class Claimer {
 
   async claimForSending(lanes: Lane[], rowsAffordable: number): Promise<boolean> {
     const now = Date.now();
-    const due = lanes
-      .filter((lane) => sendableAt(lane, now) <= now)
-      .sort((a, b) => sendableAt(a, now) - sendableAt(b, now));
+    const dueAt = (lane: Lane): number => sendableAt(lane, now, this.#freePlaces(lane));
+    const due = lanes.filter((lane) => dueAt(lane) <= now).sort((a, b) => dueAt(a) - dueAt(b));
     const orders = await withinPace(this.#share('sending', due, rowsAffordable), due);
     const assignments = await this.#claim('sending', due, orders);
     this.dispatcher.send(await this.#oneAtATime(assignments));
     return assignments.length > 0;
+  }
+
+  #freePlaces(lane: Lane): number {
+    const { endpoint, open } = lane;
+    const goesAhead =
+      !paceOf(endpoint, Date.now()) && this.dispatcher.maySendAhead(endpoint.id, open.sending?.count ?? 0);
+    return freePlaces(lane, goesAhead ? PLACES_AHEAD : undefined);
   }
 
   /** Equal shares with one left over, so that slow endpoints cannot take every place in this worker. */
@@ -54,7 +60,11 @@ export class Claimer {
     const each = Math.max(1, Math.floor(total / due.length));
     return due.slice(0, Math.max(0, total)).map((lane) => ({
       endpointId: lane.endpoint.id,
-      limit: Math.min(each, freeSlots(lane, state), this.#rowsThatFit.get(lane.endpoint.id) ?? Infinity),
+      limit: Math.min(
+        each,
+        state === 'sending' ? this.#freePlaces(lane) : Infinity,
+        this.#rowsThatFit.get(lane.endpoint.id) ?? Infinity,
+      ),
       sendsAsIs: state === 'sending' && sendsAsIs(lane.endpoint),
     }));
   }

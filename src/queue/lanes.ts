@@ -1,11 +1,9 @@
 // What can be done for each endpoint, and when. Pure.
 import { paceOf } from '../delivery/health';
+import { ENDPOINT_CONCURRENCY } from '../delivery/send-line';
 import type { DeliveryState, OpenState } from '../model/delivery';
 import type { Endpoint } from '../model/endpoint';
 import type { Lane, Survey } from '../store/survey';
-
-/** Requests in flight to one endpoint, across all workers. Workers that claim at the same moment can exceed it. */
-export const ENDPOINT_CONCURRENCY = 50;
 
 const dueOf = (lane: Lane, state: OpenState): number => lane.open[state]?.dueAt ?? Infinity;
 
@@ -17,16 +15,19 @@ export function takesNothing({ status }: Endpoint): boolean {
   return status === 'disabled' || status === 'deleted';
 }
 
-export function freeSlots(lane: Lane, leased: 'checking' | 'sending'): number {
-  // One screening at a time, so that Jira is asked in batches.
-  const most = leased === 'sending' ? ENDPOINT_CONCURRENCY : lane.open.checking ? 0 : Infinity;
-  return Math.max(0, most - (lane.open[leased]?.count ?? 0));
+/** One screening at a time, so that Jira is asked in batches. */
+export function screenableAt(lane: Lane): number {
+  return lane.open.checking ? Infinity : dueOf(lane, 'screening');
+}
+
+export function freePlaces(lane: Lane, places = ENDPOINT_CONCURRENCY): number {
+  return Math.max(0, places - (lane.open.sending?.count ?? 0));
 }
 
 /** When a request can next be started. A full lane is its workers' to go on with. */
-export function sendableAt(lane: Lane, now: number): number {
+export function sendableAt(lane: Lane, now: number, free = freePlaces(lane)): number {
   const { endpoint } = lane;
-  if (endpoint.status !== 'active' || freeSlots(lane, 'sending') === 0) return Infinity;
+  if (endpoint.status !== 'active' || free === 0) return Infinity;
   return Math.max(dueOf(lane, 'pending'), paceOf(endpoint, now) ? endpoint.gateUntil : 0);
 }
 
@@ -40,9 +41,8 @@ export function hasBatchToSeal(lane: Lane, now: number): boolean {
 /** When a worker is next needed. Held deliveries have no time of their own: what holds them has. */
 export function nextDueAt(survey: Survey, counted: (lane: Lane) => boolean = () => true): number {
   const laneTimes = survey.lanes.filter(counted).map((lane) => {
-    const screenableAt = freeSlots(lane, 'checking') > 0 ? dueOf(lane, 'screening') : Infinity;
     const others = (['collecting', 'batching', 'checking', 'sending'] as const).map((state) => dueOf(lane, state));
-    return Math.min(sendableAt(lane, survey.at), screenableAt, ...others);
+    return Math.min(sendableAt(lane, survey.at), screenableAt(lane), ...others);
   });
   return Math.min(survey.unroutedIds.length > 0 ? survey.at : Infinity, survey.jobDueAt ?? Infinity, ...laneTimes);
 }

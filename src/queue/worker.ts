@@ -80,6 +80,7 @@ export class Worker {
     // A result that comes during the survey is not in it.
     const wasBusy = this.#inFlight > 0;
     const survey = await surveyWork(this.#settings, inHand[0]?.appId);
+    this.#dispatcher.heed(survey.lanes.map(({ endpoint }) => endpoint));
     const mayWork = await this.#attendance.mayWork(survey);
     const moved = mayWork && (await this.#pass(survey, inHand));
     this.#hasWorked ||= moved;
