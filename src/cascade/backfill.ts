@@ -1,6 +1,6 @@
 import type { JobStep } from '../model/job';
 import { JiraError } from '../platform/jira';
-import { isWorthWaitingOut, resumeAt } from '../platform/jira-pause';
+import { heedingPause, isWorthWaitingOut, resumeAt } from '../platform/jira-pause';
 import { clip } from '../platform/text';
 import { perform, type Read, type ReadResult } from './backfill-reads';
 import { indexEntries } from './report-deletions';
@@ -35,10 +35,12 @@ export function newBackfill(startedAt: number): Backfill {
 export async function advanceBackfill(from: Backfill): Promise<JobStep<Backfill>> {
   let backfill = from;
   let points = 0;
-  for (let [read] = from.reads; read && points < POINTS_A_STEP; [read] = backfill.reads) {
+  while (points < POINTS_A_STEP) {
+    const [read] = backfill.reads;
+    if (!read) break;
     let result: ReadResult;
     try {
-      result = await perform(read);
+      result = await heedingPause(() => perform(read));
     } catch (error) {
       if (!(error instanceof JiraError)) throw error;
       const problem = clip(error.message, 500);

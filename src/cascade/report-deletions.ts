@@ -2,7 +2,7 @@ import { type IndexEntry, partsOf } from '../model/cascade';
 import type { JobKind } from '../model/job';
 import { chunk, unique } from '../platform/collections';
 import { JiraError } from '../platform/jira';
-import { resumeAt } from '../platform/jira-pause';
+import { heedingPause, resumeAt } from '../platform/jira-pause';
 import { fetchIssuesById, ISSUES_A_FETCH } from '../platform/jira-search';
 import { textAt } from '../platform/json';
 import { SECOND } from '../platform/time';
@@ -80,7 +80,7 @@ async function findMoved(issues: IndexEntry[], faults: number): Promise<IndexEnt
   const moved: IndexEntry[] = [];
   for (const batch of chunk(issues, { rows: ISSUES_A_FETCH })) {
     const known = new Map(batch.map((entry) => [partsOf(entry.id).id, entry]));
-    const found = await fetchIssuesById([...known.keys()], ['project']);
+    const found = await heedingPause(() => fetchIssuesById([...known.keys()], ['project']));
     if (found.hasErrors && faults < TRIES_FOR_UNREADABLE)
       throw new JiraError(503, ['It could not read some of the issues.']);
     for (const issue of found.issues) {

@@ -1,32 +1,18 @@
 import { JiraError } from '../platform/jira';
-import { LONGEST_ASKED_MS } from '../platform/jira-pause';
-import { withKvs } from '../platform/kvs';
+import { heedingPause } from '../platform/jira-pause';
 import { clip } from '../platform/text';
 import { SECOND } from '../platform/time';
 import type { Claimed } from '../store/claim';
 import { deferred, endedUnsent, type Outcome } from './outcomes';
 
-const PAUSE_KEY = 'jira-pause';
 const WAIT_MS = { least: 5 * SECOND, doublings: 6 };
 
-interface Pause {
-  until: number;
-  status: number;
-}
-
-/** Gives Jira's refusal as a value. A Retry-After binds every worker, so that new events do not ask before it ends. */
-export async function askJira<Result>(ask: () => Promise<Result>): Promise<Result | JiraError> {
-  const pause = await withKvs((store) => store.get<Pause>(PAUSE_KEY));
-  if (pause && pause.until > Date.now()) return new JiraError(pause.status, [], pause.until - Date.now());
-  try {
-    return await ask();
-  } catch (error) {
-    if (!(error instanceof JiraError)) throw error;
-    if (!error.isPassing || !error.retryAfterMs) return error;
-    const waitMs = Math.min(error.retryAfterMs, LONGEST_ASKED_MS);
-    await withKvs((store) => store.set<Pause>(PAUSE_KEY, { until: Date.now() + waitMs, status: error.status }));
-    return new JiraError(error.status, error.reasons, waitMs);
-  }
+/** Gives Jira's refusal as a value. */
+export function askJira<Result>(ask: () => Promise<Result>): Promise<Result | JiraError> {
+  return heedingPause(ask).catch((error) => {
+    if (error instanceof JiraError) return error;
+    throw error;
+  });
 }
 
 /** A passing fault is waited out for as long as it lasts, with no attempt used. Any other fails the delivery. */

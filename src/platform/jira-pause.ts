@@ -1,9 +1,30 @@
 import { JiraError } from './jira';
+import { withKvs } from './kvs';
 import { HOUR, MINUTE, SECOND } from './time';
 
 const BACKOFF_MS = { first: 15 * SECOND, most: 15 * MINUTE };
 /** Jira's quota is reset on the hour. */
-export const LONGEST_ASKED_MS = HOUR;
+const LONGEST_ASKED_MS = HOUR;
+const PAUSE_KEY = 'jira-pause';
+
+interface Pause {
+  until: number;
+  status: number;
+}
+
+/** For background reads. A Retry-After binds every worker and job: until it ends, they get its error without asking. */
+export async function heedingPause<Result>(ask: () => Promise<Result>): Promise<Result> {
+  const pause = await withKvs((store) => store.get<Pause>(PAUSE_KEY));
+  if (pause && pause.until > Date.now()) throw new JiraError(pause.status, [], pause.until - Date.now());
+  try {
+    return await ask();
+  } catch (error) {
+    if (!(error instanceof JiraError && error.isPassing && error.retryAfterMs)) throw error;
+    const waitMs = Math.min(error.retryAfterMs, LONGEST_ASKED_MS);
+    await withKvs((store) => store.set<Pause>(PAUSE_KEY, { until: Date.now() + waitMs, status: error.status }));
+    throw new JiraError(error.status, error.reasons, waitMs);
+  }
+}
 
 /** A fault that background work should wait out. 401 and 403 count: the app's permissions can lag an install. */
 export function isWorthWaitingOut(error: unknown): error is JiraError {

@@ -2,7 +2,7 @@ import type { JobStep } from '../model/job';
 import { JIRA_APP_ID } from '../model/message';
 import type { RunReport, Schedule } from '../model/schedule';
 import { JiraError } from '../platform/jira';
-import { isWorthWaitingOut, resumeAt } from '../platform/jira-pause';
+import { heedingPause, isWorthWaitingOut, resumeAt } from '../platform/jira-pause';
 import { fetchIssuesById, ISSUES_A_FETCH, searchIssues } from '../platform/jira-search';
 import { judgeJql } from '../platform/jql';
 import { clip } from '../platform/text';
@@ -41,9 +41,9 @@ class RunFailure extends Error {}
 /** Takes one step that is safe to repeat. Gives nothing once the run has ended, well or badly. */
 export async function advanceRun(schedule: Schedule, run: Run): Promise<JobStep<Run> | undefined> {
   try {
-    const advanced = run.selection
-      ? await sendPage(schedule, run, run.selection)
-      : { ...run, selection: await selectIssues(schedule) };
+    const advanced = await heedingPause(async () =>
+      run.selection ? sendPage(schedule, run, run.selection) : { ...run, selection: await selectIssues(schedule) },
+    );
     return advanced && { progress: { ...advanced, faults: 0 }, nextAt: Date.now() };
   } catch (error) {
     if (isWorthWaitingOut(error)) {

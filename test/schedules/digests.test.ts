@@ -173,6 +173,21 @@ test('a run waits while Jira is throttled, no less than it is asked to, and show
   expect((await read()).lastRun).toMatchObject({ status: 'sent', problem: null });
 });
 
+test("a run does not ask Jira during a pause that a delivery's question brought on", async () => {
+  const { site, hook } = await start();
+  const filtered = await site.endpoint({ eventTypes: ['issue.*'], options: { jql: 'project = DEMO' } });
+  const asked = [];
+  site.intercept(({ kind }) =>
+    kind === 'jira' && asked.push(site.now()) === 1
+      ? { fail: 'before', status: 429, headers: { 'retry-after': '600' } }
+      : undefined,
+  );
+  await site.emit(issueCreated(2, site.now()));
+  await site.run(15 * MINUTE);
+  expect(asked[1] - asked[0]).toBeGreaterThanOrEqual(600_000);
+  expect([timesOf(hook), filtered.requests.length]).toEqual([['08:00'], 1]);
+});
+
 test('JQL that has stopped being valid is shown, reported once, and can be mended', async () => {
   const { site, hook, path, read } = await start({ cron: '*/5 * * * *' });
   const project = { id: '10001', key: 'OPS' };
