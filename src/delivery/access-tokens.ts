@@ -1,9 +1,8 @@
 import { type AccessToken, type AuthSecret, writeSecret } from '../endpoints/vault';
 import { derivedId } from '../platform/ids';
-import { textAt } from '../platform/json';
+import { parsedOrNothing, textAt } from '../platform/json';
 import { logFault } from '../platform/log';
 import { HOUR, MINUTE, SECOND } from '../platform/time';
-import { parsedOrNothing } from '../transform/parse-json';
 import { type Exchange, exchange } from './http';
 
 type Client = Extract<AuthSecret, { type: 'oauth2' }>;

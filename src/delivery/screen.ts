@@ -1,8 +1,8 @@
 import { groupBy } from '../platform/collections';
 import { JiraError } from '../platform/jira';
 import { loadContent } from '../store/claim';
+import { asJson } from '../transform/as-json';
 import { type DeliveryFacts, evaluate } from '../transform/evaluate';
-import { asJson } from '../transform/parse-json';
 import { type Assignment, factsOf, PAYLOAD_GONE } from './assignment';
 import { enrich, fetchesFields } from './enrich';
 import { FairShare } from './fair-share';

@@ -4,8 +4,8 @@ import { MAX_BODY_BYTES } from '../model/message';
 import { unique } from '../platform/collections';
 import { wireBytes } from '../platform/text';
 import { selectTransforms } from '../store/transforms';
+import { asJson } from '../transform/as-json';
 import { type DeliveryFacts, EXPRESSION_LIMITS, evaluate } from '../transform/evaluate';
-import { asJson } from '../transform/parse-json';
 import { PRESET_ALLOWANCE, PRESETS } from '../transform/presets';
 import { headerValue, queryValue } from '../transform/request-values';
 

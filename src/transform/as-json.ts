@@ -1,10 +1,4 @@
-export function parsedOrNothing(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
+import { parsedOrNothing } from '../platform/json';
 
 /** An expression sees a raw payload that is not JSON as one string. */
 export function asJson(payload: string): string {

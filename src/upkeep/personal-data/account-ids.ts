@@ -1,6 +1,6 @@
 // Finding Atlassian account ids in stored text. Pure.
 import { unique } from '../../platform/collections';
-import { isObject, type JsonObject, listAt, valueAt } from '../../platform/json';
+import { isObject, type JsonObject, listAt, parsedOrNothing, valueAt } from '../../platform/json';
 
 /** What Atlassian puts in place of an account that is gone. It must never be reported. */
 export const UNKNOWN_ACCOUNT = 'unknown';
@@ -22,7 +22,7 @@ export function isAccountId(value: unknown): value is string {
  */
 export function accountIdsIn(text: string, isOwn: boolean): string[] {
   const byForm = [...(text.match(UNMISTAKABLE_ID) ?? []), ...(text.match(WIKI_MENTION) ?? [])];
-  const byPlace = isOwn ? objectsIn(parsedOrNothing(text, JSON.parse)).flatMap(idsOfObject) : [];
+  const byPlace = isOwn ? objectsIn(parsedOrNothing(text)).flatMap(idsOfObject) : [];
   return unique([...byForm, ...byPlace].filter(isAccountId));
 }
 
@@ -32,14 +32,6 @@ function idsOfObject(object: JsonObject): unknown[] {
     ...(USER_FIELDS.includes(object.fieldId ?? object.field) ? [object.from, object.to] : []),
     ...(object.type === 'mention' ? [valueAt(object, 'attrs', 'id')] : []),
   ];
-}
-
-export function parsedOrNothing(text: string, parse: (text: string) => unknown): unknown {
-  try {
-    return parse(text);
-  } catch {
-    return undefined;
-  }
 }
 
 /** Without recursion, since a payload may be nested deeper than the stack. */

@@ -1,7 +1,7 @@
 // Taking people out of stored text. Pure.
 import { parse, stringify } from 'lossless-json';
-import type { JsonObject } from '../../platform/json';
-import { objectsIn, parsedOrNothing, UNKNOWN_ACCOUNT } from './account-ids';
+import { type JsonObject, parsedOrNothing } from '../../platform/json';
+import { objectsIn, UNKNOWN_ACCOUNT } from './account-ids';
 
 /** For each member that can hold an account id, the members beside it that describe that person. */
 const DETAILS_BESIDE: Record<string, string[]> = {
@@ -19,7 +19,7 @@ export function withoutDetails(text: string, accountIds: ReadonlySet<unknown>): 
     Object.entries(DETAILS_BESIDE)
       .flatMap(([key, details]) => (accountIds.has(object[key]) ? details : []))
       .filter((detail) => Object.hasOwn(object, detail) && object[detail] !== null);
-  const plain = parsedOrNothing(text, JSON.parse);
+  const plain = parsedOrNothing(text);
   if (!objectsIn(plain).some((object) => detailsOf(object).length > 0)) return text;
   // The slower parser keeps the digits of large numbers.
   const root = parsedOrNothing(text, parse) ?? plain;
