@@ -7,7 +7,7 @@ const INTRODUCTION = `# Events
 
 A body is \`{"type", "timestamp", "data"}\`, where \`timestamp\` is when the event happened. For a Jira event, \`data\` holds
 the fields that Forge gives, known to Hookline or not, and \`site\`. Forge promises few of them, so treat each as optional.
-\`GET /api/v1/event-type?with_content=true\` gives the JSON Schema of every type.
+\`GET /api/v1/event-type?limit=250\` gives the JSON Schema of every type.
 
 Issue views are left out. So are the events of filters, issue types, fields, site configuration and service desks: they need
 the scope \`manage:jira-configuration\`, which would let the app change the site's configuration.`;

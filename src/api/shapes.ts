@@ -67,11 +67,14 @@ export const STATUS_TEXTS = ['success', 'pending', 'fail', 'sending', 'canceled'
 export type StatusText = (typeof STATUS_TEXTS)[number];
 
 export const statusShape = z.object({ status: z.int().min(0).max(4), statusText: z.enum(STATUS_TEXTS) });
-export const fateShape = statusShape.extend({ nextAttempt: timeShape.nullable() });
+const deliveryId = z.string().describe('Names it for a replay.');
+
+export const fateShape = statusShape.extend({ deliveryId, nextAttempt: timeShape.nullable() });
 
 export const attemptShape = statusShape.extend({
   id: z.string(),
   msgId: z.string(),
+  deliveryId,
   endpointId: z.string(),
   url: z.string(),
   response: z.string(),

@@ -121,16 +121,17 @@ function statusOut(statusText: StatusText): z.infer<typeof statusShape> {
   return { status: STATUS_TEXTS.indexOf(statusText), statusText };
 }
 
-export function fateOut({ fate, dueAt }: Fate): z.infer<typeof fateShape> {
+export function fateOut({ deliveryId, fate, dueAt }: Fate): z.infer<typeof fateShape> {
   const statusText = STATUS_OF_STATE[fate];
-  return { ...statusOut(statusText), nextAttempt: statusText === 'pending' ? timeOut(dueAt) : null };
+  return { ...statusOut(statusText), deliveryId, nextAttempt: statusText === 'pending' ? timeOut(dueAt) : null };
 }
 
 export function attemptOut(attempt: AttemptRow): z.infer<typeof attemptShape> {
-  const { id, messageId, endpointId, request, response, cause, statusCode, durationMs, outcome } = attempt;
+  const { id, messageId, deliveryId, endpointId, request, response, cause, statusCode, durationMs, outcome } = attempt;
   return {
     id,
     msgId: messageId,
+    deliveryId,
     endpointId,
     url: request?.url ?? '',
     response: statusCode === 0 ? (cause ?? '') : response,

@@ -119,7 +119,8 @@ test("one delivery is replayed by its id, as it was or with today's transform in
   const other = await site.endpoint({ eventTypes: ['none'] });
   const message = await post(site, 1);
   await site.run(10);
-  const [{ id }] = await site.sql(`SELECT id FROM deliveries WHERE message_id = '${message.id}'`);
+  const [{ deliveryId: id }] = (await site.call('GET', `${hook.path}/msg`)).data;
+  expect(await hook.attempts()).toMatchObject([{ deliveryId: id }]);
   await site.call('PATCH', hook.path, { options: { transform: '{"twice": 2 * n}' } });
   expect(await site.api('POST', `${other.path}/delivery/${id}/replay`, {})).toMatchObject({ status: 404 });
   expect(await site.call('POST', `${hook.path}/delivery/${id}/replay`, {})).toEqual({ deliveryId: id });
