@@ -1,6 +1,8 @@
 import { createHmac } from 'node:crypto';
 import { Webhook } from 'standardwebhooks';
 
+const SVIX_NAMES = ['id', 'timestamp', 'signature'].map((part) => [`webhook-${part}`, `svix-${part}`] as const);
+
 /** Standard Webhooks headers for one attempt, with a signature for each secret. */
 export function signingHeaders(
   webhookId: string,
@@ -18,10 +20,9 @@ export function signingHeaders(
 
 /** Adds each signing header again under Svix's name. */
 export function withSvixHeaders(headers: Record<string, string>): Record<string, string> {
-  const copies = Object.entries(headers).flatMap(([name, value]) =>
-    name.startsWith('webhook-') ? [[name.replace('webhook', 'svix'), value]] : [],
-  );
-  return { ...headers, ...Object.fromEntries(copies) };
+  const all = { ...headers };
+  for (const [name, svixName] of SVIX_NAMES) if (name in headers) all[svixName] = headers[name] as string;
+  return all;
 }
 
 /** As Jira and GitHub sign: over the body alone, keyed with the secret's text. */

@@ -5,7 +5,9 @@ const ID_DIGITS = 32;
 
 /** The same parts always give the same id, so a unique key turns a repeated write into no write. */
 export function derivedId(prefix: string, ...parts: unknown[]): string {
-  return `${prefix}_${sha256(JSON.stringify(parts, withSortedKeys)).slice(0, ID_DIGITS)}`;
+  // Most ids have only plain parts, and a replacer is slow.
+  const replacer = parts.some((part) => typeof part === 'object') ? withSortedKeys : undefined;
+  return `${prefix}_${sha256(JSON.stringify(parts, replacer)).slice(0, ID_DIGITS)}`;
 }
 
 export function randomId(prefix: string): string {

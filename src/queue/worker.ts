@@ -172,9 +172,10 @@ export class Worker {
     return true;
   }
 
-  /** Out of budget. The next worker is woken first, since this one may have a slow request to wait for. */
+  /** Out of budget. If this worker has a slow request to wait for, the next is woken first. */
   async #handOn(): Promise<number | undefined> {
     await this.#attendance.withdraw().catch((error) => logFault('handing on', error));
+    await this.#gather(GATHER_MS, () => this.#dispatcher.rowsInFlight === 0);
     // Not for jobs: nothing caps those across workers, so two wake-ups would double the workers each time.
     if (this.#dispatcher.rowsInFlight > 0) await tryPush({});
     await this.#windDown();
