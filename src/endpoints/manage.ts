@@ -2,7 +2,7 @@ import { backfillOnOptIn } from '../cascade/manage';
 import { DEFAULT_OPTIONS, type Endpoint, type EndpointSettings } from '../model/endpoint';
 import { randomId } from '../platform/ids';
 import { wakeWorker } from '../platform/queue';
-import { invalidFields, Refusal } from '../platform/refusal';
+import { Refusal } from '../platform/refusal';
 import {
   countEndpoints,
   type EndpointChange,
@@ -13,11 +13,11 @@ import {
 import { ERRNO, hasErrno } from '../store/statement';
 import { checkReferences } from './check-references';
 import type { EndpointChangeInput, HeadersChangeInput, NewEndpointInput } from './endpoint-input';
-import { HEADER_LIMITS, isSensitiveHeader, withoutHeaders } from './headers';
 import { eraseUnusedSecrets, storeOptionSecrets } from './option-secrets';
 import { withOptions } from './options-input';
 import { newSecret } from './signing-secret';
-import { eraseSecrets, readSecret, writeSecret } from './vault';
+import { headersAfter, storeHeaders } from './store-headers';
+import { eraseSecrets, writeSecret } from './vault';
 
 /** Across all applications: a worker reads them in one statement. */
 export const MAX_ENDPOINTS = 1000;
@@ -51,7 +51,7 @@ export async function createEndpoint(appId: string, input: NewEndpointInput): Pr
   try {
     // The secrets come first: a worker may use the endpoint as soon as its row exists.
     await storeOptionSecrets(id, DEFAULT_OPTIONS, input.options);
-    const headers = await storeHeaders(id, BLANK_SETTINGS, { headers: input.headers ?? {} });
+    const headers = await storeHeaders({ id, ...BLANK_SETTINGS }, { headers: input.headers ?? {} }, false);
     await writeSecret(id, 'signing', { current: input.secret ?? newSecret(), retiring: [] });
     const now = Date.now();
     const created = await insertEndpoint({
@@ -79,14 +79,20 @@ export async function createEndpoint(appId: string, input: NewEndpointInput): Pr
 const DISABLED_BY_ADMIN: EndpointChange = { status: 'disabled', statusReason: 'An admin disabled it.' };
 const FRESH_START: EndpointChange = { health: null, gateUntil: 0 };
 
-export async function updateEndpoint(endpoint: Endpoint, input: EndpointChangeInput): Promise<Endpoint> {
+/** `headers` changes those that it names, in the same write. */
+export async function updateEndpoint(
+  endpoint: Endpoint,
+  input: EndpointChangeInput,
+  headers?: HeadersChangeInput,
+): Promise<Endpoint> {
   await checkReferences(endpoint.options, withOptions(endpoint.options, input.options));
   // Asked beforehand, so that an edit that is refused has not already replaced a secret.
   if (input.uid && input.uid !== endpoint.uid && (await selectEndpoint(endpoint.appId, input.uid)))
     throw new Refusal('conflict', UID_TAKEN);
+  if (headers) await headersAfter(endpoint, headers, true);
   await storeOptionSecrets(endpoint.id, endpoint.options, input.options);
-  const updated = await editEndpoint(endpoint, (current) => ({
-    settings: withChanges(current, input),
+  const updated = await editEndpoint(endpoint, async (current) => ({
+    settings: { ...withChanges(current, input), ...(headers && (await storeHeaders(current, headers, true))) },
     ...(input.uid === undefined ? {} : { uid: input.uid }),
     ...(input.url !== undefined && input.url !== current.url ? FRESH_START : {}),
     ...(input.disabled === true && current.status !== 'disabled' ? DISABLED_BY_ADMIN : {}),
@@ -117,10 +123,7 @@ export async function changeHeaders(
   keepOthers: boolean,
 ): Promise<Endpoint> {
   return editEndpoint(endpoint, async (current) => ({
-    settings: {
-      ...withChanges(current, {}),
-      ...(await storeHeaders(current.id, keepOthers ? current : { ...current, headers: {} }, input, keepOthers)),
-    },
+    settings: { ...withChanges(current, {}), ...(await storeHeaders(current, input, keepOthers)) },
   }));
 }
 
@@ -165,30 +168,4 @@ function withChanges(current: EndpointSettings, input: EndpointChangeInput): End
     sensitiveHeaders: current.sensitiveHeaders,
     options: withOptions(current.options, input.options),
   };
-}
-
-type HeaderSettings = Pick<EndpointSettings, 'headers' | 'sensitiveHeaders'>;
-
-/** Puts the sensitive values in KVS and gives what is left for SQL. */
-async function storeHeaders(
-  id: string,
-  current: HeaderSettings,
-  input: HeadersChangeInput,
-  keepSecrets = false,
-): Promise<HeaderSettings> {
-  const hadSecrets = current.sensitiveHeaders.length > 0;
-  const stored = hadSecrets && keepSecrets ? ((await readSecret(id, 'headers')) ?? {}) : {};
-  const replaced = [...Object.keys(input.headers), ...(input.deleteHeaders ?? [])];
-  const all = { ...withoutHeaders({ ...current.headers, ...stored }, replaced), ...input.headers };
-  if (Object.keys(all).length > HEADER_LIMITS.count || JSON.stringify(all).length > HEADER_LIMITS.totalLength) {
-    throw invalidFields({
-      path: ['headers'],
-      message: `An endpoint may have ${HEADER_LIMITS.count} headers, of ${HEADER_LIMITS.totalLength} characters in all.`,
-    });
-  }
-  const lookSensitive = Object.entries(all).flatMap(([name, value]) => (isSensitiveHeader(name, value) ? [name] : []));
-  const headers = withoutHeaders(all, [...current.sensitiveHeaders, ...lookSensitive, ...(input.sensitive ?? [])]);
-  const secrets = withoutHeaders(all, Object.keys(headers));
-  if (hadSecrets || Object.keys(secrets).length > 0) await writeSecret(id, 'headers', secrets);
-  return { headers, sensitiveHeaders: Object.keys(secrets) };
 }

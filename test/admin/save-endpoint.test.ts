@@ -25,25 +25,22 @@ test.each([
   expect(await stored()).toEqual(before);
 });
 
-test('an edit that repeats the headers is one write', async () => {
+test('an edit of settings and headers is saved whole or not at all', async () => {
   const { site, id, stored } = await siteWithEndpoint();
-  const { version } = await stored();
-  await site.admin('updateEndpoint', { id, description: 'After', headers: { 'X-Team': 'ops' }, deleteHeaders: [] });
-  expect(await stored()).toMatchObject({ description: 'After', version: version + 1, headers: { 'X-Team': 'ops' } });
-});
-
-test('a fault in storing the headers says what was saved, is recorded, and is mended by saving again', async () => {
-  const { site, id, stored } = await siteWithEndpoint();
+  const before = await stored();
   const change = { id, description: 'After', headers: { 'X-Team': 'web' } };
   const mend = site.intercept(({ kind, body }) =>
     kind === 'sql' && /update `endpoints`.*web/is.test(body) ? { fail: 'before' } : undefined,
   );
-  expect((await site.ask('updateEndpoint', change)).error.message).toContain('saved, but the headers');
-  const { rows } = await site.admin('listAudit');
-  expect(rows.map(({ target }) => target)).toContain(`After (${id}): description`);
+  expect((await site.ask('updateEndpoint', change)).error.kind).toBe('fault');
+  expect(await stored()).toEqual(before);
   mend();
   await site.admin('updateEndpoint', change);
-  expect(await stored()).toMatchObject({ description: 'After', headers: { 'X-Team': 'web' } });
+  expect(await stored()).toMatchObject({
+    description: 'After',
+    headers: { 'X-Team': 'web' },
+    sensitiveHeaders: ['X-Api-Key'],
+  });
 });
 
 test('a second try creates the endpoint when the first did not', async () => {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { endpointChangeInput, uidInput } from '../../endpoints/endpoint-input';
 import { headerNameInput, headersInput } from '../../endpoints/headers';
-import { createEndpoint } from '../../endpoints/manage';
+import { createEndpoint, updateEndpoint } from '../../endpoints/manage';
 import { optionsOutput, withOptions } from '../../endpoints/options-input';
 import { urlInput } from '../../endpoints/url-policy';
 import { DEFAULT_OPTIONS, type Endpoint } from '../../model/endpoint';
@@ -11,7 +11,6 @@ import { selectAllEndpoints } from '../../store/all-endpoints';
 import { selectEndpoint } from '../../store/endpoints';
 import { changedNames } from '../changed-names';
 import { endpointName } from '../endpoint-lookup';
-import { saveEndpoint } from '../save-endpoint';
 import { allApplications, findReferenced } from './applications';
 import type { Section, Step } from './section';
 
@@ -112,12 +111,12 @@ function planChange(given: Entry, existing: Endpoint): Omit<Step, 'name'> {
       ...(missing.length ? [`Enter ${missing.join(' and ')} afterwards.`] : []),
     ],
     apply: () =>
-      saveEndpoint(
+      updateEndpoint(
         existing,
         { ...settings, options },
         settings.headers && changes.includes('headers')
           ? { headers: settings.headers, deleteHeaders: Object.keys(existing.headers) }
-          : { headers: {} },
+          : undefined,
       ),
   };
 }

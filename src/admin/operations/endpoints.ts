@@ -7,7 +7,7 @@ import { endpointChangeInput, headersChangeInput, newEndpointInput } from '../..
 import { createEndpoint, deleteEndpoint, setPaused, updateEndpoint } from '../../endpoints/manage';
 import { revealSecret, rotateSecret } from '../../endpoints/rotate-secret';
 import { rotationInput } from '../../endpoints/signing-secret';
-import { DEFAULT_OPTIONS } from '../../model/endpoint';
+import { DEFAULT_OPTIONS, type Endpoint } from '../../model/endpoint';
 import { JIRA_APP_ID } from '../../model/message';
 import { Refusal } from '../../platform/refusal';
 import { operation } from '../../platform/resolver';
@@ -15,12 +15,17 @@ import { MINUTE } from '../../platform/time';
 import { selectAllEndpoints } from '../../store/all-endpoints';
 import { selectEndpointPage } from '../../store/endpoints';
 import { audited } from '../audited';
+import { changedNames } from '../changed-names';
 import { auditName, endpointById } from '../endpoint-lookup';
 import { summarise } from '../endpoint-summary';
 import { byId, idInput, nothing, PAGE_ROWS } from '../inputs';
-import { saveEndpoint } from '../save-endpoint';
 
 const JUST_CREATED_MS = 15 * MINUTE;
+
+/** By name only: a value may be a URL with a credential in it. */
+function changedSettings(before: Endpoint, { version, updatedAt, health, gateUntil, ...after }: Endpoint): string[] {
+  return changedNames(before, after);
+}
 
 const creationInput = newEndpointInput.extend({
   appId: idInput.default(JIRA_APP_ID),
@@ -57,8 +62,14 @@ export const endpointOperations = {
 
   updateEndpoint: audited(
     endpointChangeInput.extend({ id: idInput, ...headersChangeInput.shape }),
-    async ({ id, headers, deleteHeaders, sensitive, ...settings }) =>
-      saveEndpoint(await endpointById(id), settings, { headers, deleteHeaders, sensitive }),
+    async ({ id, headers, deleteHeaders, sensitive, ...settings }) => {
+      const before = await endpointById(id);
+      const after = await updateEndpoint(before, settings, { headers, deleteHeaders, sensitive });
+      return {
+        action: 'Changed an endpoint',
+        target: [auditName(after), changedSettings(before, after).join(', ')].filter(Boolean).join(': '),
+      };
+    },
   ),
 
   pauseEndpoint: audited(byId.extend({ paused: z.boolean() }), async ({ id, paused }) => ({
