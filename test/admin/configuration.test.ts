@@ -101,6 +101,38 @@ test('an export holds no secret, sets another site up, and changes nothing when 
   expect(await outcomes(site, text)).toEqual(new Set(['unchanged']));
 });
 
+test('schedules and rules that are alike stay apart, on another site and after one of them is deleted', async () => {
+  const schedule = { name: 'Daily', cron: '0 9 * * *', jql: 'project = DEMO' };
+  const rule = { source: 'monitor', name: 'Alerts', operation: 'create_issue', projects: ['DEMO'] };
+  const zones = ['Europe/Berlin', 'Asia/Tokyo'];
+  const summaries = ['data.title', 'data.text'];
+  const text = JSON.stringify({
+    hookline: 1,
+    schedules: zones.map((timeZone, index) => ({ ...schedule, id: `sch_${index}`, timeZone })),
+    sources: [{ identifier: 'monitor' }],
+    rules: summaries.map((summary) => ({ ...rule, fields: { summary } })),
+  });
+  const site = await startAdminSite();
+  const importAll = async (file) => {
+    for (const item of readConfiguration(file)) {
+      await site.admin('importEntry', item);
+      await site.run(1);
+    }
+  };
+  const storedZones = async () => (await site.admin('listSchedules')).map(({ timeZone }) => timeZone).sort();
+  await importAll(text);
+  expect(await storedZones()).toEqual(zones.toSorted());
+  const { rules } = await site.admin('getSource', { identifier: 'monitor' });
+  expect(rules.map(({ fields }) => fields.summary)).toEqual(summaries);
+  expect(await outcomes(site, text)).toEqual(new Set(['unchanged']));
+
+  const exported = await site.admin('exportConfiguration');
+  await site.admin('deleteSchedule', { id: JSON.parse(exported).schedules[0].id });
+  await importAll(exported);
+  expect(await storedZones()).toEqual(zones.toSorted());
+  expect(await outcomes(site, exported)).toEqual(new Set(['unchanged']));
+});
+
 test('an edited file previews what changes and what is refused, and keeps the stored secrets', async () => {
   const { site, text } = await exportOfBusySite();
   const file = JSON.parse(text);

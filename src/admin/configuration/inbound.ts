@@ -3,11 +3,13 @@ import { ruleInput } from '../../inbound/rule-input';
 import { createRule, listRules, replaceRule } from '../../inbound/rules';
 import { listSources, readSource } from '../../inbound/source-store';
 import { createSource, newSourceInput, updateSource } from '../../inbound/sources';
+import type { Rule } from '../../model/inbound';
 import { Refusal } from '../../platform/refusal';
 import { selectRulePage } from '../../store/all-rules';
 import { changedNames } from '../changed-names';
 import { everyRow } from '../every-row';
 import { idInput } from '../inputs';
+import { counterpartOf } from './counterpart';
 import type { Section } from './section';
 
 const sourceEntry = newSourceInput.omit({ secret: true });
@@ -41,14 +43,12 @@ export const RULES: Section<typeof ruleEntry> = {
       return source ? [{ source: source.identifier, id, isDefault: source.defaultRuleId === id, ...settings }] : [];
     });
   },
-  async plan({ source: identifier, id, isDefault, ...settings }) {
+  async plan({ source: identifier, id, isDefault, ...settings }, twins) {
     const source = await readSource(identifier);
     const rules = source ? await listRules(source) : [];
     const { name, operation, eventTypes } = settings;
-    // Names need not be unique, so on another site a name alone could pick the wrong one.
-    const existing =
-      rules.find((rule) => rule.id === id) ??
-      rules.find((rule) => changedNames(rule, { name, operation, eventTypes }).length === 0);
+    const isAlike = (rule: Rule): boolean => changedNames(rule, { name, operation, eventTypes }).length === 0;
+    const existing = counterpartOf(id, rules, isAlike, twins);
     const wasDefault = existing !== undefined && source?.defaultRuleId === existing.id;
     return {
       name: `${name} (${identifier})`,

@@ -1,10 +1,12 @@
 import { JIRA_APP_ID } from '../../model/message';
+import type { Schedule } from '../../model/schedule';
 import { createSchedule, listSchedules, updateSchedule } from '../../schedules/manage';
 import { newScheduleInput } from '../../schedules/schedule-input';
 import { selectEndpoint, selectEndpointsById } from '../../store/endpoints';
 import { changedNames } from '../changed-names';
 import { everyRow } from '../every-row';
 import { idInput } from '../inputs';
+import { counterpartOf } from './counterpart';
 import type { Section } from './section';
 
 const entry = newScheduleInput.extend({ id: idInput.optional() });
@@ -19,12 +21,10 @@ export const SCHEDULES: Section<typeof entry> = {
       endpointId: endpoints.find(({ id }) => id === schedule.endpointId)?.uid ?? schedule.endpointId,
     }));
   },
-  async plan({ id, ...settings }) {
-    const schedules = await everyRow(listSchedules);
-    // Names need not be unique, so on another site a name alone could pick the wrong one.
-    const existing =
-      schedules.find((schedule) => schedule.id === id) ??
-      schedules.find(({ name, cron, jql }) => name === settings.name && cron === settings.cron && jql === settings.jql);
+  async plan({ id, ...settings }, twins) {
+    const isAlike = ({ name, cron, jql }: Schedule): boolean =>
+      name === settings.name && cron === settings.cron && jql === settings.jql;
+    const existing = counterpartOf(id, await everyRow(listSchedules), isAlike, twins);
     const endpoint = settings.endpointId ? await selectEndpoint(JIRA_APP_ID, settings.endpointId) : undefined;
     return {
       name: settings.name,

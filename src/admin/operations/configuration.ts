@@ -4,6 +4,7 @@ import { textAt } from '../../platform/json';
 import { parseInput, Refusal } from '../../platform/refusal';
 import { operation } from '../../platform/resolver';
 import { clip, wireBytes } from '../../platform/text';
+import { SCHEDULE_LIMITS } from '../../schedules/schedule-input';
 import { audited } from '../audited';
 import { APPLICATIONS } from '../configuration/applications';
 import { ENDPOINTS } from '../configuration/endpoints';
@@ -34,7 +35,12 @@ const PREVIEWED_AT_ONCE = 10;
 /** Forge answers with at most 5 MB. */
 const MOST_EXPORTED_BYTES = 4_500_000;
 
-const itemInput = z.object({ section: z.enum(Object.keys(SECTIONS) as SectionName[]), entry: z.unknown() });
+const twinIds = z.array(z.string().max(256).nullable()).max(SCHEDULE_LIMITS.schedules);
+const itemInput = z.object({
+  section: z.enum(Object.keys(SECTIONS) as SectionName[]),
+  entry: z.unknown(),
+  twins: z.object({ before: twinIds, after: twinIds }).default({ before: [], after: [] }),
+});
 
 export interface Planned {
   name: string;
@@ -42,9 +48,9 @@ export interface Planned {
   notes: string[];
 }
 
-function plan({ section, entry }: z.output<typeof itemInput>): Promise<Step> {
+function plan({ section, entry, twins }: z.output<typeof itemInput>): Promise<Step> {
   const { entry: schema, plan } = SECTIONS[section] as Section;
-  return plan(parseInput(inPlainWords(schema), entry));
+  return plan(parseInput(inPlainWords(schema), entry), twins);
 }
 
 async function preview(item: z.output<typeof itemInput>): Promise<Planned> {
