@@ -40,9 +40,10 @@ async function main(): Promise<number> {
     const [scenario] = fc.sample(scenarios(SHAPE), { seed, numRuns: 1 });
     if (!scenario) continue;
     await clearDatabase(database, { withoutTables: true });
+    const startedAt = performance.now();
     const report = await simulate({ manifest, app, database }, scenario);
     for (const key of Object.keys(total) as (keyof typeof total)[]) total[key] += report[key];
-    console.log(`seed ${seed}: ${summary(report)}`);
+    console.log(`seed ${seed}: ${summary(report)} (${Math.round((performance.now() - startedAt) / 1000)} s)`);
     if (report.breaches.length === 0) continue;
     console.log(
       `${report.breaches.length} breaches, among them:\n${report.breaches.slice(0, BREACHES_SHOWN).join('\n')}\n${JSON.stringify(scenario)}`,

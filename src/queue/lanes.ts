@@ -1,5 +1,5 @@
 // What can be done for each endpoint, and when. Pure.
-import { paceOf } from '../delivery/health';
+import { isBreakerOpen, paceOf } from '../delivery/health';
 import { ENDPOINT_CONCURRENCY } from '../delivery/send-line';
 import type { DeliveryState, OpenState } from '../model/delivery';
 import type { Endpoint } from '../model/endpoint';
@@ -36,6 +36,13 @@ export function hasBatchToSeal(lane: Lane, now: number): boolean {
   return (
     batching !== undefined && (batching.dueAt <= now || batching.count >= (lane.endpoint.options.batch?.maxEvents ?? 1))
   );
+}
+
+/** A release reads every held delivery, which is not worth it while the endpoint takes less than is already due. */
+export function hasHeldToRelease(lane: Lane, now: number): boolean {
+  const { endpoint, open } = lane;
+  const isStopped = endpoint.status === 'paused' || isBreakerOpen(endpoint);
+  return open.held !== undefined && !takesNothing(endpoint) && !(isStopped && isDue(lane, 'pending', now));
 }
 
 /** When a worker is next needed. Held deliveries have no time of their own: what holds them has. */

@@ -11,7 +11,7 @@ import type { GroupingState } from '../store/groups';
 import { abandonWaiting } from '../store/requeue';
 import type { Lane, Survey } from '../store/survey';
 import { releaseHeld } from '../store/turns';
-import { hasBatchToSeal, isDue, noteWaiting, takesNothing } from './lanes';
+import { hasBatchToSeal, hasHeldToRelease, isDue, noteWaiting, takesNothing } from './lanes';
 import { routeInbox, routeMessages } from './route';
 import { sealGroups } from './seal';
 
@@ -80,16 +80,11 @@ export async function sealStep(survey: Survey, state: GroupingState): Promise<bo
 }
 
 export async function releaseStep(survey: Survey): Promise<boolean> {
-  const holding = survey.lanes.filter((lane) => lane.open.held && !takesNothing(lane.endpoint));
+  const holding = survey.lanes.filter((lane) => hasHeldToRelease(lane, survey.at));
   let released = false;
   for (const [strictly, lanes] of groupBy(holding, ({ endpoint }) => endpoint.options.ordered)) {
-    if (
-      (await releaseHeld(
-        lanes.map(({ endpoint }) => endpoint.id),
-        strictly,
-      )) === 0
-    )
-      continue;
+    const endpointIds = lanes.map(({ endpoint }) => endpoint.id);
+    if ((await releaseHeld(endpointIds, strictly)) === 0) continue;
     released = true;
     noteWaiting(
       survey,

@@ -85,6 +85,24 @@ test('with ordered, waiting deliveries go one at a time, oldest first, and one t
   expect(hook.requests.slice(1).every(({ at }, index) => at - hook.requests[index].at >= 200)).toBe(true);
 });
 
+test("with ordered, a paused endpoint's held deliveries are not read again for each event, and go in order", async () => {
+  const site = await startSite();
+  const hook = await site.endpoint({ options: { ordered: true } });
+  await site.call('POST', `${hook.path}/pause`);
+  let releases = 0;
+  site.intercept(({ body }) => void (body.includes("state = 'held'") && releases++));
+  for (const step of range(4)) {
+    await site.emit(issueCommented(1, site.now(), `a${step}`), issueCommented(step, site.now() + 1, `b${step}`));
+    await site.run(2);
+  }
+  expect(releases).toBeLessThanOrEqual(2);
+  await site.call('POST', `${hook.path}/resume`);
+  await site.run(5);
+  const texts = hook.requests.map(textOf);
+  expect(texts.filter((text) => text.startsWith('a'))).toEqual(['a1', 'a2', 'a3', 'a4']);
+  expect(texts).toHaveLength(8);
+});
+
 test('with ordered, a comment waits for the window of the edits before it', async () => {
   const site = await startSite();
   const hook = await site.endpoint({ options: { ordered: true } });
