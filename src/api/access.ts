@@ -1,11 +1,10 @@
-// Which key may do what. Nothing before `spendRequest` costs any SQL.
+// Which key may do what. Neither `authenticate` nor `authorise` costs any SQL.
 import { type ApiKey, findApiKey } from '../access/api-keys';
 import { findAppId, noSuchApplication } from '../applications/manage';
 import { getEndpoint } from '../endpoints/manage';
 import type { Endpoint } from '../model/endpoint';
-import { RateRefusal, Refusal } from '../platform/refusal';
-import { isoTime, MINUTE, SECOND } from '../platform/time';
-import { countRequest } from '../store/api-usage';
+import { Refusal } from '../platform/refusal';
+import { isoTime } from '../platform/time';
 import { selectEndpoint } from '../store/endpoints';
 import { type Route, scopeOf, takesEndpointKeys } from './route';
 
@@ -34,15 +33,6 @@ export function authorise(key: ApiKey, route: Route): void {
   if (scope !== 'either' && !key.scopes.includes(`webhooks:${scope}`))
     throw new Refusal('forbidden', `This key lacks the scope webhooks:${scope}.`);
   if ((key.appId && route.reach === 'site') || (key.endpointId && !takesEndpointKeys(route))) throw beyondLimit(key);
-}
-
-export async function spendRequest({ id, requestsPerMinute }: ApiKey): Promise<void> {
-  const now = Date.now();
-  if (await countRequest(id, Math.floor(now / MINUTE), requestsPerMinute)) return;
-  throw new RateRefusal(
-    `This key may make ${requestsPerMinute} requests a minute.`,
-    Math.ceil((MINUTE - (now % MINUTE)) / SECOND),
-  );
 }
 
 /** Nothing if there is none. A limited key gets one answer for every other application, whether it exists or not. */

@@ -1,13 +1,14 @@
 import type { Context, Hono } from 'hono';
 import { z } from 'zod';
 import type { ApiKey } from '../access/api-keys';
+import { spendRequest } from '../access/spend-request';
 import { noSuchApplication } from '../applications/manage';
 import { textAt } from '../platform/json';
 import { stringifyJson } from '../platform/json-text';
 import { logFault } from '../platform/log';
 import { parseInput, Refusal } from '../platform/refusal';
 import { recordAudit } from '../store/record-audit';
-import { authenticate, authorise, bearerOf, endpointFor, findAppIdFor, spendRequest } from './access';
+import { authenticate, authorise, bearerOf, endpointFor, findAppIdFor } from './access';
 import { inQuery } from './errors';
 import { type Answer, idempotencyKeyOf, once } from './idempotency';
 import { readBody } from './read-body';
@@ -36,7 +37,7 @@ async function admit(route: Route, request: Context['req']): Promise<Answer> {
   const { headers } = request.raw;
   const key = await authenticate(headers);
   authorise(key, route);
-  await spendRequest(key);
+  await spendRequest(key, `This key may make ${key.requestsPerMinute} requests a minute.`);
   const idempotencyKey = route.method === 'POST' && isChange(route) && idempotencyKeyOf(headers);
   if (!idempotencyKey) return run(route, request, key);
   return once([bearerOf(headers), request.path, idempotencyKey], () => run(route, request, key));

@@ -1,10 +1,8 @@
 import { z } from 'zod';
+import { spendRequest } from '../access/spend-request';
 import { keysInForce } from '../endpoints/signing-secret';
-import type { Source } from '../model/inbound';
 import { isNestedDeeperThan } from '../platform/json-text';
-import { parseInput, RateRefusal, Refusal } from '../platform/refusal';
-import { MINUTE, SECOND } from '../platform/time';
-import { countRequest } from '../store/api-usage';
+import { parseInput, Refusal } from '../platform/refusal';
 import { acceptAction } from './accept';
 import { readSourceKeys } from './source-store';
 import { getSource } from './sources';
@@ -36,17 +34,10 @@ export async function receiveAction(identifier: string, request: Request): Promi
   const keys = await readSourceKeys(source);
   const webhookId = verifySignature(request.headers, bytes, keys ? keysInForce(keys, Date.now()) : []);
   if (!source.enabled) throw new Refusal('forbidden', 'This source is turned off.');
-  await spendRequest(source);
+  await spendRequest(source, `This source may send ${source.requestsPerMinute} requests a minute.`);
   const payload = new TextDecoder().decode(bytes);
   const fields = parseInput(actionRequest, parsePayload(payload));
   return Response.json({ success: true, ...(await acceptAction(source, { ...fields, payload, webhookId })) });
-}
-
-async function spendRequest({ id, requestsPerMinute }: Source): Promise<void> {
-  const now = Date.now();
-  if (await countRequest(id, Math.floor(now / MINUTE), requestsPerMinute)) return;
-  const secondsLeft = Math.ceil((MINUTE - (now % MINUTE)) / SECOND);
-  throw new RateRefusal(`This source may send ${requestsPerMinute} requests a minute.`, secondsLeft);
 }
 
 function parsePayload(payload: string): unknown {

@@ -1,10 +1,11 @@
 // Finding what a bulk replay sends. The log is read a slice at a time, so that no filter makes a statement scan all of it.
-import { and, between, type Column, count, eq, inArray, isNull, lte, max, or, type SQL, sql } from 'drizzle-orm';
+import { and, between, count, eq, inArray, isNull, lte, max, or, type SQL, sql } from 'drizzle-orm';
 import { alias } from 'drizzle-orm/mysql-core';
 import type { DeliveryState } from '../model/delivery';
 import type { Endpoint } from '../model/endpoint';
 import type { MessageHead } from '../model/message';
 import { db, renamed } from './db';
+import { hasTraits } from './log';
 import { type Page, type PageRequest, selectPage } from './paging';
 import { attempts, deliveries, messages } from './schema/pipeline';
 import { unindexed } from './unindexed';
@@ -42,18 +43,13 @@ const isLatest = sql`not exists (select 1 from ${deliveries} newer
   where newer.message_id = ${latest.messageId} and ${unindexed(isNewerReplay)})`;
 
 function isWanted({ eventTypes, channel, tag }: ReplayCriteria): SQL | undefined {
-  const lists = (column: Column, word: string): SQL => sql`json_contains(${column}, ${JSON.stringify(word)})`;
-  const covers = (type: string): SQL =>
-    type.endsWith('*')
-      ? sql`left(${messages.type}, ${type.length - 1}) = ${type.slice(0, -1)}`
-      : eq(messages.type, type);
-  return and(
-    // An expunged message has nothing left to send.
-    isNull(messages.problem),
-    or(...(eventTypes ?? []).map(covers)),
-    channel ? lists(messages.channels, channel) : undefined,
-    tag ? lists(messages.tags, tag) : undefined,
-  );
+  const traits = {
+    types: eventTypes?.length ? eventTypes : undefined,
+    channel: channel || undefined,
+    tag: tag || undefined,
+  };
+  // An expunged message has nothing left to send.
+  return and(isNull(messages.problem), hasTraits(traits));
 }
 
 function hasEndedSo({ states, asOf, statusCodeClass }: ReplayCriteria): SQL | undefined {
