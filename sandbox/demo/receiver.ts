@@ -2,7 +2,7 @@ import { EventEmitter } from 'node:events';
 import { text } from 'node:stream/consumers';
 import { Webhook } from 'standardwebhooks';
 import type { Envelope } from '../../src/model/message';
-import { listAt, textAt } from '../../src/platform/json';
+import { listAt, parsedOrNothing, textAt } from '../../src/platform/json';
 import type { Clock } from '../clock';
 import { type Listening, listen } from '../http/listen';
 
@@ -42,7 +42,7 @@ export class DemoReceiver extends EventEmitter<{ request: [Received] }> {
       response
         .writeHead(status)
         .end(status === 204 ? undefined : isVerified ? 'Down for a moment.' : 'The signature does not match.');
-      const received = { at: this.clock.now(), id, body, event: parsed(body), isVerified, status };
+      const received = { at: this.clock.now(), id, body, event: parsedOrNothing(body) ?? {}, isVerified, status };
       if (this.received.push(received) > KEPT) this.received.shift();
       this.emit('request', received);
     });
@@ -64,12 +64,4 @@ export function titleOf({ event }: Received): string {
 
 export function outcomeOf({ isVerified, status }: Received): string {
   return `signature ${isVerified ? 'verified' : 'NOT verified'}, answered ${status}`;
-}
-
-function parsed(body: string): Partial<Envelope> {
-  try {
-    return JSON.parse(body) ?? {};
-  } catch {
-    return {};
-  }
 }

@@ -5,6 +5,8 @@ import { RateWindow } from './rate-window';
 
 export const SITE = { url: 'https://sandbox.atlassian.net', cloudId: '7c9e6679-7425-40de-944b-e07fc1f90ae7' };
 
+export const ENVIRONMENT_ID = 'sandbox-environment';
+
 export function newMeters() {
   return {
     invocations: 0,

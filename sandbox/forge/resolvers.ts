@@ -1,10 +1,8 @@
 import { INVOCATION_LIMITS } from '../../src/platform/forge-limits';
 import type { Jira } from '../jira/jira';
 import { uiModulesOf } from './manifest';
-import { type Platform, SITE } from './platform';
+import { ENVIRONMENT_ID, type Platform, SITE } from './platform';
 import type { Runtime } from './runtime';
-
-export const ENVIRONMENT_ID = 'sandbox-environment';
 
 export interface ResolverCall {
   /** A UI module's key, or its type when the manifest has one of that type. */

@@ -5,7 +5,7 @@ import { delay, type Interceptor, NEVER, type PlatformCall, withFault } from './
 import { type CallKind, currentInvocation, type Invocation, type Target } from './invocation';
 import { splitHandler } from './manifest';
 import { networkError } from './network';
-import { forgeError, type Platform, SITE } from './platform';
+import { ENVIRONMENT_ID, forgeError, type Platform, SITE } from './platform';
 
 export interface InvocationRequest {
   functionKey: string;
@@ -104,7 +104,7 @@ export class Runtime {
     const appContext = {
       appId: manifest.app.id.split('/').at(-1),
       appVersion: '1.0.0',
-      environmentId: 'sandbox-environment',
+      environmentId: ENVIRONMENT_ID,
       environmentType: 'PRODUCTION',
       invocationId: id,
       installationId: INSTALLATION.ari.installationId,

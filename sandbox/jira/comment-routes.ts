@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { adfDocument } from './adf';
+import { bodyOf, issueIn } from './request';
 import { jiraRoutes, needsScope } from './routes';
 import { jiraTime } from './sample-events';
-import { bodyOf, commit, issueIn, nextId } from './writing';
+import { commit, nextId } from './writing';
 
 export const commentRoutes = jiraRoutes().post('/issue/:issue/comment', needsScope('write:jira-work'), async (c) => {
   const { body } = await bodyOf(c, z.strictObject({ body: adfDocument }));

@@ -6,9 +6,10 @@ import { SITE } from '../forge/platform';
 import { adfDocument } from './adf';
 import { PRIORITIES } from './issue-fields';
 import { DEMO_PROJECT, type Jira, type Project } from './jira';
+import { bodyOf, fieldErrors, issueIn } from './request';
 import { type JiraEnv, jiraError, jiraRoutes, needsScope } from './routes';
 import { jiraTime, lastIssueNumber, sampleIssue } from './sample-events';
-import { bodyOf, commit, fieldErrors, issueIn, nextId } from './writing';
+import { commit, nextId } from './writing';
 
 const ISSUE_TYPES = ['Task', 'Bug', 'Story'].map((name, index) => ({ id: String(10_001 + index), name }));
 

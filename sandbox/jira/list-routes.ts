@@ -1,9 +1,10 @@
 import type { HonoRequest } from 'hono';
 import { type JsonObject, listAt } from '../../src/platform/json';
+import type { Issue } from './jira';
 import type { JqlContext } from './jql/conditions';
 import { APP_USER } from './people';
+import { issueIn } from './request';
 import { jiraError, jiraRoutes, needsScope } from './routes';
-import { noSuchIssue, visibleIssue } from './search-routes';
 
 const PAGE_LIMITS = { projects: 100, comments: 100, worklogs: 5000 };
 
@@ -18,8 +19,8 @@ export const listRoutes = jiraRoutes()
   })
   .get('/project/:project/versions', reading, ({ req, env }) => projectParts(env, req.param('project'), 'versions'))
   .get('/project/:project/components', reading, ({ req, env }) => projectParts(env, req.param('project'), 'components'))
-  .get('/issue/:issue/comment', reading, ({ req, env }) => issueChildren(env, req, 'comment'))
-  .get('/issue/:issue/worklog', reading, ({ req, env }) => issueChildren(env, req, 'worklog'));
+  .get('/issue/:issue/comment', reading, (c) => issueChildren(issueIn(c), c.req, 'comment'))
+  .get('/issue/:issue/worklog', reading, (c) => issueChildren(issueIn(c), c.req, 'worklog'));
 
 function browses({ jira, caller }: JqlContext): boolean {
   const user = jira.users.get(caller ?? '');
@@ -32,9 +33,7 @@ function projectParts(context: JqlContext, idOrKey: string, shelf: 'versions' | 
   return Response.json(context.jira[shelf].all().filter(({ projectId }) => projectId === project.id));
 }
 
-function issueChildren(context: JqlContext, req: HonoRequest, field: 'comment' | 'worklog'): Response {
-  const issue = visibleIssue(context, req.param('issue') ?? '');
-  if (!issue) return noSuchIssue();
+function issueChildren(issue: Issue, req: HonoRequest, field: 'comment' | 'worklog'): Response {
   const orderBy = req.query('orderBy') ?? 'created';
   if (!/^[+-]?created$/.test(orderBy)) return jiraError(400, 'The field to order by should be one of [created].');
   const hasProperties = req.query('expand')?.split(',').includes('properties');

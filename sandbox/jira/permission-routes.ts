@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { APP_USER } from './people';
+import { bodyOf } from './request';
 import { jiraError, jiraRoutes } from './routes';
 
 /** Only the right to browse issues is modelled; any other question is refused. */
@@ -11,10 +12,9 @@ const checkBody = z.strictObject({
 });
 
 /** Who may see an issue. Whether Jira lets an app ask about a user is not documented; here it may. */
-export const permissionRoutes = jiraRoutes().post('/permissions/check', async ({ req, env: { jira, caller } }) => {
-  const body = checkBody.safeParse(await req.json().catch(() => undefined));
-  if (!body.success) return jiraError(400, z.prettifyError(body.error));
-  const { accountId = caller, projectPermissions } = body.data;
+export const permissionRoutes = jiraRoutes().post('/permissions/check', async (c) => {
+  const { jira, caller } = c.env;
+  const { accountId = caller, projectPermissions } = await bodyOf(c, checkBody);
   if (accountId !== caller && caller !== APP_USER && !jira.users.get(caller ?? '')?.isAdmin)
     return jiraError(403, 'Only an administrator may check the permissions of another user.');
   const isVisible = (id: number): boolean => {

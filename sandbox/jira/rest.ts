@@ -1,15 +1,29 @@
 import { SITE } from '../forge/platform';
 import type { Service } from '../forge/runtime';
+import { commentRoutes } from './comment-routes';
+import { createRoutes } from './create-routes';
 import type { Jira } from './jira';
+import { listRoutes } from './list-routes';
 import { mailRoutes } from './mail-routes';
 import { APP_USER } from './people';
+import { permissionRoutes } from './permission-routes';
 import { jiraError, jiraRoutes } from './routes';
 import { searchRoutes } from './search-routes';
 import { siteRoutes } from './site-routes';
+import { transitionRoutes } from './transition-routes';
 import { userRoutes } from './user-routes';
-import { writeRoutes } from './write-routes';
 
-const GROUPS = [siteRoutes, userRoutes, searchRoutes, writeRoutes, mailRoutes];
+const GROUPS = [
+  siteRoutes,
+  listRoutes,
+  userRoutes,
+  permissionRoutes,
+  searchRoutes,
+  createRoutes,
+  commentRoutes,
+  transitionRoutes,
+  mailRoutes,
+];
 
 const rest = jiraRoutes().notFound(({ req, env }) => {
   env.jira.platform.onViolation(`The sandbox's Jira does not serve ${req.method} ${req.path}.`);

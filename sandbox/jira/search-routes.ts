@@ -8,6 +8,7 @@ import type { JqlContext } from './jql/conditions';
 import { parseJql } from './jql/parse';
 import { searchPage } from './jql/search';
 import { JqlError } from './jql/tokens';
+import { bodyOf, issueIn, visibleIssue } from './request';
 import { type JiraEnv, jiraError, jiraRoutes, needsScope } from './routes';
 
 /** Jira does not publish its maxima for `jql/match`; these are the sandbox's. */
@@ -59,29 +60,17 @@ export const searchRoutes = jiraRoutes()
   )
   .post('/search/jql', reading, (c) => answer(c, searchBody, (body) => search(body, c.env)))
   .post('/issue/bulkfetch', reading, (c) => answer(c, bulkFetchBody, (body) => bulkFetch(body, c.env)))
-  .get('/issue/:issue', reading, ({ req, env }) => {
-    const issue = visibleIssue(env, req.param('issue'));
-    return issue ? Response.json(issueOut(env.jira, issue, req.queries('fields') ?? ['*all'], false)) : noSuchIssue();
-  });
-
-export function visibleIssue({ jira, caller }: JqlContext, idOrKey: string): Issue | undefined {
-  const issue = jira.findIssue(idOrKey);
-  return issue && jira.canSee(caller, issue) ? issue : undefined;
-}
-
-export function noSuchIssue(): Response {
-  return jiraError(404, 'Issue does not exist or you do not have permission to see it.');
-}
+  .get('/issue/:issue', reading, (c) =>
+    Response.json(issueOut(c.env.jira, issueIn(c), c.req.queries('fields') ?? ['*all'], false)),
+  );
 
 async function answer<Body>(
   c: Context<JiraEnv>,
   schema: z.ZodType<Body>,
   run: (body: Body) => object,
 ): Promise<Response> {
-  const body = schema.safeParse(await c.req.json().catch(() => undefined));
-  if (!body.success)
-    return jiraError(400, ...body.error.issues.map(({ path, message }) => `${path.join('.')}: ${message}`));
-  const { result, errors } = attempt(() => run(body.data));
+  const body = await bodyOf(c, schema);
+  const { result, errors } = attempt(() => run(body));
   return result ? Response.json(result) : jiraError(400, ...errors);
 }
 

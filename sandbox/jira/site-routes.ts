@@ -1,9 +1,7 @@
 import { SITE } from '../forge/platform';
-import { listRoutes } from './list-routes';
 import { jiraError, jiraRoutes, needsScope } from './routes';
 
 export const siteRoutes = jiraRoutes()
-  .route('/', listRoutes)
   .get('/serverInfo', (c) => c.json({ baseUrl: SITE.url, deploymentType: 'Cloud', serverTitle: 'Sandbox' }))
   .get('/mypermissions', needsScope('read:jira-work'), ({ req, env: { jira, caller } }) => {
     const issue = jira.findIssue(req.query('issueId') ?? req.query('issueKey') ?? '');

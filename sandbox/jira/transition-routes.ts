@@ -3,9 +3,10 @@ import { type JsonObject, textAt } from '../../src/platform/json';
 import type { Shelf } from '../database/ledger';
 import { fieldOf } from './issue-fields';
 import type { Issue, Jira } from './jira';
+import { bodyOf, issueIn } from './request';
 import { jiraError, jiraRoutes, needsScope } from './routes';
 import { jiraTime } from './sample-events';
-import { bodyOf, commit, issueIn, nextId } from './writing';
+import { commit, nextId } from './writing';
 
 const PAGE_LIMIT = 100;
 

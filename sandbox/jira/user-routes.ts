@@ -1,5 +1,4 @@
 import type { User } from './people';
-import { permissionRoutes } from './permission-routes';
 import { jiraError, jiraRoutes, needsScope } from './routes';
 
 const asJiraGivesIt = ({ accountId, displayName, isInactive }: User): object => ({
@@ -32,5 +31,4 @@ export const userRoutes = jiraRoutes()
     if (!issue) return jiraError(404, 'The issue was not found.');
     const user = jira.users.get(accountId);
     return Response.json(user && jira.canSee(accountId, issue) ? [asJiraGivesIt(user)] : []);
-  })
-  .route('/', permissionRoutes);
+  });

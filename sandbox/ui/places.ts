@@ -1,5 +1,5 @@
 import { type Manifest, uiModulesOf } from '../forge/manifest';
-import { ENVIRONMENT_ID } from '../forge/resolvers';
+import { ENVIRONMENT_ID } from '../forge/platform';
 import type { PlacedModule } from './frame-data';
 
 /** The manifest's UI modules at the paths that Jira gives them, so that the app's own links work. */
