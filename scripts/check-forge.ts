@@ -1,5 +1,5 @@
 // Runs Atlassian's own validator, linter and bundler over the app, offline. With a folder, leaves the function bundles there.
-import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { getCommonWebpackConfig } from '@forge/bundler/out/config/common';
@@ -85,8 +85,8 @@ async function main(functionsOnlyTo: string | undefined): Promise<void> {
   const problems = [...(await manifestProblems()), ...uncheckedProblems(manifest)];
   if (problems.length > 0) throw new Error(problems.join('\n'));
   console.log("Atlassian's manifest validator and linter pass, and every event is in their list.");
-  const outputDir = join(tmpdir(), `hookline-bundle-${process.pid}`);
-  mkdirSync(outputDir);
+  const outputDir = mkdtempSync(join(tmpdir(), 'hookline-bundle-'));
+  process.on('exit', () => rmSync(outputDir, { recursive: true }));
   await bundleFunctions(manifest, outputDir);
   console.log(`Atlassian's bundler built ${handlerFilesOf(manifest).length} function bundles.`);
   for (const { key, path } of manifest.resources ?? []) {

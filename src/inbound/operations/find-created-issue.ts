@@ -1,7 +1,7 @@
 import { route } from '@forge/api';
 import { timeAt } from '../../events/forge-events';
 import { callJira, JiraError } from '../../platform/jira';
-import { fetchIssuesById } from '../../platform/jira-search';
+import { fetchIssuesById, searchIssues } from '../../platform/jira-search';
 import { textAt } from '../../platform/json';
 import { selectCreatedKeys } from '../../store/inbound-actions';
 import { type Change, SETTLE_MS, SKEW_MS, tooManyToSearch } from './operation';
@@ -11,10 +11,6 @@ export const ACTION_PROPERTY = 'hookline.action';
 
 const KEYS_AT_ONCE = 100;
 const MOST_KEYS = 5000;
-
-interface Issues {
-  issues: { key: string }[];
-}
 
 /**
  * Jira's search lags behind writes, so it is trusted only to say where to start. Keys are given out in order and
@@ -46,9 +42,7 @@ export async function findCreatedIssue(
 }
 
 async function highestNumber(condition: string): Promise<number> {
-  const { issues } = await callJira<Issues>(route`/rest/api/3/search/jql`, {
-    body: { jql: `${condition} ORDER BY key DESC`, fields: ['key'], maxResults: 1 },
-  });
+  const { issues } = await searchIssues({ jql: `${condition} ORDER BY key DESC`, fields: ['key'], maxResults: 1 });
   return Number(issues[0]?.key.split('-').at(-1) ?? 0);
 }
 
