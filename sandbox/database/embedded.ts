@@ -7,6 +7,8 @@ import { lockFolder } from './folder-lock';
 const BIGINT_TYPE = 8;
 /** The engine copies a statement onto its small stack, so a longer one is put together inside it. */
 const PIECE_BYTES = 60_000;
+/** By default InnoDB keeps more pages free than this build's 16 MB cache holds, so a larger database has no cache at all. */
+const KEEP_THE_CACHE = 'SET GLOBAL innodb_lru_scan_depth = 100';
 
 /** MariaDB compiled to WebAssembly: in memory, or in a folder that one process may use at a time. */
 export async function openEmbedded(dataDir?: string): Promise<Database> {
@@ -18,7 +20,7 @@ export async function openEmbedded(dataDir?: string): Promise<Database> {
     print: silent,
     printErr: silent,
   });
-  for (const statement of [...SESSION_SETUP, CASE_SENSITIVE_BY_DEFAULT]) engine.exec(statement);
+  for (const statement of [...SESSION_SETUP, CASE_SENSITIVE_BY_DEFAULT, KEEP_THE_CACHE]) engine.exec(statement);
   return {
     async query(statement) {
       // The engine is synchronous; yielding lets invocations interleave as they would over a network.
