@@ -49,6 +49,8 @@ export class Model {
   /** What must not be seen outside secret storage. */
   readonly secrets = new Set(['sandbox-context-token']);
   readonly breaches: string[] = [];
+  /** When the app asked for more SQL than Forge allows, in order. That holds every endpoint up, and none is to blame. */
+  readonly throttledAt: number[] = [];
   notesRead = 0;
 
   /** Promises 5 and 6. */
@@ -68,8 +70,10 @@ export class Model {
         if (at === undefined) {
           verdict.lost += 1;
           this.breaches.push(`Promise 1: ${name} never got event ${serial}.`);
-        } else if (name === CONTROL && platformWasSound && at - acknowledgedAt > CONTROL_PATIENCE_MS) {
-          this.breaches.push(`Promise 4: the sound endpoint waited ${at - acknowledgedAt} ms for event ${serial}.`);
+        } else if (name === CONTROL && platformWasSound) {
+          const waitedMs = at - Math.max(acknowledgedAt, this.throttledAt.findLast((time) => time <= at) ?? 0);
+          if (waitedMs > CONTROL_PATIENCE_MS)
+            this.breaches.push(`Promise 4: the sound endpoint waited ${waitedMs} ms for event ${serial}.`);
         }
       }
     }

@@ -1,9 +1,11 @@
 import type { ServerResponse } from 'node:http';
 import type { Fault, PlatformCall } from '../../sandbox/forge/faults';
 import type { Invocation } from '../../sandbox/forge/invocation';
+import { RateWindow } from '../../sandbox/forge/rate-window';
 import { issueCommented, issueCreated, issueDeleted, issueEdited } from '../../sandbox/jira/sample-events';
 import type { SandboxOptions } from '../../sandbox/sandbox';
 import { seededRandom } from '../../sandbox/seeded-random';
+import { SQL_LIMITS } from '../../src/platform/forge-limits';
 import type { JsonObject } from '../../src/platform/json';
 import { type Arrival, openSite, type Site } from '../site';
 import { Mischief } from './mischief';
@@ -118,9 +120,14 @@ class Simulation {
   }
 
   #watch(): void {
-    const { runtime, events } = this.#site.sandbox;
+    const { runtime, events, platform } = this.#site.sandbox;
+    const sqlRate = new RateWindow(platform.clock, SQL_LIMITS.statementsPerSecond, 1000);
     runtime.random = this.#random;
     runtime.latencyMs = { sql: 10, http: 100 };
+    runtime.interceptors.add(({ kind }) => {
+      if (kind === 'sql' && !sqlRate.take()) this.#model.throttledAt.push(this.#site.now());
+      return undefined;
+    });
     runtime.interceptors.add((call) => this.#intercept(call));
     runtime.onLog = ({ text }) => this.#model.inspect('a log line', text);
     runtime.onEnd = ({ payload }, result) => {
