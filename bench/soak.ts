@@ -1,4 +1,4 @@
-// npm run soak -- [--events N] [--seed N] [--db mysql://…] [--without "lease check" | "dedupe key"]
+// npm run soak -- [--events N] [--seed N] [--db mysql://…] [--without "lease check" | "dedupe key" | isolation]
 import { parseArgs } from 'node:util';
 import fc from 'fast-check';
 import { clearDatabase } from '../sandbox/database/clear';

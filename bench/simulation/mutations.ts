@@ -9,6 +9,11 @@ export const MUTATIONS = {
     without: '$1 return hasIdOf(deliveries.id, rows);',
   },
   'dedupe key': { file: /events.from-forge\.ts$/, safeguard: /\.\.\.identity\)/, without: 'Math.random())' },
+  isolation: {
+    file: /queue.claim-work\.ts$/,
+    safeguard: /(async claimForSending\(.*\{)/,
+    without: '$1 if (lanes.some(({ open }) => open.sending)) return false;',
+  },
 };
 
 export function withoutSafeguard(name: keyof typeof MUTATIONS): Plugin {
