@@ -110,7 +110,7 @@ test('schedules and rules that are alike stay apart, on another site and after o
     hookline: 1,
     schedules: zones.map((timeZone, index) => ({ ...schedule, id: `sch_${index}`, timeZone })),
     sources: [{ identifier: 'monitor' }],
-    rules: summaries.map((summary) => ({ ...rule, fields: { summary } })),
+    rules: summaries.map((summary, index) => ({ ...rule, name: rule.name + ' '.repeat(index), fields: { summary } })),
   });
   const site = await startAdminSite();
   const importAll = async (file) => {

@@ -12,13 +12,19 @@ const MOST_ALIKE = 100;
 
 const memberOf = (entry: unknown, name: string): unknown => (entry as Record<string, unknown> | null)?.[name];
 
+/** As the server reads it. */
+const trimmed = (_name: string, value: unknown): unknown => (typeof value === 'string' ? value.trim() : value);
+
 /** The server sees one entry at a time, so it is told of those that it would take for one and the same. */
 export function withTwins(section: SectionName, entries: unknown[]): { entry: unknown; twins?: Twins }[] {
   const likeness = LIKENESS[section];
   if (!likeness) return entries.map((entry) => ({ entry }));
   const idsByLikeness = new Map<string, (string | null)[]>();
   const placed = entries.map((entry) => {
-    const key = JSON.stringify(likeness.map((name) => memberOf(entry, name) ?? []));
+    const key = JSON.stringify(
+      likeness.map((name) => memberOf(entry, name) ?? []),
+      trimmed,
+    );
     const ids = idsByLikeness.get(key) ?? [];
     idsByLikeness.set(key, ids);
     const id = memberOf(entry, 'id');
