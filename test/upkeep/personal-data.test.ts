@@ -6,6 +6,7 @@ import { idRemover, withoutDetails } from '../../src/upkeep/personal-data/scrub'
 import { sendFiller, startSiteWithIssue } from '../notes/support';
 import { tablesOf } from '../support/database';
 import { withEachKill } from '../support/each-kill';
+import { seedJira } from '../support/seed-jira';
 import { DAY, HOUR, MINUTE, range, startSite } from '../support/site';
 import { post, skip, withoutSweeps } from './support';
 
@@ -83,6 +84,21 @@ test('each stored account is reported once a cycle, 90 at a time, until nothing 
   await site.run(DAY + 2 * HOUR);
   expect(reports).toHaveLength(6);
   expect((await site.call('GET', '/queue-health')).personalData.lastReport.reported).toBe(0);
+});
+
+test('a closed account that only a fetched field brought into a body is reported and erased', async () => {
+  const site = withoutSweeps(await startSite());
+  const hook = await site.endpoint({ options: { fields: ['customfield_10050'] } });
+  await seedJira(site, issueCreated(1, site.now(), { customfield_10050: person(OLD_STYLE, 'Closed-Name') }));
+  await site.emit(issueCreated(1, site.now()));
+  site.sandbox.atlassian.accountChanges.set(OLD_STYLE, 'closed');
+  await site.run(HOUR);
+  expect(hook.requests[0].body).toContain('Closed-Name');
+  expect(JSON.stringify(await site.sql('SELECT payload FROM messages'))).not.toContain(OLD_STYLE);
+  await site.run(DAY);
+  expect(reportedIds(site)).toContain(OLD_STYLE);
+  const stored = await everythingStored(site);
+  for (const trace of [OLD_STYLE, 'Closed-Name']) expect(stored).not.toContain(trace);
 });
 
 test('a closed account is erased from payloads, bodies and responses, and what is pending is still sent', async () => {
