@@ -3,7 +3,8 @@ import { HOUR, MINUTE, range, startSite } from '../support/site';
 import { inEnvironment, post, storedNumbers, withoutSweeps } from './support';
 
 test("110 MB of real messages are brought below 70% of a development site's cap, oldest first", async () => {
-  const site = withoutSweeps(await startSite());
+  // New tables, since emptied ones keep the size that earlier tests gave them.
+  const site = withoutSweeps(await startSite({ withoutTables: true }));
   inEnvironment(site, 'DEVELOPMENT');
   await site.run(6 * MINUTE);
   for (const n of range(290)) {
