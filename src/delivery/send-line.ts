@@ -10,7 +10,7 @@ const LONGEST_WAIT_MS = 2 * SECOND;
 
 /**
  * One worker's requests to one endpoint. Deliveries that were claimed ahead wait here for a place. They are called
- * off as soon as the endpoint fails, slows or is changed, so that it gets no more than it would have without them.
+ * off as soon as the endpoint is seen to fail, to slow or to have been changed.
  */
 export class SendLine {
   readonly #waiting: { since: number; resolve(hasPlace: boolean): void }[] = [];

@@ -3,7 +3,7 @@ import type { MySqlTable } from 'drizzle-orm/mysql-core';
 import { bindable } from './db';
 import { runStatement } from './statement';
 
-/** One `INSERT IGNORE`, for the tables that get a row a delivery: the query builder takes longer than the database. */
+/** One `INSERT IGNORE`, for the tables that get a row a delivery: the query builder is slow with many values. */
 export async function insertNew<Table extends MySqlTable>(table: Table, rows: Table['$inferInsert'][]): Promise<void> {
   const columns = Object.entries(getTableColumns(table));
   const params = rows.flatMap((row: Record<string, unknown>) =>

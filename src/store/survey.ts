@@ -39,7 +39,7 @@ export const ARRIVALS_COUNTED = 100;
 const UNCOUNTED_STATES: OpenState[] = ['screening', 'collecting', 'held', 'pending'];
 const COUNTED_STATES: OpenState[] = ['batching', 'checking', 'sending'];
 
-// Built once: that takes longer than running them.
+// Built once, since every event and every pass runs one.
 const SURVEY = prepareSurvey(false);
 const SURVEY_WITH_APP = prepareSurvey(true);
 
