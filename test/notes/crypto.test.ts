@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { NOTE_LIMITS } from '../../src/model/note';
-import { fromBase64, toBase64 } from '../../src/notes-ui/crypto/base64';
 import { cipherFor, ciphertextChars } from '../../src/notes-ui/crypto/cipher';
 import { CONTENT_LIMITS, packContent, unpackContent } from '../../src/notes-ui/crypto/content';
 import { inGroups, newKey, parseKey } from '../../src/notes-ui/crypto/key';
+import { fromBase64, toBase64 } from '../../src/ui/base64';
 
 // Made from the format's description with Python's hashlib and cryptography, with salt 00..0f and IV 10..1b.
 const VECTOR = {

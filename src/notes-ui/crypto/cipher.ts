@@ -1,5 +1,5 @@
 // Format 1, as docs/secure-notes.md sets it out. The ciphertext is: the format in one byte, salt, IV, AES-GCM's output.
-import { type Bytes, fromBase64, toBase64 } from './base64';
+import { type Bytes, fromBase64, toBase64 } from '../../ui/base64';
 
 export const FORMAT = 1;
 const LABEL = `hookline/secure-note/v${FORMAT}`;

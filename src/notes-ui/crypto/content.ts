@@ -1,5 +1,5 @@
 // The plaintext: a header's length in four bytes, the header as JSON, then the attachment's bytes.
-import type { Bytes } from './base64';
+import type { Bytes } from '../../ui/base64';
 
 export const CONTENT_LIMITS = { textChars: 10_000, attachmentBytes: 500 * 1024, nameChars: 255 };
 
