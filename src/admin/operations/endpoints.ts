@@ -64,7 +64,12 @@ export const endpointOperations = {
     endpointChangeInput.extend({ id: idInput, ...headersChangeInput.shape }),
     async ({ id, headers, deleteHeaders, sensitive, ...settings }) => {
       const before = await endpointById(id);
-      const after = await updateEndpoint(before, settings, { headers, deleteHeaders, sensitive });
+      const namesHeaders = Object.keys(headers).length > 0 || deleteHeaders?.length || sensitive?.length;
+      const after = await updateEndpoint(
+        before,
+        settings,
+        namesHeaders ? { headers, deleteHeaders, sensitive } : undefined,
+      );
       return {
         action: 'Changed an endpoint',
         target: [auditName(after), changedSettings(before, after).join(', ')].filter(Boolean).join(': '),
