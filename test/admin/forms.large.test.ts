@@ -140,7 +140,9 @@ describeInBrowser("the admin page's forms", () => {
     await page.getByTestId('preview-result').getByText('DEMO-77').first().waitFor();
     await page.unfold('For the REST API');
     await page.field('Application').fill('Shop');
-    await page.getByRole('option', { name: 'Shop' }).click();
+    // By key: a click can miss while the page is still moving.
+    await page.getByRole('option', { name: 'Shop' }).waitFor();
+    await page.keyboard.press('Enter');
     await page.getByTestId('preview-result').getByText('"issue.updated"').waitFor();
   });
 
