@@ -7,7 +7,7 @@ import { isStatusChange, TYPE_OF_FORGE_EVENT, timeAt } from './forge-events';
 import { identityOf } from './identity';
 
 /** Never refuses: missing fields are done without, unknown ones are kept, and an unknown event is stored with the cause. */
-export function messagesFromForgeEvent(event: JsonObject, triggeredAt: number): NewMessage[] {
+export async function messagesFromForgeEvent(event: JsonObject, triggeredAt: number): Promise<NewMessage[]> {
   const { eventType, timestamp: _timestamp, selfGenerated: _selfGenerated, ...fields } = event;
   const data = withIssuetype(fields);
   const timestamp = timeAt(event, 'timestamp');

@@ -1,13 +1,15 @@
 // Plain SQL, to keep drizzle out of the trigger's bundle.
 import type { NewMessage } from '../model/message';
-import { chunk } from '../platform/collections';
 import { wireBytes } from '../platform/text';
+import { inBatches } from './bounded';
 import { CONTROL_ID, learnSite } from './site';
 import { ERRNO, hasErrno, type Parameter, runStatement, WRITE_BYTES } from './statement';
 
 const asJson = (value: unknown): string | null => (value ? JSON.stringify(value) : null);
 
-const COLUMNS: Record<string, (message: NewMessage) => Parameter | undefined> = {
+type Inserted = NewMessage & { state?: 'routed' };
+
+const COLUMNS: Record<string, (message: Inserted) => Parameter | undefined> = {
   id: (m) => m.id,
   app_id: (m) => m.appId,
   source: (m) => m.source,
@@ -26,7 +28,7 @@ const COLUMNS: Record<string, (message: NewMessage) => Parameter | undefined> = 
   deliver_at: (m) => m.deliverAt,
   received_at: (m) => m.receivedAt,
   seen_at: (m) => m.receivedAt,
-  state: (m) => (m.problem ? 'unprocessable' : 'new'),
+  state: (m) => (m.problem ? 'unprocessable' : (m.state ?? 'new')),
   problem: (m) => m.problem,
   content_type: (m) => m.contentType,
   bytes: (m) => m.bytes,
@@ -42,25 +44,66 @@ function openedForSite(envelope: string): string {
   return `${open}${open.endsWith('{') ? '' : ','}"site":`;
 }
 
+/** The payload as a reader of the stored message gets it. `site` is the text of `control.site`. */
+export function payloadWithSite({ source, payload }: NewMessage, site: string): string {
+  return source === 'api' ? payload : `${openedForSite(payload)}${site}}}`;
+}
+
+const COUNT_DUPLICATE = 'on duplicate key update duplicates = duplicates + 1, seen_at = values(seen_at)';
+
 /** Safe to repeat: a message that is already stored is only counted as a duplicate. The caller wakes a worker. */
-export async function insertMessages(newMessages: NewMessage[]): Promise<void> {
-  const rows = newMessages.map((message) => ({
+export function insertMessages(newMessages: NewMessage[]): Promise<void> {
+  return insertAll(newMessages, COUNT_DUPLICATE);
+}
+
+/** For the queue's events. A duplicate is routed again, since its first consumer may have stopped halfway. */
+export function insertForRouting(newMessages: NewMessage[]): Promise<void> {
+  return insertAll(newMessages, `${COUNT_DUPLICATE}, state = if(state = 'routed', 'new', state)`);
+}
+
+/** Stores one queue event's messages, whose routing the caller sees to. False, with none stored, for a duplicate. */
+export async function insertAsRouted(newMessages: NewMessage[]): Promise<boolean> {
+  try {
+    await insertRows(
+      newMessages.map((message) => toRow({ ...message, state: 'routed' })),
+      '',
+    );
+    return true;
+  } catch (error) {
+    if (hasErrno(error, ERRNO.duplicateKey)) return false;
+    throw error;
+  }
+}
+
+interface Row {
+  text: string;
+  params: Parameter[];
+}
+
+function toRow(message: Inserted): Row {
+  return {
     text: `(${PLACEHOLDERS}${message.source === 'api' ? '?' : PAYLOAD_WITH_SITE})`,
     params: Object.values(COLUMNS).map((column) => column(message) ?? null),
-  }));
-  for (const batch of chunk(rows, { rows: 1000, bytes: WRITE_BYTES, sizeOf: wireBytes })) {
-    const insert = (): Promise<unknown> =>
-      runStatement(
-        `insert into messages (${Object.keys(COLUMNS).join(', ')}) values ${batch.map((row) => row.text).join(', ')}
-        on duplicate key update duplicates = duplicates + 1, seen_at = values(seen_at)`,
-        batch.flatMap((row) => row.params),
-      );
-    try {
-      await insert();
-    } catch (error) {
-      if (!hasErrno(error, ERRNO.nullRefused)) throw error;
-      await learnSite();
-      await insert();
-    }
+  };
+}
+
+async function insertAll(newMessages: NewMessage[], onDuplicate: string): Promise<void> {
+  await inBatches(newMessages.map(toRow), { rows: 1000, bytes: WRITE_BYTES, sizeOf: wireBytes }, (rows) =>
+    insertRows(rows, onDuplicate),
+  );
+}
+
+async function insertRows(rows: Row[], onDuplicate: string): Promise<void> {
+  const insert = (): Promise<unknown> =>
+    runStatement(
+      `insert into messages (${Object.keys(COLUMNS).join(', ')}) values ${rows.map((row) => row.text).join(', ')} ${onDuplicate}`,
+      rows.flatMap((row) => row.params),
+    );
+  try {
+    await insert();
+  } catch (error) {
+    if (!hasErrno(error, ERRNO.nullRefused)) throw error;
+    await learnSite();
+    await insert();
   }
 }

@@ -15,7 +15,7 @@ const LONGEST_RETRY_SECONDS = 40;
 export function handler({ body, retryContext }: AsyncEvent): Promise<InvocationError | undefined> {
   return withBudget(INVOCATION_LIMITS.longestSeconds, async () => {
     const { event, triggeredAt = Date.now() } = body as QueueBody;
-    const inHand = event && !retryContext?.retryData?.stored ? messagesFromForgeEvent(event, triggeredAt) : [];
+    const inHand = event && !retryContext?.retryData?.stored ? await messagesFromForgeEvent(event, triggeredAt) : [];
     try {
       await insertMessages(inHand);
     } catch (error) {

@@ -19,7 +19,7 @@ export function handler(forgeEvent: JsonObject): Promise<InvocationError | undef
     const fitsQueue = wireBytes({ body }) < QUEUE_LIMITS.longRunningEventBytes;
     if (fitsQueue && (await tryPush(body))) return undefined;
     try {
-      await insertMessages(messagesFromForgeEvent(body.event, body.triggeredAt));
+      await insertMessages(await messagesFromForgeEvent(body.event, body.triggeredAt));
     } catch (error) {
       logFault('storing an event that the queue refused', error);
       const retries = Number(valueAt(forgeEvent, 'retryContext', 'retryCount') ?? 0);
