@@ -89,6 +89,8 @@ function withoutDelivery(message: MessageSummary, endpoint: Endpoint): Verdict {
   if (message.state === 'unprocessable')
     return { status: 'not sent', explanation: `The event could not be processed: ${message.problem}` };
   if (message.state === 'new') return { status: 'waiting', explanation: 'The event has just arrived.' };
+  if (message.state === 'deferred')
+    return { status: 'waiting', explanation: 'Routing the event failed. It is tried again within five minutes.' };
   if (endpoint.createdAt > message.receivedAt)
     return { status: 'not sent', explanation: 'The endpoint was created after this event.' };
   const mismatch = endpoint.appId === message.appId ? mismatchOf(endpoint, message) : 'addressed elsewhere';

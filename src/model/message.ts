@@ -6,7 +6,8 @@ export const JIRA_APP_UID = 'jira';
 export const MAX_BODY_BYTES = 400_000;
 
 export type MessageSource = 'jira' | 'cascade' | 'hookline' | 'api';
-export type MessageState = 'new' | 'routed' | 'unprocessable';
+/** `deferred`: routing it failed, and the sweeper makes it `new` again. */
+export type MessageState = 'new' | 'deferred' | 'routed' | 'unprocessable';
 
 export interface Site {
   url: string;

@@ -26,7 +26,7 @@ const TEXTS: Record<LogTable, Texts> = {
     bytes: sql`bytes`,
     storedAt: sql`received_at`,
     isOwn: sql`source <> 'api'`,
-    isPending: sql`state = 'new' or ${isNeeded(sql`messages.id`)}`,
+    isPending: sql`state in ('new', 'deferred') or ${isNeeded(sql`messages.id`)}`,
   },
   deliveries: {
     columns: ['body', 'extras', 'reason'],

@@ -13,7 +13,7 @@ export const control = mysqlTable('control', {
   wakeAt: time('wake_at').notNull().default(0),
 });
 
-/** One row an event, holding its payload once. Rows in state `new` are the inbox. */
+/** One row an event, holding its payload once. Rows in state `new` or `deferred` are the inbox. */
 export const messages = mysqlTable('messages', {
   id: id('id').primaryKey(),
   appId: id('app_id').notNull(),
