@@ -35,6 +35,8 @@ export class AsyncEvents {
   readonly undelivered: Shelf<Undelivered>;
   /** The extra delay, in milliseconds, of each copy of a queue event to deliver. None loses it; two repeat it. */
   copiesOf: (body: object) => number[] = () => [0];
+  /** How many milliseconds late a pushed event or a retry arrives, given when it is due. */
+  latenessOf: (dueAt: number) => number = () => 0;
   readonly #takeQuota: (events: number) => boolean;
   #isStopped = false;
 
@@ -139,7 +141,8 @@ export class AsyncEvents {
     return undefined;
   }
 
-  async #keep(event: Undelivered): Promise<void> {
+  async #keep(onTime: Undelivered): Promise<void> {
+    const event = { ...onTime, dueAt: onTime.dueAt + this.latenessOf(onTime.dueAt) };
     await this.undelivered.set(event.id, event);
     this.#schedule(event);
   }
