@@ -1,19 +1,34 @@
-// npm run bench [-- name…]
+// npm run bench -- [name…] [--scale 0.1] [--print-statements]
 import { cpus } from 'node:os';
+import { parseArgs } from 'node:util';
 import { openEmbedded } from '../sandbox/database/embedded';
 import { openServer } from '../sandbox/database/server';
 import { bundleApp, loadApp } from '../sandbox/forge/app-code';
 import { readManifest } from '../sandbox/forge/manifest';
+import { backlog } from './measures/backlog';
 import { bulkEdit } from './measures/bulk-edit';
 import { coldStart } from './measures/cold-start';
+import { lateQueue } from './measures/late-queue';
 import { logSize } from './measures/log-size';
 import type { Finding, Measure } from './measures/measure';
 import { workerMemory } from './measures/memory';
+import { month } from './measures/month';
 import { fanOut, hangingEndpoint, idleSite, loneEvent, quickEdits } from './measures/small-work';
+import { statements } from './measures/statements';
+import { steady } from './measures/steady';
 import { throughput } from './measures/throughput';
+import { usualDesign } from './measures/usual-design';
 
 const MEASURES: Record<string, Measure> = {
+  statements,
   bulk: bulkEdit,
+  'usual-design': usualDesign,
+  'steady-5': steady(5),
+  'steady-20': steady(20),
+  'steady-100': steady(100),
+  backlog,
+  'late-queue': lateQueue,
+  month,
   lone: loneEvent,
   edits: quickEdits,
   hang: hangingEndpoint,
@@ -28,7 +43,13 @@ const MEASURES: Record<string, Measure> = {
 const lineOf = ({ work, result, holds }: Finding): string =>
   `${holds === undefined ? '      ' : holds ? 'holds ' : 'MISSES'} ${work}: ${result}`;
 
-async function main(names: string[]): Promise<void> {
+async function main(): Promise<void> {
+  const { values, positionals: names } = parseArgs({
+    allowPositionals: true,
+    options: { scale: { type: 'string', default: '1' }, 'print-statements': { type: 'boolean', default: false } },
+  });
+  const scale = Number(values.scale);
+  if (!(scale > 0 && scale <= 1)) throw new Error('--scale takes a number above 0 and up to 1, such as 0.1.');
   const unknown = names.filter((name) => !(name in MEASURES));
   if (unknown.length > 0)
     throw new Error(`There is no measure ${unknown.join(', ')}. There are: ${Object.keys(MEASURES).join(', ')}.`);
@@ -37,12 +58,15 @@ async function main(names: string[]): Promise<void> {
   const bench = {
     manifest,
     serverUrl,
+    scale,
+    printsStatements: values['print-statements'],
     app: loadApp(await bundleApp(manifest)),
     database: await (serverUrl ? openServer(serverUrl) : openEmbedded()),
   };
   console.log(
     `Node ${process.version}, ${cpus().length} x ${cpus()[0]?.model}, ${serverUrl ? 'a MariaDB server' : 'the embedded database'}`,
   );
+  if (scale < 1) console.log(`At ${scale} of the full size. Only a full run shows that a target holds.`);
   const chosen = Object.entries(MEASURES).filter(([name]) => names.length === 0 || names.includes(name));
   for (const [index, [name, measure]] of chosen.entries()) {
     console.log(`\n[${index + 1}/${chosen.length}] ${name}`);
@@ -50,7 +74,7 @@ async function main(names: string[]): Promise<void> {
   }
 }
 
-main(process.argv.slice(2)).then(
+main().then(
   () => process.exit(),
   (error) => {
     console.error(error);

@@ -1,114 +1,92 @@
-import { join } from 'node:path';
-import { build } from 'esbuild';
-import { clearDatabase } from '../../sandbox/database/clear';
-import { selectRows } from '../../sandbox/database/database';
-import { loadApp } from '../../sandbox/forge/app-code';
-import type { Manifest } from '../../sandbox/forge/manifest';
-import { sandboxUrl } from '../../sandbox/forge/network';
-import { listen } from '../../sandbox/http/listen';
+import type { Meters } from '../../sandbox/forge/platform';
 import { issueEdited } from '../../sandbox/jira/sample-events';
-import { Sandbox } from '../../sandbox/sandbox';
-import { TRIGGER_LIMITS } from '../../src/platform/forge-limits';
-import type { JsonObject } from '../../src/platform/json';
-import { type Bench, FORGE_LATENCY_MS, type Measure, spreadEvents, withSite } from './measure';
+import type { Site } from '../site';
+import { type Bench, deliveredCount, FORGE_LATENCY_MS, type Measure, scaled, spreadEvents, withSite } from './measure';
 import { priceOfAMillion } from './price';
+import { watchQueryTime } from './query-time';
+import { storedBytes } from './stored-bytes';
 
+export const BULK_ENDPOINTS = 3;
 const EVENTS = 5000;
-const ENDPOINTS = 3;
-const DELIVERIES = EVENTS * ENDPOINTS;
 const OVER_MS = 60_000;
+const TARGET = { statements: 0.45, secondsAfterLastEdit: 5, querySeconds: 62.5, bytes: 1750 };
 
-const editOf = (issue: number, at: number): JsonObject => issueEdited(issue, at, 1);
+interface BulkEdit {
+  work: string;
+  deliveries: number;
+  overSeconds: number;
+}
 
-export const bulkEdit: Measure = async (bench) => {
-  const ours = await withSite(bench, {}, async (site) => {
-    await site.addEndpoints(ENDPOINTS);
+interface BulkEditRun extends BulkEdit {
+  delivered: number;
+  /** From the first edit to the last request. */
+  seconds: number;
+  spent: Meters;
+  worstMinuteSeconds: number;
+  bytes: number;
+}
+
+/** One edit of each issue. A smaller scale shortens it and keeps its rate. */
+export function fireBulkEdit(bench: Bench, site: Pick<Site, 'sandbox' | 'now'>): BulkEdit {
+  const [events, overMs] = [scaled(bench, EVENTS), scaled(bench, OVER_MS)];
+  spreadEvents(site, events, overMs, (issue, at) => issueEdited(issue, at, 1));
+  return {
+    work: `Bulk edit: ${events} events in ${overMs / 1000} s, ${BULK_ENDPOINTS} endpoints`,
+    deliveries: events * BULK_ENDPOINTS,
+    overSeconds: overMs / 1000,
+  };
+}
+
+export function runBulkEdit(bench: Bench, prepare?: (site: Site) => void): Promise<BulkEditRun> {
+  return withSite(bench, {}, async (site) => {
+    await site.addEndpoints(BULK_ENDPOINTS);
     site.sandbox.runtime.latencyMs = FORGE_LATENCY_MS;
+    prepare?.(site);
+    const bytesBefore = await storedBytes(bench.database);
+    const worstMinute = watchQueryTime(site);
     site.spent();
     const start = site.now();
-    spreadEvents(site, EVENTS, OVER_MS, editOf);
+    const edit = fireBulkEdit(bench, site);
     await site.sandbox.run(280);
-    const delivered = new Set(site.arrivals.map(({ name, headers }) => name + headers['webhook-id'])).size;
     return {
-      delivered,
+      ...edit,
+      delivered: deliveredCount(site.arrivals),
       seconds: ((site.arrivals.at(-1)?.at ?? start) - start) / 1000,
       spent: site.spent(),
-      bytes: await storedBytes(bench),
+      worstMinuteSeconds: worstMinute(),
+      bytes: (await storedBytes(bench.database)) - bytesBefore,
     };
   });
-  const usualSeconds = await usualDesignSeconds(bench);
-  const [sooner, statements] = [usualSeconds / ours.seconds, ours.spent.sqlStatements / DELIVERIES];
+}
+
+export const bulkEdit: Measure = async (bench) => {
+  const { work, deliveries, delivered, overSeconds, seconds, spent, worstMinuteSeconds, bytes } =
+    await runBulkEdit(bench);
+  const isWhole = delivered === deliveries;
+  const statements = spent.sqlStatements / deliveries;
+  const mostSeconds = overSeconds + TARGET.secondsAfterLastEdit;
   return [
     {
-      work: 'Bulk edit: 5,000 events in 60 s, 3 endpoints',
-      result: `${ours.delivered} delivered in ${ours.seconds.toFixed(0)} s against ${(usualSeconds / 60).toFixed(0)} min: ${sooner.toFixed(0)} times sooner; ${statements.toFixed(2)} statements a delivery`,
-      holds: ours.delivered === DELIVERIES && sooner >= 10 && statements <= 1,
+      work,
+      result: `${delivered} of ${deliveries} delivered in ${seconds.toFixed(1)} s (target ${mostSeconds}, to the nearest second)`,
+      holds: isWhole && Math.round(seconds - mostSeconds) <= 0,
     },
     {
-      work: 'Stored for each of those deliveries, indexes included',
-      result: `${Math.round(ours.bytes / DELIVERIES)} bytes`,
+      work: 'Statements a delivery',
+      result: `${statements.toFixed(3)} (target ${TARGET.statements}); ${spent.sqlStatements} in all, and ${spent.sqlThrottled} throttled`,
+      holds: isWhole && statements <= TARGET.statements,
     },
-    { work: 'Price of a million such deliveries', result: priceOfAMillion(ours.spent, DELIVERIES) },
+    {
+      work: 'Query time in the worst minute',
+      result: `${worstMinuteSeconds.toFixed(1)} s (target ${TARGET.querySeconds}); ${spent.sqlRowsExamined} rows examined, ${spent.sqlTooMuch} statements refused for size or time`,
+      // The sandbox stops the app at the limit, so a minute that reached it is a miss.
+      holds: isWhole && worstMinuteSeconds < TARGET.querySeconds,
+    },
+    {
+      work: 'Stored for each delivery, indexes included',
+      result: `${Math.round(bytes / deliveries)} bytes (target ${TARGET.bytes})`,
+      holds: isWhole && bytes / deliveries <= TARGET.bytes,
+    },
+    { work: 'Price of a million such deliveries', result: priceOfAMillion(spent, deliveries) },
   ];
 };
-
-async function storedBytes({ database }: Bench): Promise<number> {
-  await database.query('ANALYZE TABLE messages, deliveries, attempts');
-  const [row] = await selectRows(
-    database,
-    `SELECT SUM(data_length + index_length) AS bytes FROM information_schema.tables
-    WHERE table_schema = DATABASE() AND table_name IN ('messages', 'deliveries', 'attempts')`,
-  );
-  return Number(row?.bytes);
-}
-
-async function usualDesignSeconds({ database, manifest: ours }: Bench): Promise<number> {
-  const { outputFiles } = await build({
-    entryPoints: [join(__dirname, 'usual-design-app.ts')],
-    bundle: true,
-    write: false,
-    platform: 'node',
-  });
-  const manifest: Manifest = {
-    ...ours,
-    modules: {
-      trigger: [{ key: 'events', function: 'trigger', events: ['avi:jira:updated:issue'] }],
-      consumer: [{ key: 'consumer', function: 'consumer', queue: 'webhooks' }],
-      function: ['trigger', 'consumer'].map((key) => ({ key, handler: `usual.${key}` })),
-    },
-  };
-  await clearDatabase(database);
-  const app = loadApp(new Map([['usual', outputFiles[0]?.text ?? '']]));
-  const sandbox = await Sandbox.open({ manifest, app, database, frozenClock: true, onViolation: () => {} });
-  const now = (): number => sandbox.platform.clock.now();
-  const arrivals: number[] = [];
-  const receiver = await listen(0, (request, response) =>
-    request.resume().on('end', () => arrivals.push(now()) && response.writeHead(204).end()),
-  );
-  const start = now();
-  const urls = Array<string>(ENDPOINTS).fill(sandboxUrl(receiver.port));
-  await sandbox.kvs.stored.set('value/urls', {
-    space: 'value',
-    key: 'urls',
-    value: urls,
-    createdAt: start,
-    updatedAt: start,
-  });
-  sandbox.runtime.latencyMs = FORGE_LATENCY_MS;
-  // Forge would drop an event after its trigger's fourth retry. In this design's favour, it is fired again.
-  sandbox.runtime.onEnd = ({ functionKey, payload }, result) => {
-    const { retryContext, ...event } = payload as JsonObject & { retryContext?: { retryCount: number } };
-    const isDropped =
-      functionKey === 'trigger' &&
-      retryContext?.retryCount === TRIGGER_LIMITS.retries &&
-      result.status === 'returned' &&
-      result.value;
-    if (isDropped) sandbox.platform.clock.after(60_000, () => sandbox.events.trigger(event));
-  };
-  spreadEvents({ sandbox, now }, EVENTS, OVER_MS, editOf);
-  await sandbox.run(3 * 3600);
-  await Promise.all([sandbox.close(), receiver.close()]);
-  if (arrivals.length !== DELIVERIES)
-    throw new Error(`The usual design delivered ${arrivals.length} of ${DELIVERIES}.`);
-  return ((arrivals.at(-1) ?? start) - start) / 1000;
-}

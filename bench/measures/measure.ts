@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { clearDatabase } from '../../sandbox/database/clear';
-import type { Meters } from '../../sandbox/forge/platform';
+import { type Meters, newMeters } from '../../sandbox/forge/platform';
 import type { SandboxOptions } from '../../sandbox/sandbox';
 import type { JsonObject } from '../../src/platform/json';
 import { type Arrival, openSite, type Site } from '../site';
@@ -8,6 +8,9 @@ import { type Arrival, openSite, type Site } from '../site';
 export interface Bench extends Pick<SandboxOptions, 'manifest' | 'app' | 'database'> {
   /** The database's URL, when it is a server. */
   serverUrl: string | undefined;
+  /** The share of its work that a long measure does: 1, or less for a quick look. */
+  scale: number;
+  printsStatements: boolean;
 }
 
 export interface Finding {
@@ -22,8 +25,16 @@ export type Measure = (bench: Bench) => Promise<Finding[]>;
 /** What a call is taken to cost on Forge. These are assumptions, not measurements of it. */
 export const FORGE_LATENCY_MS = { sql: 10, kvs: 10, queue: 10, http: 100 };
 
+/** An endpoint's options for a filter that every event about an issue passes, and a small reshaping. */
+export const CONDITION_AND_TRANSFORM = {
+  condition: '$exists(data.issue.key)',
+  transform: '{"type": type, "timestamp": timestamp, "key": data.issue.key, "summary": data.issue.fields.summary}',
+};
+
 export interface MeasuredSite extends Site {
   arrivals: Arrival[];
+  /** The endpoints whose receiver answers 503. Their requests are not among the arrivals. */
+  failing: Set<string>;
   addEndpoints(count: number, fields?: JsonObject): Promise<string[]>;
   /** What the meters have gained since the last call. */
   spent(): Meters;
@@ -36,9 +47,10 @@ export async function withSite<Result>(
 ): Promise<Result> {
   await clearDatabase(bench.database, { withoutTables: true });
   const arrivals: Arrival[] = [];
+  const failing = new Set<string>();
   const receive = (arrival: Arrival, response: ServerResponse): void => {
-    arrivals.push(arrival);
-    response.writeHead(204).end();
+    if (!failing.has(arrival.name)) arrivals.push(arrival);
+    response.writeHead(failing.has(arrival.name) ? 503 : 204).end();
   };
   const site = await openSite({ ...bench, onViolation: (line) => console.error(`  (${line})`), ...options }, receive);
   const { meters } = site.sandbox.platform;
@@ -47,6 +59,7 @@ export async function withSite<Result>(
     return await use({
       ...site,
       arrivals,
+      failing,
       async addEndpoints(count, fields) {
         const names = Array.from({ length: count }, (_, index) => `e${index}`);
         for (const uid of names) await site.api('POST', '/app/jira/endpoint', { uid, url: site.urlOf(uid), ...fields });
@@ -61,6 +74,23 @@ export async function withSite<Result>(
   } finally {
     await site.close();
   }
+}
+
+export function scaled({ scale }: Bench, amount: number): number {
+  return Math.max(1, Math.round(amount * scale));
+}
+
+/** Adds up meters, each times its weight. */
+export function weightedSum(parts: [Meters, number][]): Meters {
+  const sum = newMeters();
+  for (const [meters, weight] of parts)
+    for (const name of Object.keys(sum) as (keyof Meters)[]) sum[name] += meters[name] * weight;
+  return sum;
+}
+
+/** A webhook that arrived twice counts once. */
+export function deliveredCount(arrivals: Arrival[]): number {
+  return new Set(arrivals.map(({ name, headers }) => name + headers['webhook-id'])).size;
 }
 
 /** Has Forge fire `count` events, evenly over the time given, once the clock is moved. */

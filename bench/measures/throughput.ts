@@ -11,17 +11,17 @@ import { sandboxUrl } from '../../sandbox/forge/network';
 import { listen } from '../../sandbox/http/listen';
 import { ENDPOINT_CONCURRENCY } from '../../src/delivery/send-line';
 import { type FarReceiver, withFarReceiver } from './far-receiver';
-import { type Bench, type Finding, type Measure, percentile, skipped, withSite } from './measure';
+import { type Bench, type Finding, type Measure, percentile, scaled, skipped, withSite } from './measure';
 
-const WORK = 'Draining 10,000 deliveries of 2 KB, limits off';
 const DELIVERIES = 10_000;
 const ROUNDS = 3;
+const SHARE_OF_BULLMQ = 0.85;
 const PAYLOAD = { text: 'x'.repeat(2037) };
 const BODY = JSON.stringify(PAYLOAD);
 const signer = new Webhook(Buffer.alloc(32, 1).toString('base64'));
 
 /** Stores a backlog, drains it to the receiver, and gives the milliseconds that the draining took. */
-type Drain = (port: number) => Promise<number>;
+type Drain = (port: number, count: number) => Promise<number>;
 
 async function signAndPost(port: number, id: string, body: string): Promise<void> {
   const time = new Date();
@@ -39,15 +39,15 @@ async function timed(work: () => Promise<unknown>): Promise<number> {
   return performance.now() - start;
 }
 
-const bareLoop: Drain = (port) => {
+const bareLoop: Drain = (port, count) => {
   let sent = 0;
   const loop = async (): Promise<void> => {
-    while (sent < DELIVERIES) await signAndPost(port, `msg_${sent++}`, BODY);
+    while (sent < count) await signAndPost(port, `msg_${sent++}`, BODY);
   };
   return timed(() => Promise.all(Array.from({ length: ENDPOINT_CONCURRENCY }, loop)));
 };
 
-const bullMq: Drain = async (port) => {
+const bullMq: Drain = async (port, count) => {
   const folder = mkdtempSync(join(tmpdir(), 'hookline-redis-'));
   const free = await listen(0);
   await free.close();
@@ -68,7 +68,7 @@ const bullMq: Drain = async (port) => {
       if (String(output).includes('Ready to accept')) break;
     const connection = { host: '127.0.0.1', port: free.port };
     const queue = new Queue('webhooks', { connection });
-    await queue.addBulk(Array.from({ length: DELIVERIES }, () => ({ name: 'webhook', data: BODY })));
+    await queue.addBulk(Array.from({ length: count }, () => ({ name: 'webhook', data: BODY })));
     const worker = new Worker('webhooks', (job) => signAndPost(port, `msg_${job.id}`, job.data), {
       connection,
       concurrency: ENDPOINT_CONCURRENCY,
@@ -79,7 +79,7 @@ const bullMq: Drain = async (port) => {
       () =>
         new Promise<void>((done, fail) =>
           worker
-            .on('completed', () => ++completed === DELIVERIES && done())
+            .on('completed', () => ++completed === count && done())
             .on('failed', fail)
             .run(),
         ),
@@ -95,13 +95,14 @@ const bullMq: Drain = async (port) => {
 
 const hookline =
   (bench: Bench): Drain =>
-  (port) =>
+  (port, count) =>
     withSite(bench, { frozenClock: false, enforcesRates: false }, async ({ api, sandbox }) => {
       await api('POST', '/app/jira/endpoint', { uid: 'far', url: sandboxUrl(port) });
       await api('POST', '/app/jira/endpoint/far/pause');
-      const messages = Array(1000).fill({ eventType: 'bench.small', payload: PAYLOAD });
-      for (let stored = 0; stored < DELIVERIES; stored += messages.length)
+      for (let left = count; left > 0; left -= 1000) {
+        const messages = Array(Math.min(left, 1000)).fill({ eventType: 'bench.small', payload: PAYLOAD });
         await api('POST', '/app/jira/msg/bulk', { messages });
+      }
       await sandbox.run(120);
       // The clock is left to flow, so that every pause the app makes is counted.
       return timed(async () => {
@@ -111,31 +112,33 @@ const hookline =
       });
     });
 
-async function rateOf(drain: Drain, { port, takeCount }: FarReceiver): Promise<number> {
-  const ms = await drain(port);
+async function rateOf(drain: Drain, count: number, { port, takeCount }: FarReceiver): Promise<number> {
+  const ms = await drain(port, count);
   const received = await takeCount();
-  if (received !== DELIVERIES) throw new Error(`The receiver got ${received} of ${DELIVERIES}.`);
-  return (DELIVERIES * 1000) / ms;
+  if (received !== count) throw new Error(`The receiver got ${received} of ${count}.`);
+  return (count * 1000) / ms;
 }
 
 export const throughput: Measure = async (bench) => {
-  if (!bench.serverUrl) return skipped(WORK, 'a MariaDB server');
+  const count = scaled(bench, DELIVERIES);
+  const work = `Draining ${count} deliveries of 2 KB, limits off`;
+  if (!bench.serverUrl) return skipped(work, 'a MariaDB server');
   const hasRedis = spawnSync('redis-server', ['--version']).status === 0;
   const drains = [hookline(bench), bareLoop, ...(hasRedis ? [bullMq] : [])];
   const rates = drains.map((): number[] => []);
   await withFarReceiver(async (receiver) => {
     for (let round = 0; round < ROUNDS; round++)
-      for (const [index, drain] of drains.entries()) rates[index]?.push(await rateOf(drain, receiver));
+      for (const [index, drain] of drains.entries()) rates[index]?.push(await rateOf(drain, count, receiver));
   });
   const [ours = 0, bare = 0, bull] = rates.map((each) => Math.round(percentile(each, 0.5)));
   const against: Finding[] = bull
     ? [
         {
           work: 'The same with BullMQ on Redis',
-          result: `${bull} a second; Hookline has ${(ours / bull).toFixed(2)} of that`,
-          holds: ours / bull >= 0.8,
+          result: `${bull} a second; Hookline has ${(ours / bull).toFixed(2)} of that (target ${SHARE_OF_BULLMQ})`,
+          holds: ours / bull >= SHARE_OF_BULLMQ,
         },
       ]
     : skipped('The same with BullMQ on Redis', 'redis-server');
-  return [{ work: WORK, result: `${ours} a second; a bare sign-and-POST loop does ${bare}` }, ...against];
+  return [{ work, result: `${ours} a second; a bare sign-and-POST loop does ${bare}` }, ...against];
 };

@@ -1,0 +1,122 @@
+import type { Meters } from '../../sandbox/forge/platform';
+import { issueCreated, issueEdited } from '../../sandbox/jira/sample-events';
+import type { JsonObject } from '../../src/platform/json';
+import type { Site } from '../site';
+import {
+  type Bench,
+  CONDITION_AND_TRANSFORM,
+  type Finding,
+  FORGE_LATENCY_MS,
+  type Measure,
+  scaled,
+  weightedSum,
+  withSite,
+} from './measure';
+import { priceOfAMillion } from './price';
+
+const EVENTS = 10;
+/** Long enough for an event's last wake-up to be counted with it. */
+const GAP_SECONDS = 70;
+const PRINTED_CHARACTERS = 220;
+
+interface LoneCase {
+  work: string;
+  endpoint: JsonObject;
+  eventOf(issue: number, at: number): JsonObject;
+  requests: number;
+  mostStatements: number;
+}
+
+const edited = (issue: number, at: number): JsonObject => issueEdited(issue, at, 1);
+
+export const LONE_CASES: LoneCase[] = [
+  {
+    work: 'An event that no endpoint wants',
+    endpoint: { eventTypes: ['comment.*'] },
+    eventOf: issueCreated,
+    requests: 0,
+    mostStatements: 2,
+  },
+  { work: 'A created issue, one endpoint', endpoint: {}, eventOf: issueCreated, requests: 1, mostStatements: 6 },
+  { work: 'One edit, default coalescing', endpoint: {}, eventOf: edited, requests: 1, mostStatements: 10 },
+  {
+    work: 'One edit, with a condition and a transform',
+    endpoint: { options: CONDITION_AND_TRANSFORM },
+    eventOf: edited,
+    requests: 1,
+    mostStatements: 12,
+  },
+];
+
+interface LoneRun {
+  /** For one event, on average. */
+  spent: Meters;
+  /** From each event to each of its requests. */
+  waitsMs: number[];
+  isWhole: boolean;
+  /** Those of the last event. */
+  calls: string[];
+}
+
+/** Fires events far apart. The site's first event is left out, as is any that shares its time with a scheduled trigger. */
+export function runLoneEvents(bench: Bench, lone: LoneCase, prepare?: (site: Site) => void): Promise<LoneRun> {
+  const scheduled = new Set(bench.manifest.modules.scheduledTrigger?.map((trigger) => trigger.function));
+  return withSite(bench, {}, async (site) => {
+    const { runtime } = site.sandbox;
+    await site.addEndpoints(1, lone.endpoint);
+    runtime.latencyMs = FORGE_LATENCY_MS;
+    prepare?.(site);
+    let round = { firedAt: 0, calls: [] as string[], isAlone: false };
+    runtime.interceptors.add(({ kind, path, body, invocation: { functionKey } }) => {
+      if (scheduled.has(functionKey)) round.isAlone = false;
+      const text = kind === 'sql' ? shortened(JSON.parse(body).query) : path;
+      round.calls.push(`${String(site.now() - round.firedAt).padStart(12)} ms ${functionKey} ${kind}: ${text}`);
+      return undefined;
+    });
+    const costs: Meters[] = [];
+    const waitsMs: number[] = [];
+    let isWhole = true;
+    for (let issue = 1; costs.length < scaled(bench, EVENTS); issue++) {
+      round = { firedAt: site.now(), calls: [], isAlone: issue > 1 };
+      site.spent();
+      await site.sandbox.emit([lone.eventOf(issue, round.firedAt)]);
+      await site.sandbox.run(GAP_SECONDS);
+      const arrivals = site.arrivals.splice(0);
+      isWhole &&= arrivals.length === lone.requests;
+      if (!round.isAlone) continue;
+      costs.push(site.spent());
+      waitsMs.push(...arrivals.map(({ at }) => at - round.firedAt));
+    }
+    return { spent: weightedSum(costs.map((cost) => [cost, 1 / costs.length])), waitsMs, isWhole, calls: round.calls };
+  });
+}
+
+/** Without its lists of columns, so that a line shows what the statement does. */
+function shortened(query: string): string {
+  return query
+    .replace(/\s+/g, ' ')
+    .replace(/`/g, '')
+    .replace(/(?:[\w.?]+, ){4,}/g, '…, ')
+    .slice(0, PRINTED_CHARACTERS);
+}
+
+export const statements: Measure = async (bench) => {
+  const findings: Finding[] = [];
+  const rounded = (amount: number): number => Number(amount.toFixed(2));
+  for (const lone of LONE_CASES) {
+    const { spent, isWhole, calls } = await runLoneEvents(bench, lone);
+    const figures = [
+      `${rounded(spent.sqlStatements)} statements (target ${lone.mostStatements})`,
+      `${rounded(spent.kvsReads + spent.kvsWrites)} KVS calls`,
+      `${rounded(spent.invocations)} invocations`,
+      `a million cost ${priceOfAMillion(spent, 1)}`,
+      ...(isWhole ? [] : [`not every event gave ${lone.requests} request`]),
+    ];
+    findings.push({
+      work: lone.work,
+      result: [figures.join(', '), ...(bench.printsStatements ? calls : [])].join('\n'),
+      holds: isWhole && rounded(spent.sqlStatements) <= lone.mostStatements,
+    });
+  }
+  return findings;
+};
