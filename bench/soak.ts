@@ -1,4 +1,6 @@
-// npm run soak -- [--events N] [--seed N] [--db mysql://…] [--without "lease check" | "dedupe key" | isolation]
+// npm run soak -- [--events N] [--seed N] [--db mysql://…] [--processes N] [--without "lease check" | "dedupe key" | isolation]
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
 import { parseArgs } from 'node:util';
 import fc from 'fast-check';
 import { clearDatabase } from '../sandbox/database/clear';
@@ -7,12 +9,35 @@ import { openServer } from '../sandbox/database/server';
 import { bundleApp, loadApp } from '../sandbox/forge/app-code';
 import { readManifest } from '../sandbox/forge/manifest';
 import { MUTATIONS, withoutSafeguard } from './simulation/mutations';
-import { scenarios } from './simulation/scenario';
+import { heavyScenarios, scenarios } from './simulation/scenario';
 import { simulate } from './simulation/simulate';
 
 /** A worker in a burst holds hundreds of deliveries, so even these rates strike a good share of them. */
 const SHAPE = { steps: 8, largestBurst: 4000, gapsMs: [10, 15], mostEndpoints: 2, faultRates: [0, 0.002, 0.005, 0.01] };
+const SCENARIOS = fc.noBias(
+  fc.oneof(scenarios(SHAPE), heavyScenarios(SHAPE, { largestPayloads: 20, backlog: 10_000 })),
+);
 const BREACHES_SHOWN = 10;
+/** Between the first seeds of two processes. */
+const SEEDS_APART = 1000;
+
+const total = { events: 0, faults: 0, requests: 0, notesRead: 0, lost: 0, repeated: 0 };
+type Counts = typeof total;
+
+function summary(counts: Counts): string {
+  return `${counts.events} events, ${counts.faults} faults, ${counts.requests} requests, ${counts.notesRead} notes read, ${counts.lost} lost, ${counts.repeated} repeated sends`;
+}
+
+function add(counts: Counts): void {
+  for (const key of Object.keys(total) as (keyof Counts)[]) total[key] += counts[key];
+}
+
+interface Soak {
+  events: number;
+  seed: number;
+  db: string | undefined;
+  without: string | undefined;
+}
 
 async function main(): Promise<number> {
   const { values } = parseArgs({
@@ -20,29 +45,46 @@ async function main(): Promise<number> {
       events: { type: 'string', default: '100000' },
       seed: { type: 'string', default: '1' },
       db: { type: 'string' },
+      processes: { type: 'string', default: '1' },
       without: { type: 'string' },
     },
   });
   if (values.without && !(values.without in MUTATIONS))
     throw new Error(`--without takes one of: ${Object.keys(MUTATIONS).join(', ')}.`);
-  if (!(Number(values.events) > 0) || !Number.isInteger(Number(values.seed)))
-    throw new Error('--events and --seed take whole numbers.');
-  const manifest = readManifest();
-  const app = loadApp(
-    await bundleApp(manifest, values.without ? [withoutSafeguard(values.without as keyof typeof MUTATIONS)] : []),
-  );
-  const database = await (values.db ? openServer(values.db) : openEmbedded());
-  const total = { events: 0, faults: 0, requests: 0, notesRead: 0, lost: 0, repeated: 0 };
-  const summary = (counts: typeof total): string =>
-    `${counts.events} events, ${counts.faults} faults, ${counts.requests} requests, ${counts.notesRead} notes read, ${counts.lost} lost, ${counts.repeated} repeated sends`;
+  const [events, seed, processes] = [Number(values.events), Number(values.seed), Number(values.processes)];
+  if (![events, seed, processes].every(Number.isInteger) || events < 1 || processes < 1)
+    throw new Error('--events, --seed and --processes take whole numbers.');
+  const soak = { events, seed, db: values.db, without: values.without };
+  const exitCode = await (processes === 1 ? runHere(soak) : runInProcesses(soak, processes));
+  if (process.send) await new Promise((sent) => process.send?.(total, sent));
+  else if (exitCode === 0) console.log(`In all: ${summary(total)}. Every promise held.`);
+  return exitCode;
+}
 
-  for (let seed = Number(values.seed); total.events < Number(values.events); seed++) {
-    const [scenario] = fc.sample(scenarios(SHAPE), { seed, numRuns: 1 });
+/** Each process has its share of the events, and seeds and a database of its own. */
+async function runInProcesses({ events, seed, db, without }: Soak, processes: number): Promise<number> {
+  const exitCodes = Array.from({ length: processes }, async (_, index) => {
+    const flags = [`--events=${Math.ceil(events / processes)}`, `--seed=${seed + index * SEEDS_APART}`];
+    if (db) flags.push(`--db=${db.replace(/\?|$/, `_${index}$&`)}`);
+    if (without) flags.push(`--without=${without}`);
+    const child = fork(__filename, flags).on('message', (counts) => add(counts as Counts));
+    const [exitCode] = await once(child, 'close');
+    return exitCode ?? 2;
+  });
+  return Math.max(...(await Promise.all(exitCodes)));
+}
+
+async function runHere({ events, seed: firstSeed, db, without }: Soak): Promise<number> {
+  const manifest = readManifest();
+  const app = loadApp(await bundleApp(manifest, without ? [withoutSafeguard(without as keyof typeof MUTATIONS)] : []));
+  const database = await (db ? openServer(db) : openEmbedded());
+  for (let seed = firstSeed; total.events < events; seed++) {
+    const [scenario] = fc.sample(SCENARIOS, { seed, numRuns: 1 });
     if (!scenario) continue;
     await clearDatabase(database, { withoutTables: true });
     const startedAt = performance.now();
     const report = await simulate({ manifest, app, database }, scenario);
-    for (const key of Object.keys(total) as (keyof typeof total)[]) total[key] += report[key];
+    add(report);
     console.log(`seed ${seed}: ${summary(report)} (${Math.round((performance.now() - startedAt) / 1000)} s)`);
     if (report.breaches.length === 0) continue;
     console.log(
@@ -50,7 +92,6 @@ async function main(): Promise<number> {
     );
     return 1;
   }
-  console.log(`In all: ${summary(total)}. Every promise held.`);
   return 0;
 }
 

@@ -1,5 +1,6 @@
 import type { Fault, PlatformCall } from '../../sandbox/forge/faults';
 import type { Invocation } from '../../sandbox/forge/invocation';
+import { queueLateness } from '../queue-lateness';
 import type { Temper } from './scenario';
 
 /** Longer than any lease, so that the stalled worker wakes to find its deliveries taken. */
@@ -8,6 +9,8 @@ const FLAP_MS = 40_000;
 
 const ANY_CALL: Fault[] = [{ kill: 'before' }, { kill: 'after' }, { fail: 'before' }, { fail: 'after' }];
 const THROTTLED: Fault = { fail: 'before', status: 429 };
+const WRITE_CONFLICT: Fault = { fail: 'before', errno: 9007 };
+const WRITE = /"query":"\s*(insert|update|delete)/i;
 
 export type Answer = 200 | 500 | 'reset';
 
@@ -15,6 +18,7 @@ export type Answer = 200 | 500 | 'reset';
 export class Mischief {
   isOver = false;
   faults = 0;
+  queueIsLateUntil = 0;
   readonly #disturbed = new WeakSet<Invocation>();
 
   constructor(
@@ -35,11 +39,10 @@ export class Mischief {
     const stalls: Fault[] =
       invocation.timeoutSeconds > 60 ? [{ delayBeforeMs: STALL_MS }, { delayAfterMs: STALL_MS }] : [];
     const lateCommits = [{ commitAfterMs: 50 }, { commitAfterMs: 9000 }];
+    const ofSql = kind === 'sql' ? [...lateCommits, ...(WRITE.test(body) ? [WRITE_CONFLICT] : [])] : [];
     return this.#strike(
       invocation,
-      this.#pick(
-        kind === 'http' ? ANY_CALL : [...ANY_CALL, THROTTLED, ...stalls, ...(kind === 'sql' ? lateCommits : [])],
-      ),
+      this.#pick(kind === 'http' ? ANY_CALL : [...ANY_CALL, THROTTLED, ...stalls, ...ofSql]),
     );
   }
 
@@ -49,6 +52,7 @@ export class Mischief {
   }
 
   answer(temper: Temper, now: number): Answer {
+    if (temper === 'dead') return this.isOver ? 200 : 500;
     if (temper === 'resetting' && this.#chance(0.3)) return 'reset';
     return temper === 'flapping' && Math.floor(now / FLAP_MS) % 2 === 0 && this.#chance(0.9) ? 500 : 200;
   }
@@ -59,6 +63,13 @@ export class Mischief {
     this.faults += 1;
     const late = Math.floor(this.random() * 180_000);
     return this.#pick([[late], [0, 0], [0, late], [300], ...(mayBeLost ? [[], []] : [])]);
+  }
+
+  /** How late a queue event or a retry arrives. */
+  lateness(dueAt: number): number {
+    if (this.isOver || dueAt >= this.queueIsLateUntil) return 0;
+    this.faults += 1;
+    return queueLateness(this.random);
   }
 
   #strike(invocation: Invocation, fault: Fault): Fault {

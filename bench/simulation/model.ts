@@ -5,7 +5,10 @@ import type { EndpointPlan, EventKind } from './scenario';
 
 /** An endpoint with a sound receiver and no options, beside the others. */
 export const CONTROL = 'control';
+export const MESSAGE_TYPE = 'simulation.message';
 const CONTROL_PATIENCE_MS = 5000;
+
+type Kind = EventKind | 'message';
 
 interface Body {
   type: string;
@@ -24,6 +27,8 @@ export interface Request extends Arrival {
 }
 
 interface EndpointState extends Pick<EndpointPlan, 'takes'> {
+  /** Events before this one came before the endpoint did. */
+  firstSerial: number;
   secrets: string[];
   mayBeDeleted: boolean;
   requests: Request[];
@@ -41,16 +46,17 @@ const TYPE_OF_KIND = {
   updated: 'issue.updated',
   commented: 'comment.created',
   deleted: 'issue.deleted',
+  message: MESSAGE_TYPE,
 };
 
 export class Model {
   readonly endpoints = new Map<string, EndpointState>();
-  readonly events = new Map<number, { kind: EventKind; acknowledgedAt?: number }>();
+  readonly events = new Map<number, { kind: Kind; acknowledgedAt?: number }>();
   /** What must not be seen outside secret storage. */
   readonly secrets = new Set(['sandbox-context-token']);
   readonly breaches: string[] = [];
-  /** When the app asked for more SQL than Forge allows, in order. That holds every endpoint up, and none is to blame. */
-  readonly throttledAt: number[] = [];
+  /** The queue events and retries that were made late. */
+  readonly lateArrivals: { dueAt: number; lateMs: number }[] = [];
   notesRead = 0;
 
   /** Promises 5 and 6. */
@@ -71,13 +77,24 @@ export class Model {
           verdict.lost += 1;
           this.breaches.push(`Promise 1: ${name} never got event ${serial}.`);
         } else if (name === CONTROL && platformWasSound) {
-          const waitedMs = at - Math.max(acknowledgedAt, this.throttledAt.findLast((time) => time <= at) ?? 0);
-          if (waitedMs > CONTROL_PATIENCE_MS)
+          const waitedMs = at - acknowledgedAt;
+          if (
+            waitedMs > CONTROL_PATIENCE_MS &&
+            waitedMs > CONTROL_PATIENCE_MS + this.#latenessBetween(acknowledgedAt, at)
+          )
             this.breaches.push(`Promise 4: the sound endpoint waited ${waitedMs} ms for event ${serial}.`);
         }
       }
     }
     return verdict;
+  }
+
+  /** The most that one arrival was late in this time. An event that waits for two late ones in a row is not excused. */
+  #latenessBetween(from: number, to: number): number {
+    return this.lateArrivals.reduce(
+      (most, { dueAt, lateMs }) => Math.max(most, Math.min(to, dueAt + lateMs) - Math.max(from, dueAt)),
+      0,
+    );
   }
 
   /** Gives the time at which each event was first accepted. */
@@ -118,7 +135,8 @@ export class Model {
   }
 }
 
-function takes({ takes }: EndpointState, kind: EventKind, serial: number): boolean {
+function takes({ takes, firstSerial }: EndpointState, kind: Kind, serial: number): boolean {
+  if (serial < firstSerial) return false;
   if (takes === 'even serials') return serial % 2 === 0;
   if (takes === 'by JQL') return kind === 'commented';
   return takes === 'all' || TYPE_OF_KIND[kind].startsWith('issue.');

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import type { JsonObject } from '../../src/platform/json';
 
-export type Temper = 'steady' | 'flapping' | 'hanging' | 'resetting';
+export type Temper = 'steady' | 'flapping' | 'hanging' | 'resetting' | 'dead';
 export type EventKind = 'created' | 'updated' | 'commented' | 'deleted';
 
 export interface EndpointPlan {
@@ -13,6 +13,9 @@ export interface EndpointPlan {
 
 export type Step = { afterMs: number } & (
   | { do: 'events'; kinds: EventKind[]; count: number; issues: number; gapMs: number }
+  /** Posted to the API all at once. */
+  | { do: 'messages'; count: number; bytes: number }
+  | { do: 'delay the queue'; forMs: number }
   | { do: 'edit'; endpoint: number; options: JsonObject }
   | { do: 'disable' | 'enable' | 'rotate' | 'delete'; endpoint: number }
   | { do: 'note'; opens: number }
@@ -23,6 +26,8 @@ export interface Scenario {
   seed: number;
   /** The share of platform calls that go wrong. With none, the receivers alone misbehave. */
   faultRate: number;
+  /** Deliveries that wait from the start for a further endpoint, which is dead until the faults stop. */
+  backlog?: number;
   endpoints: EndpointPlan[];
   steps: Step[];
 }
@@ -92,4 +97,23 @@ export function scenarios(shape: Shape): fc.Arbitrary<Scenario> {
       steps: fc.array(step(shape), { minLength: steps, maxLength: steps }),
     }),
   );
+}
+
+/** Mixes in the largest payloads, a flood of middling ones, a dead endpoint's backlog and stretches with a late queue. */
+export function heavyScenarios(
+  shape: Shape,
+  { largestPayloads, backlog }: { largestPayloads: number; backlog: number },
+): fc.Arbitrary<Scenario> {
+  const loads: Step[] = [
+    { afterMs: 200, do: 'messages', count: largestPayloads, bytes: 399_000 },
+    { afterMs: 200, do: 'messages', count: 1000, bytes: 8000 },
+    { afterMs: 0, do: 'delay the queue', forMs: 20_000 },
+    { afterMs: 0, do: 'delay the queue', forMs: 90_000 },
+  ];
+  const places = fc.array(fc.nat(shape.steps - 1), { minLength: loads.length, maxLength: loads.length });
+  return fc.tuple(scenarios(shape), fc.noBias(places)).map(([scenario, placeOfLoad]) => ({
+    ...scenario,
+    backlog,
+    steps: scenario.steps.flatMap((step, place) => [...loads.filter((_, load) => placeOfLoad[load] === place), step]),
+  }));
 }

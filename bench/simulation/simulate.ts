@@ -1,13 +1,12 @@
 import type { ServerResponse } from 'node:http';
 import type { Fault, PlatformCall } from '../../sandbox/forge/faults';
 import type { Invocation } from '../../sandbox/forge/invocation';
-import { RateWindow } from '../../sandbox/forge/rate-window';
 import { issueCommented, issueCreated, issueDeleted, issueEdited } from '../../sandbox/jira/sample-events';
 import type { SandboxOptions } from '../../sandbox/sandbox';
 import { seededRandom } from '../../sandbox/seeded-random';
-import { SQL_LIMITS } from '../../src/platform/forge-limits';
 import type { JsonObject } from '../../src/platform/json';
 import { type Arrival, openSite, type Site } from '../site';
+import { postMessages } from './messages';
 import { Mischief } from './mischief';
 import { CONTROL, Model, type Verdict } from './model';
 import { shareNote } from './notes';
@@ -16,6 +15,7 @@ import type { EndpointPlan, EventKind, Scenario, Step, Temper } from './scenario
 export type Stage = Pick<SandboxOptions, 'manifest' | 'app' | 'database'>;
 
 export interface Report extends Verdict {
+  /** Without the dead endpoint's backlog. */
   events: number;
   faults: number;
   requests: number;
@@ -28,6 +28,7 @@ const CALM_SECONDS = 1800;
 
 /** Comments go to issues that the sandbox's Jira knows, so that JQL can match them. */
 const KNOWN_ISSUES = 100;
+const BACKLOG_STEP = 1000;
 
 const FILTERS: Record<EndpointPlan['takes'], { eventTypes?: string[]; options?: JsonObject }> = {
   all: {},
@@ -65,6 +66,7 @@ class Simulation {
 
   async run(stage: Stage): Promise<Report> {
     const model = this.#model;
+    const { backlog = 0 } = this.scenario;
     // An event that Forge gives up on was never acknowledged, and the model does not count it as owed.
     const onViolation = (line: string): void => void (line.startsWith('Forge gave up') || model.breaches.push(line));
     this.#site = await openSite({ ...stage, startAt: START, onViolation }, (arrival, response) =>
@@ -72,6 +74,7 @@ class Simulation {
     );
     const { sandbox } = this.#site;
     try {
+      if (backlog > 0) await this.#addDeadEndpoint(backlog);
       await this.#addEndpoint(CONTROL, { temper: 'steady', takes: 'all', options: { coalesce: null } });
       for (const [index, plan] of this.scenario.endpoints.entries()) await this.#addEndpoint(`e${index}`, plan);
       for (let issue = 0; issue < KNOWN_ISSUES; issue++) await sandbox.jira.absorb(issueCreated(issue, START));
@@ -91,7 +94,7 @@ class Simulation {
     const requests = [...model.endpoints.values()].reduce((sum, endpoint) => sum + endpoint.requests.length, 0);
     return {
       ...model.verdict(this.scenario.faultRate === 0),
-      events: model.events.size,
+      events: model.events.size - backlog,
       faults: this.#mischief.faults,
       requests,
       notesRead: model.notesRead,
@@ -100,7 +103,13 @@ class Simulation {
 
   async #addEndpoint(name: string, { temper, takes, options }: EndpointPlan): Promise<void> {
     this.#tempers.set(name, temper);
-    this.#model.endpoints.set(name, { takes, secrets: [], mayBeDeleted: false, requests: [] });
+    this.#model.endpoints.set(name, {
+      takes,
+      firstSerial: this.#model.events.size + 1,
+      secrets: [],
+      mayBeDeleted: false,
+      requests: [],
+    });
     const filter = FILTERS[takes];
     const fields = {
       uid: name,
@@ -112,6 +121,16 @@ class Simulation {
     await this.#site.api('POST', '/app/jira/endpoint', fields);
   }
 
+  /** It comes before the other endpoints, so the backlog is its alone. */
+  async #addDeadEndpoint(backlog: number): Promise<void> {
+    await this.#addEndpoint('dead', { temper: 'dead', takes: 'all', options: { retrySeconds: [30, 30, 120] } });
+    for (let left = backlog; left > 0; left -= BACKLOG_STEP) {
+      const refusals = await postMessages(this.#site, this.#model, { count: Math.min(left, BACKLOG_STEP), bytes: 100 });
+      this.#model.breaches.push(...refusals);
+      await this.#site.sandbox.run(10);
+    }
+  }
+
   #newSecret(name: string): string {
     const key = Buffer.from(Array.from({ length: 24 }, () => this.#random() * 256)).toString('base64');
     this.#model.secrets.add(key);
@@ -120,14 +139,9 @@ class Simulation {
   }
 
   #watch(): void {
-    const { runtime, events, platform } = this.#site.sandbox;
-    const sqlRate = new RateWindow(platform.clock, SQL_LIMITS.statementsPerSecond, 1000);
+    const { runtime, events } = this.#site.sandbox;
     runtime.random = this.#random;
     runtime.latencyMs = { sql: 10, http: 100 };
-    runtime.interceptors.add(({ kind }) => {
-      if (kind === 'sql' && !sqlRate.take()) this.#model.throttledAt.push(this.#site.now());
-      return undefined;
-    });
     runtime.interceptors.add((call) => this.#intercept(call));
     runtime.onLog = ({ text }) => this.#model.inspect('a log line', text);
     runtime.onEnd = ({ payload }, result) => {
@@ -135,6 +149,11 @@ class Simulation {
       if (event && result.status === 'returned' && !result.value) event.acknowledgedAt ??= this.#site.now();
     };
     events.copiesOf = (body) => this.#mischief.copies(!('event' in body));
+    events.latenessOf = (dueAt) => {
+      const lateMs = this.#mischief.lateness(dueAt);
+      if (lateMs > 0) this.#model.lateArrivals.push({ dueAt, lateMs });
+      return lateMs;
+    };
   }
 
   #intercept(call: PlatformCall): Fault | undefined {
@@ -162,6 +181,15 @@ class Simulation {
 
   async #take(step: Step): Promise<void> {
     if (step.do === 'events') return this.#burst(step);
+    if (step.do === 'messages') {
+      const refusals = await postMessages(this.#site, this.#model, step);
+      if (this.scenario.faultRate === 0) this.#model.breaches.push(...refusals);
+      return;
+    }
+    if (step.do === 'delay the queue') {
+      this.#mischief.queueIsLateUntil = Math.max(this.#mischief.queueIsLateUntil, this.#site.now() + step.forMs);
+      return;
+    }
     if (step.do === 'note') return shareNote(this.#site, this.#model, step.opens);
     const name = `e${step.endpoint % this.scenario.endpoints.length}`;
     const path = `/app/jira/endpoint/${name}`;

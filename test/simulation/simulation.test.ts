@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { scenarios } from '../../bench/simulation/scenario';
+import { heavyScenarios, scenarios } from '../../bench/simulation/scenario';
 import { runScenarios } from './run';
 
 test('the six promises hold under faults', async () => {
@@ -10,4 +10,17 @@ test('the six promises hold under faults', async () => {
   expect(reports.flatMap(({ breaches }) => breaches)).toEqual([]);
   for (const count of ['events', 'faults', 'requests'])
     expect(reports.reduce((sum, report) => sum + report[count], 0)).toBeGreaterThan(30);
+});
+
+test('they hold with large payloads, a flood, a dead endpoint and a late queue', async () => {
+  const shape = { steps: 6, largestBurst: 8, gapsMs: [50, 2000], mostEndpoints: 1, faultRates: [0] };
+  const heavy = heavyScenarios(shape, { largestPayloads: 3, backlog: 200 });
+  // The flood goes to the sound endpoint and the dead one only, which keeps this quick.
+  const [report] = await runScenarios(
+    heavy.map((scenario) => ({ ...scenario, endpoints: [{ ...scenario.endpoints[0], takes: 'issue events' }] })),
+    1,
+  );
+  expect(report.breaches.slice(0, 10)).toEqual([]);
+  expect(report.requests).toBeGreaterThan(2200);
+  expect(report.faults).toBeGreaterThan(0);
 });
