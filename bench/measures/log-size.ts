@@ -23,10 +23,12 @@ export const logSize: Measure = async (bench) => {
   // One statement at a time, so that each one's time is its own.
   const database: Database = {
     ...bench.database,
-    query(statement) {
+    query(statement, app) {
       const result = turn.then(async () => {
         const start = performance.now();
-        return bench.database.query(statement).finally(() => ran.push({ statement, ms: performance.now() - start }));
+        return bench.database
+          .query(statement, app)
+          .finally(() => ran.push({ statement, ms: performance.now() - start }));
       });
       turn = result.catch(() => {});
       return result;

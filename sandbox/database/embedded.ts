@@ -1,8 +1,9 @@
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { ExecResult, Lite4MariaDB } from 'lite4mariadb';
-import { CASE_SENSITIVE_BY_DEFAULT, type Database, type QueryResult, SESSION_SETUP } from './database';
+import { CASE_SENSITIVE_BY_DEFAULT, type Database, type QueryResult, SESSION_SETUP, type Session } from './database';
 import { lockFolder } from './folder-lock';
+import { likeTidb } from './like-tidb';
 
 const BIGINT_TYPE = 8;
 /** The engine copies a statement onto its small stack, so a longer one is put together inside it. */
@@ -21,17 +22,19 @@ export async function openEmbedded(dataDir?: string): Promise<Database> {
     printErr: silent,
   });
   for (const statement of [...SESSION_SETUP, CASE_SENSITIVE_BY_DEFAULT, KEEP_THE_CACHE]) engine.exec(statement);
-  return {
-    async query(statement) {
-      // The engine is synchronous; yielding lets invocations interleave as they would over a network.
+  const session: Session = { run: async (statement) => asForgeGivesIt(execute(engine, statement)) };
+  return likeTidb({
+    isMariaDb: true,
+    async withSession(work) {
+      // The engine is synchronous, so the work ends within its turn. Yielding lets invocations interleave.
       await nextTurn();
-      return asForgeGivesIt(execute(engine, statement));
+      return work(session);
     },
     async close() {
       await engine.close();
       unlock();
     },
-  };
+  });
 }
 
 function execute(engine: Lite4MariaDB, statement: string): ExecResult {

@@ -3,11 +3,13 @@ import {
   createPool,
   escapeId,
   type FieldPacket,
+  type PoolConnection,
   type ResultSetHeader,
   type RowDataPacket,
 } from 'mysql2/promise';
 import { StartupError } from '../startup-error';
-import { CASE_SENSITIVE_BY_DEFAULT, type Database, SESSION_SETUP } from './database';
+import { CASE_SENSITIVE_BY_DEFAULT, type Database, SESSION_SETUP, type Session } from './database';
+import { likeTidb } from './like-tidb';
 
 const CONNECTIONS = 8;
 /** TiDB takes no gap locks, and this is the nearest that InnoDB comes. */
@@ -33,15 +35,32 @@ export async function openServer(url: string): Promise<Database> {
   pool.pool.on('connection', (connection) => {
     for (const statement of [...SESSION_SETUP, ISOLATION]) connection.query(statement, () => {});
   });
-  return {
-    async query(statement) {
-      const [result, fields] = (await pool.query(statement)) as [RowDataPacket[] | ResultSetHeader, FieldPacket[]];
-      return Array.isArray(result)
-        ? { fields: fields.map((field) => field.name), rows: result }
-        : { affectedRows: result.affectedRows };
+  const [[server]] = await pool.query<RowDataPacket[]>('SELECT VERSION() AS version');
+  const sessions = new WeakMap<object, Session>();
+  return likeTidb({
+    isMariaDb: /mariadb/i.test(server?.version),
+    async withSession(work) {
+      const lent = await pool.getConnection();
+      const session = sessions.get(lent.connection) ?? sessionOn(lent);
+      sessions.set(lent.connection, session);
+      return work(session).finally(() => lent.release());
     },
     async close() {
       await Promise.all([pool.end(), owner.end()]);
+    },
+  });
+}
+
+function sessionOn(connection: PoolConnection): Session {
+  return {
+    async run(statement) {
+      const [result, fields] = (await connection.query(statement)) as [
+        RowDataPacket[] | ResultSetHeader,
+        FieldPacket[],
+      ];
+      return Array.isArray(result)
+        ? { fields: fields.map((field) => field.name), rows: result }
+        : { affectedRows: result.affectedRows };
     },
   };
 }

@@ -1,6 +1,6 @@
 import type { CallKind, Invocation } from './invocation';
 import { networkError } from './network';
-import { forgeError } from './platform';
+import { forgeError, sqlError } from './platform';
 
 export interface PlatformCall {
   kind: CallKind;
@@ -16,8 +16,8 @@ export interface PlatformCall {
 export type Fault =
   /** The invocation dies, before or after the call takes effect. */
   | { kill: 'before' | 'after' }
-  /** The call fails, without or despite taking effect. `code` is the network's, for an outbound request. */
-  | { fail: 'before' | 'after'; status?: number; code?: string; headers?: Record<string, string> }
+  /** The call fails, without or despite taking effect. `code` is the network's, for an outbound request; `errno` the database's. */
+  | { fail: 'before' | 'after'; status?: number; code?: string; errno?: number; headers?: Record<string, string> }
   /** The call fails at once, as on a timeout, and takes effect this much later. */
   | { commitAfterMs: number }
   /** The call is slow to take effect, or its answer is slow to come back. */
@@ -73,7 +73,9 @@ export function delay(
   });
 }
 
-function failure(kind: CallKind, { fail, status = 500, code, headers }: Extract<Fault, { fail: string }>): Response {
+function failure(kind: CallKind, fault: Extract<Fault, { fail: string }>): Response {
+  const { fail, status = 500, code, errno, headers } = fault;
+  if (kind === 'sql' && errno) return sqlError({ errno, message: 'A fault injected by the sandbox.' });
   if (kind === 'http') throw networkError(code ?? 'ECONNRESET', 'A fault injected by the sandbox.');
   if (kind === 'jira')
     return Response.json({ errorMessages: ['A fault injected by the sandbox.'] }, { status, headers });

@@ -20,6 +20,15 @@ export function newMeters() {
     invocationMillis: 0,
     kvsBytesRead: 0,
     kvsBytesWritten: 0,
+    sqlRowsExamined: 0,
+    /** By the cost model. */
+    sqlMillis: 0,
+    /** Statements turned away for their rate, or because the minute's query time was spent. */
+    sqlThrottled: 0,
+    /** Statements that failed for their memory, their time or the size of their answer. */
+    sqlTooMuch: 0,
+    /** The most that one write has touched, counting each row before and after. Not a total. */
+    sqlLargestWriteBytes: 0,
   };
 }
 
@@ -31,7 +40,7 @@ export interface Platform {
   clock: Clock;
   ledger: Ledger;
   meters: Meters;
-  /** Off only to measure what the app can do unthrottled. Size limits always hold. */
+  /** Off only to measure what the app can do unthrottled. SQL's time and memory are then not counted either. */
   enforcesRates: boolean;
   /** Told when the app breaks one of Forge's rules, which its own error handling might otherwise hide. */
   onViolation(description: string): void;
@@ -45,4 +54,9 @@ export function rateLimit(platform: Platform, most: number, windowMs: number): (
 /** SQL and KVS errors need both members, or the client reports UNKNOWN_ERROR. */
 export function forgeError(status: number, code: string, message: string, more: object = {}): Response {
   return Response.json({ code, message, ...more }, { status });
+}
+
+/** An error of the database itself. */
+export function sqlError({ errno, message }: { errno?: number; message: string }): Response {
+  return forgeError(400, 'SQL_EXECUTION_ERROR', message, { debug: { errno, sqlMessage: message } });
 }

@@ -1,6 +1,6 @@
 import { LEDGER_TABLE } from '../database/ledger';
+import { DDL } from '../database/like-tidb';
 
-const DDL = /^(CREATE|ALTER|DROP|TRUNCATE|RENAME)\b/i;
 const DML = /^\(*\s*(SELECT|WITH|INSERT|REPLACE|UPDATE|DELETE|EXPLAIN)\b/i;
 
 /** What Forge's policy refuses, and what MariaDB would run though TiDB does not. */
@@ -17,14 +17,23 @@ const REFUSED: [RegExp, string][] = [
   [/^CREATE\s+TABLE\b[\s\S]*\bSELECT\b/i, 'CREATE TABLE ... SELECT is not supported.'],
   [/\b(SHA2|COMPRESS|UNCOMPRESS|AES_\w+|SLEEP|BENCHMARK|GET_LOCK|LOAD_FILE)\s*\(/i, 'This function is restricted.'],
   [/\bINTO\s+(OUT|DUMP)FILE\b/i, 'Files cannot be written.'],
-  [/\/\*[+!]/, 'Optimizer hints are refused.'],
+  [/\/\*[TM]?!/, 'Executable comments are refused.'],
   [new RegExp(`\\b${LEDGER_TABLE}\\b`, 'i'), "This table is the sandbox's own."],
 ];
+
+/** storage-reference/sql-query-policy */
+const PERMITTED_HINT =
+  /^((USE|IGNORE|FORCE|ORDER|NO_ORDER)_INDEX|(HASH|MERGE|INL|INL_HASH|INL_MERGE)_JOIN|(NO_)?(BKA|BNL))$/i;
 
 export function policyViolation(query: string, isDdlEndpoint: boolean): string | undefined {
   const text = query.replace(/'(?:[^'\\]|\\.)*'/g, "''").trim();
   if (DDL.test(text) && !isDdlEndpoint) return 'DDL must be sent to the DDL endpoint.';
   if (!DDL.test(text) && !DML.test(text))
     return 'Transactions, SET, USE, SHOW, LOCK and prepared statements are refused.';
+  const hints = [...text.matchAll(/\/\*\+(.*?)\*\//gs)].flatMap(
+    ([, list = '']) => list.replace(/\([^)]*\)/g, ' ').match(/\w+/g) ?? [],
+  );
+  const refusedHint = hints.find((hint) => !PERMITTED_HINT.test(hint));
+  if (refusedHint) return `The optimizer hint ${refusedHint} is not permitted.`;
   return REFUSED.find(([pattern]) => pattern.test(text))?.[1];
 }

@@ -23,6 +23,9 @@ export const SQL_LIMITS = {
   ddlPerMinute: 25,
   requestBytes: 1024 * KB,
   responseBytes: 4096 * KB,
+  memoryBytes: 16 * KB * KB,
+  timeoutMs: { read: 5000, write: 10_000 },
+  queryMsPerMinute: 62_500,
   storageBytes: { PRODUCTION: 1024 * KB * KB, STAGING: 256 * KB * KB, DEVELOPMENT: 128 * KB * KB },
 } as const;
 

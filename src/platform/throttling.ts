@@ -8,14 +8,18 @@ const MOST_TRIES = 12;
 const RESERVE = { ms: 5 * SECOND, calls: 5 };
 
 /** Makes a platform call, and repeats it with backoff while it is turned away without having taken effect. */
-export async function callPatiently<T>(call: () => Promise<T>, wasTurnedAway: (error: unknown) => boolean): Promise<T> {
+export async function callPatiently<T>(
+  call: () => Promise<T>,
+  wasTurnedAway: (error: unknown) => boolean,
+  mostTries = MOST_TRIES,
+): Promise<T> {
   for (let tries = 1; ; tries++) {
     try {
       spendCall();
       return await call();
     } catch (error) {
       const pause = Math.min(LONGEST_PAUSE_MS, FIRST_PAUSE_MS * 2 ** tries) * (0.5 + Math.random() / 2);
-      const canWait = tries < MOST_TRIES && millisLeft() > pause + RESERVE.ms && callsLeft() > RESERVE.calls;
+      const canWait = tries < mostTries && millisLeft() > pause + RESERVE.ms && callsLeft() > RESERVE.calls;
       if (!canWait || !wasTurnedAway(error)) throw error;
       await sleep(pause);
     }

@@ -1,14 +1,21 @@
 import { type Column, inArray, type SQL, sql } from 'drizzle-orm';
 import { drizzle } from 'drizzle-orm/mysql-proxy';
 import { groupBy } from '../platform/collections';
+import { withColumnNames } from './column-names';
 import { type Parameter, runStatement } from './statement';
 
 /** Forge returns each row as an object, so the columns of a join need distinct names: see `renamed`. */
 export const db = drizzle(async (query, params, method) => {
-  const result = await runStatement(...forForge(query, params));
-  if (method === 'all') return { rows: (result as object[]).map(Object.values) };
-  return { rows: [result] };
+  if (method !== 'all') return { rows: [await runStatement(...forForge(query, params))] };
+  const { query: named, names } = withColumnNames(query);
+  const rows = (await runStatement(...forForge(named, params))) as Record<string, unknown>[];
+  return { rows: rows.map((row) => names.map((name) => valueIn(row, name))) };
 });
+
+function valueIn(row: Record<string, unknown>, name: string): unknown {
+  if (row[name] === undefined) throw new Error(`Forge SQL gave a row without the column ${name}.`);
+  return row[name];
+}
 
 /** Forge binds only text, numbers and null. */
 export function bindable(value: unknown): Parameter {

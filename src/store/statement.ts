@@ -17,11 +17,18 @@ export const ERRNO = {
   duplicateKey: 1062,
   noTable: 1146,
   deadlock: 1213,
+  quotaSpent: 8252,
   writeConflict: 9007,
 };
 
+/** Enough to outlast the minute over which Forge adds up query time. */
+const MOST_TRIES = 36;
+const SAYS_THROTTLED = /rate.?limit|throttl|too.many.requests|(query|execution).time.*(minute|quota)/i;
+
+type Refusal = { code?: string; message?: string; context?: { debug?: { errno?: number } } };
+
 export function hasErrno(error: unknown, ...numbers: number[]): boolean {
-  const errno = (rootCause(error) as { context?: { debug?: { errno?: number } } } | undefined)?.context?.debug?.errno;
+  const errno = (rootCause(error) as Refusal | undefined)?.context?.debug?.errno;
   return errno !== undefined && numbers.includes(errno);
 }
 
@@ -43,19 +50,43 @@ export async function runStatement(query: string, params: Parameter[]): Promise<
 export function runWithoutMigrating(query: string, params: Parameter[]): Promise<unknown> {
   return callPatiently(
     () => runTimed(query, params),
-    (error) => isRateLimited(error) || hasErrno(error, ERRNO.deadlock, ERRNO.writeConflict),
+    (error) => isThrottled(error) || hasErrno(error, ERRNO.deadlock, ERRNO.writeConflict),
+    MOST_TRIES,
   );
+}
+
+/**
+ * Turned away for the rate of statements, or because the minute's query time is spent. Forge does not document the
+ * second error: it may be a 429, TiDB's own for a spent quota, or another that says so in its code or its words.
+ */
+function isThrottled(error: unknown): boolean {
+  if (isRateLimited(error) || hasErrno(error, ERRNO.quotaSpent)) return true;
+  const { code = '', message = '', context } = (error ?? {}) as Refusal;
+  // After a timeout the statement may have run, and the database's own messages can quote a user's text.
+  if (code === 'QUERY_TIMED_OUT' || context?.debug?.errno !== undefined) return false;
+  return SAYS_THROTTLED.test(`${code} ${message}`);
 }
 
 async function runTimed(query: string, params: Parameter[]): Promise<unknown> {
   const startedAt = Date.now();
+  let databaseMs: unknown;
   try {
-    const result = await sql
+    const { rows, metadata } = await sql
       .prepare(query)
       .bindParams(...params)
       .execute();
-    return result.rows;
+    databaseMs = metadata?.dbExecutionTime;
+    if (Array.isArray(rows)) rows.forEach(restoreJsonText);
+    return rows;
   } finally {
-    await noteTiming(query, Date.now() - startedAt);
+    await noteTiming(query, typeof databaseMs === 'number' ? databaseMs : Date.now() - startedAt);
+  }
+}
+
+/** A JSON function's result may arrive parsed. */
+function restoreJsonText(row: unknown): void {
+  const values = row as Record<string, unknown>;
+  for (const name in values) {
+    if (typeof values[name] === 'object' && values[name] !== null) values[name] = JSON.stringify(values[name]);
   }
 }

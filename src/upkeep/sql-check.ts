@@ -82,7 +82,7 @@ async function heaviestSince(
   } catch (error) {
     return {
       source: 'app',
-      note: `TiDB's statement summary tables could not be read (${describeError(error)}). These are the app's own timings, which include the trip to the database and know nothing of memory.`,
+      note: `TiDB's statement summary tables could not be read (${describeError(error)}). These are the app's own timings, which know nothing of memory. Each is the database's time as Forge reports it, or else includes the trip to the database.`,
       statements: timed ? [{ ...timed, memoryBytes: null, executions: null, plan: null }] : [],
     };
   }

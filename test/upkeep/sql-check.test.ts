@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { emptyDatabase } from '../support/database';
 import { HOUR, MINUTE, startSite } from '../support/site';
 import { post, startSiteShowing } from './support';
 
@@ -68,18 +69,20 @@ test('the thresholds and the plan follow the settings', async () => {
 });
 
 test("without those tables it says so and gives the app's slowest statement, with none of its values", async () => {
-  const site = await startSite();
+  const real = await emptyDatabase();
+  let rowsExamined = 0;
+  const slowed = (app) => ({ onUsage: (usage) => app.onUsage({ ...usage, rowsExamined }) });
+  const query = (statement, app) => real.query(statement, /^insert into messages/.test(statement) ? slowed(app) : app);
+  const site = await startSite({ database: { query } });
   const calls = [];
   site.intercept(({ path, body }) => void calls.push(`${path} ${body}`));
   await post(site, { quick: true });
   await site.run(10);
   expect(calls.filter((call) => call.includes('slowest-statement'))).toEqual([]);
 
-  for (const delayAfterMs of [450, 800, 600]) {
-    const stop = site.intercept(({ body }) => (body.includes('insert into messages') ? { delayAfterMs } : undefined));
-    await post(site, { card: 'very-private' });
-    stop();
-  }
+  // The trip is slow too, but the time that counts is the database's own.
+  site.intercept(({ body }) => (body.includes('insert into messages') ? { delayAfterMs: 2000 } : undefined));
+  for (rowsExamined of [89_000, 159_000, 119_000]) await post(site, { card: 'very-private' });
   await site.run(6 * MINUTE);
   const { latest } = await site.call('GET', '/sql-check');
   expect(latest).toMatchObject({

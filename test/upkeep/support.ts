@@ -21,7 +21,7 @@ export async function skip(site, seconds) {
 /** A site whose database shows what TiDB's would, by `rewrite` putting rows in the place of a system table. */
 export async function startSiteShowing(rewrite, options) {
   const real = await emptyDatabase();
-  return startSite({ database: { query: (statement) => real.query(rewrite(statement)) }, ...options });
+  return startSite({ database: { query: (statement, app) => real.query(rewrite(statement), app) }, ...options });
 }
 
 export function inEnvironment(site, environmentType) {
