@@ -15,7 +15,7 @@ import { simulate } from './simulation/simulate';
 /** A worker in a burst holds hundreds of deliveries, so even these rates strike a good share of them. */
 const SHAPE = { steps: 8, largestBurst: 4000, gapsMs: [10, 15], mostEndpoints: 2, faultRates: [0, 0.002, 0.005, 0.01] };
 const SCENARIOS = fc.noBias(
-  fc.oneof(scenarios(SHAPE), heavyScenarios(SHAPE, { largestPayloads: 20, backlog: 10_000 })),
+  fc.oneof(scenarios(SHAPE), heavyScenarios(SHAPE, { largestPayloads: 20, dead: { backlog: 10_000, takes: 'all' } })),
 );
 const BREACHES_SHOWN = 10;
 /** Between the first seeds of two processes. */

@@ -5,6 +5,7 @@ import type { EndpointPlan, EventKind } from './scenario';
 
 /** An endpoint with a sound receiver and no options, beside the others. */
 export const CONTROL = 'control';
+export const DEAD = 'dead';
 export const MESSAGE_TYPE = 'simulation.message';
 const CONTROL_PATIENCE_MS = 5000;
 
@@ -27,8 +28,6 @@ export interface Request extends Arrival {
 }
 
 interface EndpointState extends Pick<EndpointPlan, 'takes'> {
-  /** Events before this one came before the endpoint did. */
-  firstSerial: number;
   secrets: string[];
   mayBeDeleted: boolean;
   requests: Request[];
@@ -58,6 +57,8 @@ export class Model {
   /** The queue events and retries that were made late. */
   readonly lateArrivals: { dueAt: number; lateMs: number }[] = [];
   notesRead = 0;
+  /** So many of the first events are owed to the dead endpoint alone. */
+  backlog = 0;
 
   /** Promises 5 and 6. */
   inspect(where: string, text: string): void {
@@ -69,7 +70,7 @@ export class Model {
     for (const [name, endpoint] of this.endpoints) {
       const accepted = this.#checkRequests(name, endpoint, verdict);
       for (const [serial, { kind, acknowledgedAt }] of this.events) {
-        const isOwed = takes(endpoint, kind, serial);
+        const isOwed = serial <= this.backlog ? name === DEAD : takes(endpoint, kind, serial);
         const at = accepted.get(serial);
         if (at !== undefined && !isOwed) this.breaches.push(`${name} got event ${serial}, which it does not take.`);
         if (!isOwed || acknowledgedAt === undefined || endpoint.mayBeDeleted) continue;
@@ -135,8 +136,7 @@ export class Model {
   }
 }
 
-function takes({ takes, firstSerial }: EndpointState, kind: Kind, serial: number): boolean {
-  if (serial < firstSerial) return false;
+function takes({ takes }: EndpointState, kind: Kind, serial: number): boolean {
   if (takes === 'even serials') return serial % 2 === 0;
   if (takes === 'by JQL') return kind === 'commented';
   return takes === 'all' || TYPE_OF_KIND[kind].startsWith('issue.');

@@ -11,6 +11,11 @@ export interface EndpointPlan {
   options: JsonObject;
 }
 
+export interface DeadEndpoint {
+  backlog: number;
+  takes: 'all' | 'issue events';
+}
+
 export type Step = { afterMs: number } & (
   | { do: 'events'; kinds: EventKind[]; count: number; issues: number; gapMs: number }
   /** Posted to the API all at once. */
@@ -26,8 +31,8 @@ export interface Scenario {
   seed: number;
   /** The share of platform calls that go wrong. With none, the receivers alone misbehave. */
   faultRate: number;
-  /** Deliveries that wait from the start for a further endpoint, which is dead until the faults stop. */
-  backlog?: number;
+  /** A further endpoint, which starts with a backlog and is dead until the faults stop. */
+  dead?: DeadEndpoint;
   endpoints: EndpointPlan[];
   steps: Step[];
 }
@@ -102,7 +107,7 @@ export function scenarios(shape: Shape): fc.Arbitrary<Scenario> {
 /** Mixes in the largest payloads, a flood of middling ones, a dead endpoint's backlog and stretches with a late queue. */
 export function heavyScenarios(
   shape: Shape,
-  { largestPayloads, backlog }: { largestPayloads: number; backlog: number },
+  { largestPayloads, dead }: { largestPayloads: number; dead: DeadEndpoint },
 ): fc.Arbitrary<Scenario> {
   const loads: Step[] = [
     { afterMs: 200, do: 'messages', count: largestPayloads, bytes: 399_000 },
@@ -113,7 +118,7 @@ export function heavyScenarios(
   const places = fc.array(fc.nat(shape.steps - 1), { minLength: loads.length, maxLength: loads.length });
   return fc.tuple(scenarios(shape), fc.noBias(places)).map(([scenario, placeOfLoad]) => ({
     ...scenario,
-    backlog,
+    dead,
     steps: scenario.steps.flatMap((step, place) => [...loads.filter((_, load) => placeOfLoad[load] === place), step]),
   }));
 }

@@ -8,9 +8,9 @@ import type { JsonObject } from '../../src/platform/json';
 import { type Arrival, openSite, type Site } from '../site';
 import { postMessages } from './messages';
 import { Mischief } from './mischief';
-import { CONTROL, Model, type Verdict } from './model';
+import { CONTROL, DEAD, Model, type Verdict } from './model';
 import { shareNote } from './notes';
-import type { EndpointPlan, EventKind, Scenario, Step, Temper } from './scenario';
+import type { DeadEndpoint, EndpointPlan, EventKind, Scenario, Step, Temper } from './scenario';
 
 export type Stage = Pick<SandboxOptions, 'manifest' | 'app' | 'database'>;
 
@@ -66,7 +66,6 @@ class Simulation {
 
   async run(stage: Stage): Promise<Report> {
     const model = this.#model;
-    const { backlog = 0 } = this.scenario;
     // An event that Forge gives up on was never acknowledged, and the model does not count it as owed.
     const onViolation = (line: string): void => void (line.startsWith('Forge gave up') || model.breaches.push(line));
     this.#site = await openSite({ ...stage, startAt: START, onViolation }, (arrival, response) =>
@@ -74,7 +73,7 @@ class Simulation {
     );
     const { sandbox } = this.#site;
     try {
-      if (backlog > 0) await this.#addDeadEndpoint(backlog);
+      if (this.scenario.dead) await this.#addDeadEndpoint(this.scenario.dead);
       await this.#addEndpoint(CONTROL, { temper: 'steady', takes: 'all', options: { coalesce: null } });
       for (const [index, plan] of this.scenario.endpoints.entries()) await this.#addEndpoint(`e${index}`, plan);
       for (let issue = 0; issue < KNOWN_ISSUES; issue++) await sandbox.jira.absorb(issueCreated(issue, START));
@@ -94,7 +93,7 @@ class Simulation {
     const requests = [...model.endpoints.values()].reduce((sum, endpoint) => sum + endpoint.requests.length, 0);
     return {
       ...model.verdict(this.scenario.faultRate === 0),
-      events: model.events.size - backlog,
+      events: model.events.size - model.backlog,
       faults: this.#mischief.faults,
       requests,
       notesRead: model.notesRead,
@@ -105,7 +104,6 @@ class Simulation {
     this.#tempers.set(name, temper);
     this.#model.endpoints.set(name, {
       takes,
-      firstSerial: this.#model.events.size + 1,
       secrets: [],
       mayBeDeleted: false,
       requests: [],
@@ -122,13 +120,16 @@ class Simulation {
   }
 
   /** It comes before the other endpoints, so the backlog is its alone. */
-  async #addDeadEndpoint(backlog: number): Promise<void> {
-    await this.#addEndpoint('dead', { temper: 'dead', takes: 'all', options: { retrySeconds: [30, 30, 120] } });
+  async #addDeadEndpoint({ backlog, takes }: DeadEndpoint): Promise<void> {
+    await this.#addEndpoint(DEAD, { temper: 'dead', takes: 'all', options: { retrySeconds: [30, 30, 120] } });
     for (let left = backlog; left > 0; left -= BACKLOG_STEP) {
       const refusals = await postMessages(this.#site, this.#model, { count: Math.min(left, BACKLOG_STEP), bytes: 100 });
       this.#model.breaches.push(...refusals);
       await this.#site.sandbox.run(10);
     }
+    this.#model.backlog = backlog;
+    Object.assign(this.#model.endpoints.get(DEAD) ?? {}, { takes });
+    await this.#site.api('PATCH', `/app/jira/endpoint/${DEAD}`, FILTERS[takes]);
   }
 
   #newSecret(name: string): string {

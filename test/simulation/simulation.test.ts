@@ -14,13 +14,13 @@ test('the six promises hold under faults', async () => {
 
 test('they hold with large payloads, a flood, a dead endpoint and a late queue', async () => {
   const shape = { steps: 6, largestBurst: 8, gapsMs: [50, 2000], mostEndpoints: 1, faultRates: [0] };
-  const heavy = heavyScenarios(shape, { largestPayloads: 3, backlog: 200 });
-  // The flood goes to the sound endpoint and the dead one only, which keeps this quick.
+  const heavy = heavyScenarios(shape, { largestPayloads: 3, dead: { backlog: 150, takes: 'issue events' } });
+  // The flood goes to the sound endpoint only, which keeps this quick.
   const [report] = await runScenarios(
     heavy.map((scenario) => ({ ...scenario, endpoints: [{ ...scenario.endpoints[0], takes: 'issue events' }] })),
     1,
   );
   expect(report.breaches.slice(0, 10)).toEqual([]);
-  expect(report.requests).toBeGreaterThan(2200);
+  expect(report.requests).toBeGreaterThan(1250);
   expect(report.faults).toBeGreaterThan(0);
 });
