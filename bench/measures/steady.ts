@@ -50,7 +50,7 @@ export function steady(perSecond: number): Measure {
       return [
         {
           work: `${perSecond} events a second for ${seconds} s, ${ENDPOINTS} endpoints`,
-          result: `${spent.sqlThrottled} statements throttled (target 0); ${(spent.sqlStatements / seconds).toFixed(1)} statements a second, ${(spent.sqlStatements / deliveries).toFixed(2)} a delivery, ${worstMinute().toFixed(1)} s of query time in the worst minute`,
+          result: `${spent.sqlThrottled} statements throttled (target 0); ${spent.sqlStatements} run, ${(spent.sqlStatements / deliveries).toFixed(2)} a delivery, ${worstMinute().toFixed(1)} s of query time in the worst minute`,
           holds: spent.sqlThrottled === 0,
         },
         {
