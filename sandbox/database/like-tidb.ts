@@ -50,9 +50,19 @@ class Translator {
       if (altered) await dropTriggers(session, altered);
       return await session.run(statement);
     } finally {
-      this.#schema = undefined;
-      this.#triggers.clear();
+      this.#forgetSchema();
     }
+  }
+
+  #forgetSchema(): void {
+    this.#schema = undefined;
+    this.#triggers.clear();
+  }
+
+  /** A failure is not remembered, or it would fail every later statement. */
+  #unlessFailed<T>(work: Promise<T>): Promise<T> {
+    work.catch(() => this.#forgetSchema());
+    return work;
   }
 
   async #translateAndRun(
@@ -61,7 +71,7 @@ class Translator {
     app: AppQuery | undefined,
     followsHints: boolean,
   ): Promise<QueryResult> {
-    this.#schema ??= readSchema(session);
+    this.#schema ??= this.#unlessFailed(readSchema(session));
     const schema = await this.#schema;
     const [, inserted, values] = INSERT.exec(original) ?? [];
     const tokens = values ? [] : tokenize(original);
@@ -89,7 +99,8 @@ class Translator {
 
   async #weighRows(session: Session, table: string, schema: Schema): Promise<void> {
     const columns = schema.get(table);
-    if (columns && !this.#triggers.has(table)) this.#triggers.set(table, addTriggers(session, table, columns));
+    if (columns && !this.#triggers.has(table))
+      this.#triggers.set(table, this.#unlessFailed(addTriggers(session, table, columns)));
     await this.#triggers.get(table);
   }
 }

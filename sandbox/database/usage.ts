@@ -22,7 +22,7 @@ const ROWS_READ = `(SELECT SUM(IF(variable_name = 'HANDLER_ICP_MATCH', -1, 1) * 
 /** They do nothing outside `runMetered`, where the count is null. */
 export async function addTriggers(session: Session, table: string, columns: Column[]): Promise<void> {
   for (const { name, when, rows } of TRIGGERS) {
-    await session.run(`CREATE TRIGGER IF NOT EXISTS \`sandbox_${name}_${table}\` ${when} ON \`${table}\` FOR EACH ROW
+    await session.run(`CREATE OR REPLACE TRIGGER \`sandbox_${name}_${table}\` ${when} ON \`${table}\` FOR EACH ROW
       IF ${BYTES} IS NOT NULL THEN
         SET ${WRITTEN} = ${WRITTEN} + 1, ${BYTES} = ${BYTES} + ${rows.map((row) => bytesOf(columns, row)).join(' + ')};
         IF ${BYTES} > ${SQL_LIMITS.memoryBytes} THEN
