@@ -1,8 +1,8 @@
 import { createContext, Script } from 'node:vm';
-import jsonataSource from 'jsonata/jsonata-es5.min.js' with { type: 'text' };
 import { MAX_BODY_BYTES } from '../model/message';
 import { clip } from '../platform/text';
 import { FUNCTIONS_SOURCE } from './functions';
+import jsonata from './jsonata-source.json';
 import { EVALUATE, FIXED_CLOCK, LOOP_PROMISE, SIZE_GUARDS } from './realm-source';
 
 export const EXPRESSION_LIMITS = {
@@ -45,7 +45,7 @@ const REALM_SOURCE = `globalThis.evaluate = ((Object, Array, Symbol, String, Mat
   ${LOOP_PROMISE}
   ${FIXED_CLOCK}
   const module = { exports: {} }, exports = module.exports;
-  ${jsonataSource}
+  ${jsonata.source}
   ;const jsonata = module.exports;
   ${SIZE_GUARDS}
   ${FUNCTIONS_SOURCE}

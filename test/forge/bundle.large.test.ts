@@ -19,7 +19,7 @@ test("the bundles that Atlassian's bundler builds deliver a transformed, signed 
     handlerFilesOf(readManifest()).map((file) => [file, readFileSync(join(folder, `${file}.cjs`), 'utf8')]),
   );
   expect(bundles.get('api/handler')).toMatch(/node_modules\/hono\//);
-  expect(bundles.get('triggers/product')).not.toMatch(/node_modules\/(jsonata|drizzle-orm|zod|hono)\//);
+  expect(bundles.get('triggers/product')).not.toMatch(/jsonata|node_modules\/(drizzle-orm|zod|hono)\//);
 
   const site = await startSite({ app: loadApp(bundles) });
   const hook = await site.endpoint({ options: { transform: '{"key": data.issue.key}' } });
