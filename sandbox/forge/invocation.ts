@@ -1,4 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import type { Response as DeclaredResponse } from '@forge/api';
 import type { Clock, Timer } from '../clock';
 
 export type CallKind = 'sql' | 'kvs' | 'queue' | 'jira' | 'atlassian' | 'http';
@@ -31,7 +32,7 @@ export interface Invocation {
   host: {
     runtime: object;
     platformFetch(target: Target, path: string, init?: RequestInit): Promise<Response>;
-    fetch(url: string | URL, init?: RequestInit): Promise<Response>;
+    fetch(url: string | URL, init?: RequestInit): Promise<DeclaredResponse>;
     log(level: string, text: string): void;
     random(): number;
   };

@@ -1,5 +1,5 @@
-import { EGRESS_PORTS } from '../../src/platform/forge-limits';
-import type { Platform } from './platform';
+import { EGRESS_PORTS, INVOCATION_LIMITS } from '../../src/platform/forge-limits';
+import { type Platform, rateLimit } from './platform';
 
 const LOCAL_HOST = /^port-(\d{1,5})\.sandbox\.test$/;
 const MOST_REDIRECTS = 20;
@@ -13,24 +13,49 @@ export function networkError(code: string, message: string): TypeError {
   return new TypeError('fetch failed', { cause: Object.assign(new Error(message), { code }) });
 }
 
+/** Squid's status and name for each fault. One live app reports these in place of a thrown error. */
+const PROXY_ANSWERS: [codes: RegExp, status: number, squidError: string][] = [
+  [/ENOTFOUND|EAI_AGAIN/, 503, 'ERR_DNS_FAIL 0'],
+  [/ECONNREFUSED/, 503, 'ERR_CONNECT_FAIL 111'],
+  [/TIMEOUT|TIMEDOUT|UNREACH/, 503, 'ERR_CONNECT_FAIL 110'],
+  [/CERT|SSL|TLS|SIGNATURE/, 503, 'ERR_SECURE_CONNECT_FAIL 71'],
+  [/ECONNRESET|EPIPE|UND_ERR_SOCKET/, 502, 'ERR_ZERO_SIZE_OBJECT 0'],
+];
+
+function madeUpAnswer(error: unknown): Response {
+  const code = String((error as { cause?: { code?: unknown } } | undefined)?.cause?.code);
+  const [, status, squidError] = PROXY_ANSWERS.find(([codes]) => codes.test(code)) ?? [];
+  if (!squidError) throw error;
+  return new Response('<html><body>The requested URL could not be retrieved.</body></html>', {
+    status,
+    headers: { 'content-type': 'text/html', 'x-squid-error': squidError },
+  });
+}
+
+function refusal(status: number, reason: string): Response {
+  return new Response('The proxy refuses this request.', { status, headers: { 'forge-proxy-error': reason } });
+}
+
 /** Forge's egress proxy. */
 export class Network {
+  readonly #takeQuota: () => boolean;
+
   constructor(
     private readonly platform: Platform,
     private readonly allowsOutside: boolean,
-  ) {}
+  ) {
+    this.#takeQuota = rateLimit(platform, INVOCATION_LIMITS.outboundPerMinute, 60_000);
+  }
 
   async carry(url: URL, init: RequestInit, redirects = 0): Promise<Response> {
     const isAllowed =
       url.protocol === 'https:' && EGRESS_PORTS.includes(Number(url.port || 443)) && this.#isInManifest(url.hostname);
-    if (!isAllowed)
-      return new Response('This address is not allowed.', {
-        status: 403,
-        headers: { 'forge-proxy-error': 'BLOCKED_EGRESS' },
-      });
+    if (!isAllowed) return refusal(403, 'BLOCKED_EGRESS');
+    // Forge does not say how it answers past this limit.
+    if (!this.#takeQuota()) return refusal(429, 'RATE_LIMIT_EXCEEDED');
     const { clock, meters } = this.platform;
     meters.outboundRequests += 1;
-    const response = await clock.during(fetch(this.#destinationOf(url), { ...init, redirect: 'manual' }));
+    const response = await clock.during(this.#send(url, init));
     const location = response.headers.get('location');
     if (
       location &&
@@ -42,22 +67,15 @@ export class Network {
       await response.body?.cancel();
       return this.carry(new URL(location, url), init, redirects + 1);
     }
-    if (!response.body) return response;
-    if (response.headers.get('content-length') === '0') return new Response(null, response);
-    // Reading the body is real work too, which the clock must not jump over.
-    const reader = response.body.getReader();
-    const body = new ReadableStream<Uint8Array>(
-      {
-        async pull(controller) {
-          const { done, value } = await clock.during(reader.read());
-          if (done) controller.close();
-          else controller.enqueue(value);
-        },
-        cancel: (reason) => clock.during(reader.cancel(reason)),
-      },
-      { highWaterMark: 0 },
-    );
-    return new Response(body, response);
+    return response;
+  }
+
+  async #send(url: URL, init: RequestInit): Promise<Response> {
+    try {
+      return await fetch(this.#destinationOf(url), { ...init, redirect: 'manual' });
+    } catch (error) {
+      return madeUpAnswer(error);
+    }
   }
 
   #isInManifest(host: string): boolean {

@@ -17,7 +17,7 @@ export interface ResolverCall {
 /** What the bridge's `invoke` would reject with. */
 export class InvokeError extends Error {
   constructor(
-    readonly status: 400 | 404 | 413 | 500,
+    readonly status: 400 | 404 | 413 | 429 | 500,
     message: string,
   ) {
     super(message);
@@ -58,6 +58,8 @@ export async function callResolver(
   if (!module.resolver) throw new InvokeError(404, `The module ${module.key} has no resolver.`);
   if (Buffer.byteLength(JSON.stringify(call.payload ?? {})) > INVOCATION_LIMITS.invokeRequestBytes)
     throw new InvokeError(413, 'An invoke payload may have at most 500 KB.');
+  if (!runtime.callers.admit(call.accountId)) throw new InvokeError(429, 'Too many invocations in this minute.');
+  const hadConsented = runtime.callers.consenting.has(call.accountId ?? '');
   const result = await platform.clock.until(
     runtime.invoke({
       functionKey: module.resolver.function,
@@ -67,6 +69,11 @@ export async function callResolver(
       payload: { call: { functionKey: call.functionKey, payload: call.payload }, context },
     }),
   );
+  if (result.status === 'needs consent' && call.accountId && !hadConsented) {
+    // Forge asks the person, who here always agrees, and the page calls again.
+    runtime.callers.consenting.add(call.accountId);
+    return callResolver(platform, runtime, jira, call);
+  }
   if (result.status !== 'returned')
     throw new InvokeError(500, `There was an error invoking the function - ${result.reason}`);
   if (Buffer.byteLength(JSON.stringify(result.value ?? null)) > INVOCATION_LIMITS.payloadBytes)

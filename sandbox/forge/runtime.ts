@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { INVOCATION_LIMITS } from '../../src/platform/forge-limits';
 import type { AppCode } from './app-code';
+import { Callers } from './callers';
+import { asDeclared, isDeclaredBody } from './declared-fetch';
 import { delay, type Interceptor, NEVER, type PlatformCall, withFault } from './faults';
 import { type CallKind, currentInvocation, type Invocation, type Target } from './invocation';
 import { splitHandler } from './manifest';
@@ -17,7 +19,8 @@ export interface InvocationRequest {
   origin?: Invocation['origin'];
 }
 
-export type InvocationResult = { status: 'returned'; value: unknown } | { status: 'threw' | 'killed'; reason: string };
+export type InvocationResult =
+  { status: 'returned'; value: unknown } | { status: 'threw' | 'killed' | 'needs consent'; reason: string };
 
 export type Service = (call: PlatformCall, init: RequestInit, target?: Target) => Promise<Response>;
 
@@ -29,12 +32,14 @@ export interface LogLine {
 
 const INSTALL_CONTEXT = `ari:cloud:jira::site/${SITE.cloudId}`;
 const INSTALLATION = { ari: { installationId: 'sandbox-installation' }, contexts: [{ cloudId: SITE.cloudId }] };
+const NEEDS_AUTHENTICATION = 'NEEDS_AUTHENTICATION_ERR';
 const NO_METRICS = { counter: () => ({ incr() {} }), timing: () => ({ measure: () => ({ stop() {} }) }) };
 
 /** Runs the app's functions, and stands between each of them and the platform's services. */
 export class Runtime {
   readonly running = new Set<Invocation>();
   readonly interceptors = new Set<Interceptor>();
+  readonly callers: Callers;
   /** How long each kind of call takes on the sandbox's clock, beside its real work. */
   latencyMs: Partial<Record<CallKind, number>> = {};
   onLog: (line: LogLine) => void = () => {};
@@ -46,6 +51,7 @@ export class Runtime {
     private readonly app: AppCode,
     private readonly services: Record<CallKind, Service>,
   ) {
+    this.callers = new Callers(platform);
     for (const { key } of platform.manifest.modules.function) this.#handlerOf(key);
   }
 
@@ -81,7 +87,11 @@ export class Runtime {
         .run(invocation, async () => throughJson(await handler(throughJson(request.payload), context)))
         .then(
           (value) => end({ status: 'returned', value }),
-          (error) => end({ status: 'threw', reason: error instanceof Error ? error.message : String(error) }),
+          (error) =>
+            end({
+              status: request.accountId && error?.name === NEEDS_AUTHENTICATION ? 'needs consent' : 'threw',
+              reason: error instanceof Error ? error.message : String(error),
+            }),
         );
     });
   }
@@ -131,7 +141,10 @@ export class Runtime {
           lambdaContext: { getRemainingTimeInMillis: () => endsAt - clock.now() },
         },
         platformFetch: (target, path, init = {}) => this.#call(invocation, kindOf(target, path), path, init, target),
-        fetch: (url, init = {}) => this.#call(invocation, 'http', String(url), init),
+        fetch: async (url, init = {}) => {
+          if (!isDeclaredBody(init.body)) throw new TypeError('A body is text, an ArrayBuffer or URLSearchParams.');
+          return asDeclared(await this.#call(invocation, 'http', String(url), init), clock);
+        },
         log: (level, text) => this.#log(invocation, level, text),
         random: () => this.random(),
       },
@@ -149,6 +162,8 @@ export class Runtime {
     if (invocation.ended === 'returned')
       this.platform.onViolation(`${invocation.functionKey} made a ${kind} call after it had returned.`);
     if (invocation.ended) return NEVER;
+    if (target?.provider === 'user' && invocation.accountId && !this.callers.consenting.has(invocation.accountId))
+      return new Response(null, { status: 401, headers: { 'forge-proxy-error': NEEDS_AUTHENTICATION } });
     // Only Jira calls are documented as exempt, so all others are counted.
     if (
       kind !== 'jira' &&
@@ -161,7 +176,7 @@ export class Runtime {
     const textOfBody = (): string =>
       typeof init.body === 'string'
         ? init.body
-        : init.body instanceof Uint8Array
+        : init.body instanceof ArrayBuffer
           ? Buffer.from(init.body).toString()
           : '';
     const call = {

@@ -23,6 +23,7 @@ export async function callWebTrigger(
   if (!trigger) return Response.json({ message: 'There is no such web trigger.' }, { status: 404 });
   const bytes = await readBody(request, INVOCATION_LIMITS.payloadBytes);
   if (!bytes) return Response.json({ code: 'payload_too_large', detail: 'Forge takes at most 5 MB.' }, { status: 413 });
+  if (!runtime.callers.admit()) return Response.json({ message: 'Too many invocations.' }, { status: 429 });
   const payload = {
     method: request.method,
     path: pathname,

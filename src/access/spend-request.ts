@@ -2,12 +2,20 @@ import { RateRefusal } from '../platform/refusal';
 import { MINUTE, SECOND } from '../platform/time';
 import { countRequest } from '../store/api-usage';
 
+/**
+ * For all keys and sources together. Forge gives web triggers and resolvers 5,000 invocations a minute between them,
+ * and KVS 4,000 reads, of which each request takes one. The admin page and the deliveries need the rest.
+ */
+const SITE_REQUESTS_PER_MINUTE = 3500;
+
 /** Counts a request against the share of an API key or an inbound source. `refusal` is for one that has had it. */
 export async function spendRequest(
   { id, requestsPerMinute }: { id: string; requestsPerMinute: number },
   refusal: string,
 ): Promise<void> {
   const now = Date.now();
-  if (await countRequest(id, Math.floor(now / MINUTE), requestsPerMinute)) return;
-  throw new RateRefusal(refusal, Math.ceil((MINUTE - (now % MINUTE)) / SECOND));
+  const most = { key: requestsPerMinute, site: SITE_REQUESTS_PER_MINUTE };
+  if (await countRequest(id, Math.floor(now / MINUTE), most)) return;
+  const message = `${refusal} The site's keys and inbound sources together may make ${most.site}.`;
+  throw new RateRefusal(message, Math.ceil((MINUTE - (now % MINUTE)) / SECOND));
 }

@@ -1,10 +1,11 @@
-import { fetch } from '@forge/api';
+import { fetch, type Response } from '@forge/api';
 import { urlProblem } from '../endpoints/url-policy';
 import { spendCall } from '../platform/budget';
 import { describeError, rootCause } from '../platform/log';
 import { parseRetryAfter } from '../platform/retry-after';
 import { SECOND } from '../platform/time';
 import { withQuery } from '../transform/request-values';
+import { readStart } from './read-answer';
 
 export const RESPONSE_BYTES = 4096;
 
@@ -14,7 +15,7 @@ export interface OutboundRequest {
   /** Added after the URL has passed the policy, whose limit on length is for what an admin saves. */
   query?: Record<string, string>;
   headers: Record<string, string>;
-  body: Uint8Array | string;
+  body: string;
 }
 
 export interface Exchange {
@@ -49,15 +50,17 @@ export async function exchange(
   const timer = setTimeout(() => deadline.abort(), timeoutSeconds * SECOND);
   try {
     spendCall();
-    const { url, query, ...init } = request;
-    const answer = (await fetch(withQuery(url, query), {
-      ...init,
+    const { method, url, query, headers, body } = request;
+    const answer = await fetch(withQuery(url, query), {
+      method,
+      headers,
+      body,
       redirect: 'manual',
       signal: deadline.signal,
-    } as Parameters<typeof fetch>[1])) as unknown as Response;
-    const response = await readStart(answer, responseBytes);
-    const proxyError = answer.headers.get('forge-proxy-error');
-    if (proxyError) return unanswered(`Forge did not pass the request on (${describeError(proxyError)}).`);
+    });
+    const response = await readStart(answer, responseBytes, deadline);
+    const proxyFault = proxyFaultIn(answer);
+    if (proxyFault) return unanswered(proxyFault);
     return {
       startedAt,
       durationMs: Date.now() - startedAt,
@@ -77,22 +80,6 @@ export async function exchange(
   }
 }
 
-/** The status has decided the outcome, so a body that is cut off or too long only makes the log's copy shorter. */
-async function readStart(answer: Response, most: number): Promise<string> {
-  const chunks: Uint8Array[] = [];
-  let length = 0;
-  try {
-    for await (const chunk of answer.body ?? []) {
-      chunks.push(chunk);
-      length += chunk.length;
-      if (length >= most) break;
-    }
-  } catch {
-    // Keep what came.
-  }
-  return Buffer.concat(chunks).subarray(0, most).toString();
-}
-
 const STATUS_HINTS: Record<number, string> = {
   401: "it wants credentials, or does not have this endpoint's secret",
   403: 'it refuses the request',
@@ -109,16 +96,31 @@ function explainStatus(status: number): string | null {
   return `The receiver answered ${status}${hint ? `: ${hint}` : ''}.`;
 }
 
+/** Node's codes, and those of Forge's proxy with the system's error number. The first that fits is used. */
 const FAULTS: [codes: RegExp, words: string][] = [
-  [/ENOTFOUND|EAI_AGAIN/, 'The host name did not resolve'],
-  [/ECONNREFUSED/, 'The receiver refused the connection'],
-  [/ECONNRESET|EPIPE|UND_ERR_SOCKET/, 'The receiver closed the connection without answering'],
-  [/TIMEOUT|TIMEDOUT|UNREACH/, 'The receiver could not be reached'],
-  [/CERT|SSL|TLS|SIGNATURE/, "The receiver's TLS certificate or setup was not accepted"],
+  [/ENOTFOUND|EAI_AGAIN|ERR_DNS_FAIL/, 'The host name did not resolve'],
+  [/ECONNREFUSED|ERR_CONNECT_FAIL 111/, 'The receiver refused the connection'],
+  [
+    /ECONNRESET|EPIPE|UND_ERR_SOCKET|ERR_(ZERO_SIZE_OBJECT|READ_ERROR|WRITE_ERROR)/,
+    'The receiver closed the connection without answering',
+  ],
+  [/TIMEOUT|TIMEDOUT|UNREACH|ERR_CONNECT_FAIL/, 'The receiver could not be reached'],
+  [/CERT|SSL|TLS|SIGNATURE|ERR_SECURE_CONNECT_FAIL/, "The receiver's TLS certificate or setup was not accepted"],
 ];
+
+const wordsFor = (code: string): string | undefined => FAULTS.find(([codes]) => codes.test(code))?.[1];
+
+/** Forge's proxy may answer in the receiver's place, where Node would throw. */
+function proxyFaultIn({ status, headers }: Response): string | undefined {
+  const refusal = headers.get('forge-proxy-error');
+  if (refusal) return `Forge did not pass the request on (${describeError(refusal)}).`;
+  const fault = status >= 400 && headers.get('x-squid-error');
+  if (!fault) return undefined;
+  return `${wordsFor(fault) ?? 'A proxy did not pass the request on'} (${describeError(fault.split(' ')[0])}).`;
+}
 
 function explainFault(error: unknown): string {
   const code = String((rootCause(error) as { code?: unknown } | undefined)?.code);
-  const words = FAULTS.find(([codes]) => codes.test(code))?.[1];
+  const words = wordsFor(code);
   return words ? `${words} (${code}).` : `The request failed: ${describeError(error)}`;
 }

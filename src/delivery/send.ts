@@ -78,7 +78,7 @@ async function signAndSend(
     ...signingHeaders(webhook.id, body, secrets, now),
   };
   const result = await exchange(
-    { method, url, query, headers: { ...withSvixHeaders(headers), ...secretHeaders }, body },
+    { method, url, query, headers: { ...withSvixHeaders(headers), ...secretHeaders }, body: webhook.body },
     timeoutSeconds,
   );
   const hidden = Object.fromEntries(Object.keys(secretHeaders).map((name) => [name, HIDDEN]));

@@ -53,6 +53,11 @@ export const INVOCATION_LIMITS = {
   logLinesPerTimeoutMinute: 100,
   payloadBytes: 5 * KB * KB,
   invokeRequestBytes: 500 * KB,
+  /** Web triggers and resolvers together. Reports of a rise to 7,000 are not confirmed. */
+  interactivePerMinute: 5000,
+  interactivePerUserMinute: 1200,
+  /** Over all of the app's sites. */
+  outboundPerMinute: 50_000,
 } as const;
 
 /** function-reference/nodejs-runtime */

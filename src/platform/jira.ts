@@ -1,4 +1,4 @@
-import { asApp, asUser, type Route } from '@forge/api';
+import { asApp, asUser, NeedsAuthenticationError, type Route } from '@forge/api';
 import { parseRetryAfter } from './retry-after';
 
 export class JiraError extends Error {
@@ -25,7 +25,10 @@ interface JiraCall {
   body?: unknown;
 }
 
-/** Gives the parsed answer, or throws a JiraError. Forge does not count these against the request allowance. */
+/**
+ * Gives the parsed answer, or throws a JiraError. Forge does not count these against the request allowance.
+ * A call as the user may also throw Forge's request for consent, which must not be caught.
+ */
 export async function callJira<T>(
   path: Route,
   { as = 'app', body, method = body ? 'POST' : 'GET' }: JiraCall = {},
@@ -35,14 +38,24 @@ export async function callJira<T>(
     .requestJira(path, { method, headers, body: body === undefined ? undefined : JSON.stringify(body) })
     .then(async (answer) => ({ response: answer, text: await answer.text() }))
     .catch((error: Error) => {
+      if (as === 'user' && error instanceof NeedsAuthenticationError) throw error;
       throw new JiraError(0, [error.message]);
     });
-  if (response.ok) return (text ? JSON.parse(text) : undefined) as T;
+  if (response.ok) return parseAnswer(text) as T;
   throw new JiraError(
     response.status,
     reasonsIn(text),
     parseRetryAfter(response.headers.get('retry-after'), Date.now()),
   );
+}
+
+/** A page from a proxy or a gateway is no answer of Jira's, whatever its status. */
+function parseAnswer(text: string): unknown {
+  try {
+    return text ? JSON.parse(text) : undefined;
+  } catch {
+    throw new JiraError(0, ['Its answer is not JSON.']);
+  }
 }
 
 function reasonsIn(text: string): string[] {

@@ -1,24 +1,39 @@
-import { InvocationError, InvocationErrorCode, Queue } from '@forge/events';
+import { InvocationError, InvocationErrorCode, Queue, RateLimitError } from '@forge/events';
 import { spendCall } from './budget';
 import { QUEUE_LIMITS } from './forge-limits';
+import { describeError, logFault } from './log';
 
 const QUEUE_KEY = 'hookline-events';
 
 /** With no event, the queue event only wakes a worker. */
 export type QueueBody = { event?: Record<string, unknown>; triggeredAt?: number };
 
-/** False when the queue refused the event or did not answer; in the second case it may still arrive. */
-export async function tryPush(body: QueueBody, delaySeconds = 0): Promise<boolean> {
+export interface PushFailure {
+  /** The minute's quota is spent, which is usual in a burst. Any other failure is logged. */
+  isRateLimited: boolean;
+  /** In Forge's words. */
+  reason: string;
+}
+
+/** Pushes an event, and gives nothing if the queue took it. When the queue did not answer, it may still arrive. */
+export async function pushOrExplain(body: QueueBody, delaySeconds = 0): Promise<PushFailure | undefined> {
   try {
     spendCall();
     await new Queue({ key: QUEUE_KEY }).push({
       body,
-      delayInSeconds: Math.min(delaySeconds, QUEUE_LIMITS.delaySeconds),
+      delayInSeconds: Math.min(Math.max(0, Math.ceil(delaySeconds)), QUEUE_LIMITS.delaySeconds),
     });
-    return true;
-  } catch {
-    return false;
+    return undefined;
+  } catch (error) {
+    const isRateLimited = error instanceof RateLimitError;
+    if (!isRateLimited) logFault('pushing to the queue', error);
+    return { isRateLimited, reason: describeError(error) };
   }
+}
+
+/** False when the queue refused the event or did not answer; in the second case it may still arrive. */
+export async function tryPush(body: QueueBody, delaySeconds = 0): Promise<boolean> {
+  return (await pushOrExplain(body, delaySeconds)) === undefined;
 }
 
 /** Call after storing work. A refused wake-up loses nothing: a watching worker or the sweeper finds the work. */

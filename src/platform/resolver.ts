@@ -1,3 +1,4 @@
+import { NeedsAuthenticationError } from '@forge/api';
 import Resolver from '@forge/resolver';
 import type { z } from 'zod';
 import { withBudget } from './budget';
@@ -48,6 +49,8 @@ export function resolverHandler(
         await authorise(caller);
         return { ok: true, value: (await run(parseInput(input, payload), caller)) ?? null };
       } catch (error) {
+        // Forge asks the person for consent only when this leaves the resolver.
+        if (error instanceof NeedsAuthenticationError) throw error;
         if (error instanceof Refusal)
           return { ok: false, error: { kind: error.kind, message: error.message, problems: error.problems } };
         logFault(name, error);

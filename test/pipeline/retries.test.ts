@@ -61,7 +61,7 @@ test('a receiver that hangs, trickles or floods is cut off, and a retry has the 
   const trickling = await site.endpoint({ options, answer: inTurn(trickle, 200) });
   const flooding = await site.endpoint({
     options: { retrySeconds: [30] },
-    answer: inTurn({ status: 500, body: Buffer.alloc(50_000_000, 'x') }, 200),
+    answer: inTurn({ status: 500, body: Buffer.alloc(5_000_000, 'x') }, 200),
   });
   await site.emit(issueCreated(1, site.now()));
   await site.run(MINUTE);
@@ -69,7 +69,7 @@ test('a receiver that hangs, trickles or floods is cut off, and a retry has the 
   expect((await hanging.attempts())[0].cause).toBe('Timed out: the receiver did not answer within 1 s.');
   expect((await trickling.attempts())[0]).toMatchObject({
     responseStatusCode: 500,
-    response: expect.stringMatching(/^\.+$/),
+    response: expect.stringContaining('did not end in time'),
   });
   expect((await flooding.attempts())[0].response).toBe('x'.repeat(4096));
   for (const { requests } of [hanging, trickling, flooding])

@@ -1,4 +1,4 @@
-import { tryPush } from '../../platform/queue';
+import { pushOrExplain } from '../../platform/queue';
 import { Refusal } from '../../platform/refusal';
 import { SECOND } from '../../platform/time';
 import { insertJobs, selectJob } from '../../store/jobs';
@@ -13,10 +13,11 @@ export function pushCheck(jobId: string): Check {
     matters: 'Without it, events wait for the five-minute trigger.',
     async run() {
       await insertJobs(echoJob, [{ id: jobId, input: {} }]);
-      const isAccepted = await tryPush({});
+      const failure = await pushOrExplain({});
+      if (!failure) return passedIf(true, 'One was pushed.');
       return passedIf(
-        isAccepted,
-        isAccepted ? 'One was pushed.' : 'It refused one. Its quota for this minute may be spent.',
+        false,
+        `It refused one. ${failure.isRateLimited ? 'Its quota for this minute is spent.' : `Forge said: ${failure.reason}`}`,
       );
     },
   };

@@ -22,7 +22,7 @@ export const eventTypes = mysqlTable('event_types', {
   updatedAt: time('updated_at').notNull(),
 });
 
-/** One row an API key: its requests in the last minute that had any. */
+/** One row an API key, and one for the site: its requests in the last minute that had any. */
 export const apiUsage = mysqlTable('api_usage', {
   keyId: id('key_id').primaryKey(),
   minute: int('minute').notNull(),
