@@ -45,6 +45,8 @@ modules:
         - avi:jira:deleted:issue
         - avi:jira:mentioned:issue
         - avi:jira:updated:issue
+        - avi:jira:deleted:issue-property
+        - avi:jira:set:issue-property
         - avi:jira:created:issuelink
         - avi:jira:deleted:issuelink
         - avi:jira:archived:project

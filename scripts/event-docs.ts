@@ -9,6 +9,10 @@ A body is \`{"type", "timestamp", "data"}\`, where \`timestamp\` is when the eve
 the fields that Forge gives, known to Hookline or not, and \`site\`. Forge promises few of them, so treat each as optional.
 \`GET /api/v1/event-type?limit=250\` gives the JSON Schema of every type.
 
+An attachment's name comes from Forge as \`fileName\`, and Hookline repeats it as \`filename\`. Its \`createDate\` names no
+time zone. Forge does not document what the two \`issue_property\` events hold, so their example is a guess: look at a real
+one in the log before you rely on a member. An endpoint that takes all events, or \`issue.*\`, does not get those two.
+
 Issue views are left out. So are the events of filters, issue types, fields, site configuration and service desks: they need
 the scope \`manage:jira-configuration\`, which would let the app change the site's configuration.`;
 

@@ -74,7 +74,12 @@ export class Jira {
     const [, , verb, noun] = String(event.eventType).split(':');
     const isDeleted = verb === 'deleted';
     if (noun === 'project') await (isDeleted ? this.#deleteProject(event.project) : this.#keepProject(event.project));
-    else if (noun === 'version') await keepPart(this.versions, event.version, isDeleted || verb === 'merged');
+    else if (noun === 'version')
+      await keepPart(
+        this.versions,
+        (verb === 'merged' && event.mergedVersion) || event.version,
+        isDeleted || verb === 'merged',
+      );
     else if (noun === 'component') await keepPart(this.components, event.component, isDeleted);
     else if (noun === 'issue' && isDeleted) await this.#deleteIssue(event);
     else await this.#keepIssue(event, isDeleted);

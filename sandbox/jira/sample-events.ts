@@ -2,7 +2,7 @@ import type { JsonObject } from '../../src/platform/json';
 import { DEMO_PROJECT, type Jira } from './jira';
 import { DEVELOPER } from './people';
 
-// Product events in the shapes that Forge documents, for the demo, the tests and the benchmarks.
+// Product events in the shapes that Forge documents and live apps report, for the demo, the tests and the benchmarks.
 
 export function jiraTime(epochMs: number): string {
   return new Date(epochMs).toISOString().replace('Z', '+0000');
@@ -90,8 +90,49 @@ export function issueCommented(number: number, at: number, text: string, created
     body,
     created: jiraTime(createdAt),
     updated: jiraTime(at),
+    jsdPublic: true,
   };
   return productEvent('avi:jira:commented:issue', at, { issue: sampleIssue(number, at), comment });
+}
+
+/** Comes beside `issueCommented`, for an edit as for a new comment. */
+export function commentMentioned(commented: JsonObject, accountId: string): JsonObject {
+  return { ...commented, eventType: 'avi:jira:mentioned:comment', mentionedAccountIds: [accountId] };
+}
+
+export function fileAttached(number: number, at: number, fileName: string): JsonObject {
+  const attachment = {
+    id: String(at),
+    issueId: String(10_000 + number),
+    projectId: DEMO_PROJECT.id,
+    fileName,
+    createDate: new Date(at).toISOString().replace('T', ' ').replace('Z', ''),
+    size: '18220',
+    mimeType: 'text/plain',
+    author: { accountId: DEVELOPER },
+  };
+  return productEvent('avi:jira:created:attachment', at, { attachment });
+}
+
+export function issuesLinked(source: number, destination: number, at: number): JsonObject {
+  return productEvent('avi:jira:created:issuelink', at, {
+    id: String(at),
+    sourceIssueId: String(10_000 + source),
+    destinationIssueId: String(10_000 + destination),
+    sourceProjectId: DEMO_PROJECT.id,
+    destinationProjectId: DEMO_PROJECT.id,
+    issueLinkType: { id: '10000', name: 'Blocks', inward: 'is blocked by', outward: 'blocks' },
+  });
+}
+
+export function sprintStarted(number: number, at: number): JsonObject {
+  const sprint = { id: String(number), name: `Sprint ${number}`, state: 'active', originBoardId: '4' };
+  return productEvent('avi:jira-software:started:sprint', at, { sprint });
+}
+
+/** An account keeps its id however often it is added and removed. */
+export function userEvent(verb: 'created' | 'deleted', accountId: string, at: number): JsonObject {
+  return productEvent(`avi:jira:${verb}:user`, at, { user: { accountId } });
 }
 
 /** The event with other values for some of its issue's fields. */

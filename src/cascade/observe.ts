@@ -1,3 +1,4 @@
+import type { IndexEntry } from '../model/cascade';
 import type { MessageObserver } from '../model/feature';
 import type { JobKind } from '../model/job';
 import { chunk } from '../platform/collections';
@@ -7,6 +8,7 @@ import { insertJobs } from '../store/jobs';
 import { READ_BYTES } from '../store/statement';
 import { entriesInHead, entriesInPayload, kindInPayload, type PayloadHead } from './entries';
 import { ensureIndex, wantsCascade } from './keep-index';
+import { entriesOfMerge } from './merged-versions';
 import { indexEntries } from './report-deletions';
 
 /** Indexes what the heads tell, and leaves the reading of payloads to a job. */
@@ -36,7 +38,14 @@ export const readPayloadsJob: JobKind<PayloadHead[]> = {
   name: 'cascade.read_payloads',
   async step({ input: heads }) {
     const payloads = await selectPayloads(heads);
-    await indexEntries(heads.flatMap((head) => entriesInPayload(head, payloads.get(head.id) ?? '{}')));
+    const entries: IndexEntry[] = [];
+    for (const head of heads) {
+      const payload = payloads.get(head.id) ?? '{}';
+      entries.push(
+        ...(head.type === 'version.merged' ? await entriesOfMerge(head, payload) : entriesInPayload(head, payload)),
+      );
+    }
+    await indexEntries(entries);
     return {};
   },
 };

@@ -1,6 +1,6 @@
 import type { Endpoint } from '../model/endpoint';
-import type { MessageHead } from '../model/message';
-import { REPORTED_WITHIN } from '../transform/jira-format';
+import { MENTION_IN_EDIT, type MessageHead, OPT_IN_TYPES } from '../model/message';
+import { reportedWithin } from '../transform/jira-format';
 
 export function coversType(subscription: string, type: string): boolean {
   return subscription.endsWith('*') ? type.startsWith(subscription.slice(0, -1)) : subscription === type;
@@ -16,8 +16,8 @@ function subscribesTo({ eventTypes }: Endpoint, type: string): boolean {
 }
 
 /** A receiver written for Jira expects one request for one change, and none of Hookline's own events. */
-function wouldSurpriseJiraReceiver(endpoint: Endpoint, { type, source }: MessageHead): boolean {
-  const whole = REPORTED_WITHIN.get(type);
+function wouldSurpriseJiraReceiver(endpoint: Endpoint, { type, source, tiebreak }: MessageHead): boolean {
+  const whole = reportedWithin(type, tiebreak === MENTION_IN_EDIT);
   return whole ? subscribesTo(endpoint, whole) : source === 'hookline' && !namesType(endpoint, type);
 }
 
@@ -29,6 +29,8 @@ export function mismatchOf(endpoint: Endpoint, message: MessageHead): Mismatch |
   if (message.exceptEndpointId === endpoint.id) return 'addressed elsewhere';
   const { channels, options } = endpoint;
   if (!subscribesTo(endpoint, message.type)) return 'type';
+  if (message.source === 'jira' && OPT_IN_TYPES.includes(message.type) && !namesType(endpoint, message.type))
+    return 'type';
   if (options.format === 'jira' && wouldSurpriseJiraReceiver(endpoint, message)) return 'type';
   if (message.source === 'cascade' && !options.cascadeDeletes) return 'cascade';
   if (channels && !channels.some((channel) => message.channels?.includes(channel))) return 'channel';

@@ -8,8 +8,8 @@ const familyOf = (type: string): string => type.split('.', 1)[0]?.toLowerCase() 
 /** `batch` is the type of a request that carries several events. */
 const SITE_FAMILIES = new Set(['batch', ...CATALOG.map(({ type }) => familyOf(type))]);
 
-/** Too common in other systems' events to reserve whole. */
-const SHARED_FAMILIES = new Set(['test', 'user']);
+/** Other systems' events may already use these, so they are not reserved whole. */
+const SHARED_FAMILIES = new Set(['test', 'user', 'issue_property']);
 
 /** A whole family is the site's, since an endpoint can subscribe to one and the catalog grows. */
 export function isSiteType(type: string): boolean {

@@ -4,6 +4,7 @@ const PLAIN_EVENTS: [product: string, forgeNoun: string, noun: string, verbs: st
   ['jira', 'issue', 'issue', ['created', 'updated', 'deleted', 'assigned', 'mentioned']],
   ['jira', 'comment', 'comment', ['mentioned', 'deleted']],
   ['jira', 'issuelink', 'issue_link', ['created', 'deleted']],
+  ['jira', 'issue-property', 'issue_property', ['set', 'deleted']],
   ['jira', 'worklog', 'worklog', ['created', 'updated', 'deleted']],
   ['jira', 'attachment', 'attachment', ['created', 'deleted']],
   ['jira', 'project', 'project', ['created', 'updated', 'deleted', 'archived', 'unarchived', 'restored']],
@@ -44,6 +45,11 @@ export function timeAt(root: unknown, ...path: string[]): number | undefined {
   if (text === undefined) return undefined;
   const time = /^\d+$/.test(text) ? Number(text) : Date.parse(text);
   return time > 0 && time <= LATEST_TIME ? time : undefined;
+}
+
+export function isEdit(comment: unknown): boolean {
+  const [created, updated] = [timeAt(comment, 'created'), timeAt(comment, 'updated')];
+  return created !== undefined && updated !== undefined && updated > created;
 }
 
 export function isStatusChange(item: unknown): boolean {

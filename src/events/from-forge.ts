@@ -1,12 +1,15 @@
-import { JIRA_APP_ID, type MessageHead, type NewMessage } from '../model/message';
+import { JIRA_APP_ID, MENTION_IN_EDIT, type MessageHead, type NewMessage } from '../model/message';
 import { derivedId } from '../platform/ids';
 import { isObject, type JsonObject, listAt, textAt, valueAt } from '../platform/json';
 import { clip, wireBytes } from '../platform/text';
 import { isoTime } from '../platform/time';
-import { isStatusChange, TYPE_OF_FORGE_EVENT, timeAt } from './forge-events';
+import { isEdit, isStatusChange, TYPE_OF_FORGE_EVENT, timeAt } from './forge-events';
 import { identityOf } from './identity';
 
-/** Never refuses: missing fields are done without, unknown ones are kept, and an unknown event is stored with the cause. */
+/**
+ * Never refuses: missing fields are done without, unknown ones are kept, and an unknown event is stored with the cause.
+ * It throws only when SQL fails, which `identityOf` may ask.
+ */
 export async function messagesFromForgeEvent(event: JsonObject, triggeredAt: number): Promise<NewMessage[]> {
   const { eventType, timestamp: _timestamp, selfGenerated: _selfGenerated, ...fields } = event;
   const data = withIssuetype(fields);
@@ -17,23 +20,22 @@ export async function messagesFromForgeEvent(event: JsonObject, triggeredAt: num
       ? 'comment.updated'
       : (knownType ?? clip(String(eventType), 256));
   const occurredAt = timestamp ?? ownTime(type, data) ?? triggeredAt;
-  const changelogId = Number(textAt(data, 'changelog', 'id'));
-  const identity = identityOf(type, data, timestamp, triggeredAt);
+  const identity = await identityOf(type, data, timestamp, triggeredAt);
 
   const toMessage = (messageType: string, messageData: JsonObject): NewMessage => {
     const payload = JSON.stringify({
       type: messageType,
       timestamp: isoTime(occurredAt),
-      data: withoutSite(messageData),
+      data: withFilename(withoutSite(messageData)),
     });
     return {
       id: derivedId('msg', messageType, ...identity),
       appId: JIRA_APP_ID,
       source: 'jira',
       type: messageType,
-      ...placeOf(data),
+      ...placeOf(type.startsWith('issue_property.') ? withIssueAndProject(data) : data),
       occurredAt,
-      tiebreak: Number.isSafeInteger(changelogId) ? changelogId : 0,
+      tiebreak: tiebreakOf(type, data),
       receivedAt: Date.now(),
       bytes: wireBytes(payload),
       payload,
@@ -55,9 +57,21 @@ function withIssuetype(data: JsonObject): JsonObject {
   return { ...data, issue: { ...(data.issue as JsonObject), fields: { ...fields, issuetype: fields.issueType } } };
 }
 
-function isEdit(comment: unknown): boolean {
-  const [created, updated] = [timeAt(comment, 'created'), timeAt(comment, 'updated')];
-  return created !== undefined && updated !== undefined && updated > created;
+/** Forge says `fileName`. Receivers get Jira's usual spelling as well. */
+function withFilename(data: JsonObject): JsonObject {
+  const { attachment } = data;
+  return isObject(attachment) ? { ...data, attachment: { filename: attachment.fileName, ...attachment } } : data;
+}
+
+/** Forge does not document a property's event. It may hold the issue, as a comment's does, or ids, as a link's. */
+function withIssueAndProject(data: JsonObject): JsonObject {
+  return { issue: { id: data.issueId, key: data.issueKey }, project: { id: data.projectId }, ...data };
+}
+
+function tiebreakOf(type: string, data: JsonObject): number {
+  if (type === 'comment.mentioned') return isEdit(data.comment) ? MENTION_IN_EDIT : 0;
+  const changelogId = Number(textAt(data, 'changelog', 'id'));
+  return Number.isSafeInteger(changelogId) ? changelogId : 0;
 }
 
 function ownTime(type: string, data: JsonObject): number | undefined {

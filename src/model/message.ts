@@ -54,3 +54,9 @@ export interface NewMessage extends MessageHead {
   /** Why it is kept without being routed. */
   problem?: string;
 }
+
+/** Jira's events that go only to those who name them. Apps write properties often, and few receivers want that. */
+export const OPT_IN_TYPES: readonly string[] = ['issue_property.set', 'issue_property.deleted'];
+
+/** The `tiebreak` of a mention that an edit of a comment made. Routing, which reads no payload, tells it by this. */
+export const MENTION_IN_EDIT = 1;

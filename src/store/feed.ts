@@ -1,4 +1,5 @@
-import { and, asc, desc, eq, gt, gte, isNull, lt, lte, min, ne, sql } from 'drizzle-orm';
+import { and, asc, desc, eq, gt, gte, isNull, lt, lte, min, ne, notInArray, or, type SQL, sql } from 'drizzle-orm';
+import { OPT_IN_TYPES } from '../model/message';
 import { db, rowsChanged } from './db';
 import { hasTraits, type MessageFilter, type MessageSummary, messageSummaryColumns, within } from './log';
 import { feed } from './schema/api';
@@ -75,6 +76,13 @@ export interface FeedFilter extends MessageFilter {
 
 export type FeedEntry = MessageSummary & { position: number };
 
+/** As for an endpoint, asking for everything does not include these. */
+function isNamedIfOptIn({ types = [] }: FeedFilter): SQL | undefined {
+  const named = types.filter((type) => type !== '*');
+  const isUsual = or(ne(messages.source, 'jira'), notInArray(messages.type, [...OPT_IN_TYPES]));
+  return named.length > 0 ? or(isUsual, hasTraits({ types: named })) : isUsual;
+}
+
 export function selectFeedEntries(
   { after, upTo }: { after: number; upTo: number },
   filter: FeedFilter,
@@ -91,6 +99,7 @@ export function selectFeedEntries(
         filter.appId === undefined ? undefined : eq(messages.appId, filter.appId),
         within(feed.receivedAt, filter),
         hasTraits(filter),
+        isNamedIfOptIn(filter),
       ),
     )
     .orderBy(asc(feed.position))

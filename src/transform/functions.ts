@@ -53,7 +53,7 @@ const DESCRIBE = String.raw`
 const textOf = (value) => (typeof value === 'string' || typeof value === 'number' ? String(value) : '');
 const listOf = (value) => (Array.isArray(value) ? value.filter(Boolean) : []);
 const labelOf = (thing) =>
-  [thing?.key, thing?.fields?.summary ?? thing?.summary ?? thing?.name ?? thing?.filename ?? thing?.host]
+  [thing?.key, thing?.fields?.summary ?? thing?.summary ?? thing?.name ?? thing?.filename ?? thing?.fileName ?? thing?.host]
     .map(textOf).filter(Boolean).join(' ');
 function describe(event) {
   const type = textOf(event?.type) || 'event';

@@ -1,16 +1,15 @@
 // An event as Jira's admin webhooks would send it. Pure.
-import { isStatusChange } from '../events/forge-events';
+import { isEdit, isStatusChange } from '../events/forge-events';
 import type { Envelope } from '../model/message';
 import { isObject, type JsonObject, listAt, textAt, valueAt } from '../platform/json';
+import { asInJira, firstChangelog } from './jira-members';
 import { toWikiMarkup } from './wiki-markup';
 
-/** Types that Jira reports only as part of another event. */
-export const REPORTED_WITHIN: ReadonlyMap<string, string> = new Map([
-  ['issue.transitioned', 'issue.updated'],
-  ['issue.assigned', 'issue.updated'],
-  ['issue.mentioned', 'issue.updated'],
-  ['comment.mentioned', 'comment.created'],
-]);
+/** The event as part of which Jira reports this one, if it does. Forge reports a mention for a comment's edit too. */
+export function reportedWithin(type: string, isCommentEdited: boolean): string | undefined {
+  if (type === 'comment.mentioned') return isCommentEdited ? 'comment.updated' : 'comment.created';
+  return ['issue.transitioned', 'issue.assigned', 'issue.mentioned'].includes(type) ? 'issue.updated' : undefined;
+}
 
 const IRREGULAR_NAMES: ReadonlyMap<string, string> = new Map([
   ['project.restored', 'project_restored_deleted'],
@@ -19,7 +18,8 @@ const IRREGULAR_NAMES: ReadonlyMap<string, string> = new Map([
   ['version.unarchived', 'jira:version_updated'],
 ]);
 
-const JIRA_NOUN = /^(issue|comment|issue_link|worklog|attachment|project|version|component|user|sprint|board)\./;
+const JIRA_NOUN =
+  /^(issue|comment|issue_link|issue_property|worklog|attachment|project|version|component|user|sprint|board)\./;
 /** Forge's names for what Jira's webhooks leave out or put elsewhere, and Hookline's own additions. */
 const DROPPED = ['site', 'atlassianId', 'jiraEventTypeName', 'associatedUsers', 'associatedStatuses', 'transition'];
 const REST_URL = /^https:\/\/[^/]+(?:\/ex\/jira\/[^/]+)?\/rest\/api\/3\//;
@@ -55,9 +55,11 @@ export function namelessAccountsIn(event: Envelope): string[] {
 }
 
 export function toJiraBody(event: Envelope, users: ReadonlyMap<string, JsonObject>): JsonObject {
-  const type = REPORTED_WITHIN.get(event.type) ?? event.type;
-  const api = `${textAt(event.data, 'site', 'url') ?? ''}/rest/api/2/`;
-  const members = rewritten(membersOf(event), (value, key) => {
+  const type = reportedWithin(event.type, isEdit(event.data.comment)) ?? event.type;
+  const site = textAt(event.data, 'site', 'url') ?? '';
+  const api = `${site}/rest/api/2/`;
+  const given = JIRA_NOUN.test(type) ? asInJira(membersOf(event), site) : membersOf(event);
+  const members = rewritten(given, (value, key) => {
     if (isObject(value) && value.type === 'doc' && Array.isArray(value.content)) return toWikiMarkup(value);
     if (key === 'self' && typeof value === 'string') return value.replace(REST_URL, api);
     if (!isNameless(value)) return undefined;
@@ -69,6 +71,7 @@ export function toJiraBody(event: Envelope, users: ReadonlyMap<string, JsonObjec
     webhookEvent: webhookEventOf(type),
     ...(type.startsWith('issue.') ? { issue_event_type_name: issueEventOf(type, event.data) } : {}),
     ...(type.startsWith('issue_link.') ? { issueLink: asIssueLink(members) } : withLinks(members, api)),
+    ...(type === 'issue.created' ? { changelog: asChangelog(members.changelog ?? firstChangelog(members.issue)) } : {}),
     ...(type === 'issue.updated' ? { changelog: asChangelog(members.changelog) } : {}),
   };
 }

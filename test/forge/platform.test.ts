@@ -27,7 +27,7 @@ test("an answer that the proxy made up is logged as the fault it stands for, and
   await site.emit(issueCreated(1, site.now(), { summary: 'é 日本' }));
   await site.run(MINUTE);
   expect((await Promise.all(hooks.map((hook) => hook.attempts()))).flat()).toMatchObject([
-    { responseStatusCode: 0, response: '', cause: 'The host name did not resolve (ERR_DNS_FAIL).' },
+    { responseStatusCode: 0, cause: 'The host name did not resolve (ERR_DNS_FAIL).' },
     { responseStatusCode: 0, cause: 'The receiver refused the connection (ERR_CONNECT_FAIL).' },
     { responseStatusCode: 0, cause: expect.stringContaining('closed the connection without answering') },
     { responseStatusCode: 503, response: 'Back at ten. é', cause: 'The receiver answered 503.' },

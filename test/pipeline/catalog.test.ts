@@ -27,7 +27,7 @@ test('the manifest subscribes to exactly the Forge events that the app knows', (
 
 test("every Jira type is emitted from Forge's event, in the shape of its schema", async () => {
   const site = await startSite();
-  const hook = await site.endpoint({ options: { coalesce: null } });
+  const hook = await site.endpoint({ eventTypes: ['*', 'issue_property.*'], options: { coalesce: null } });
   await site.emit(
     JIRA_EVENTS.map(({ type, example }) => {
       const { site: _site, transition: _transition, ...fields } = example.data;

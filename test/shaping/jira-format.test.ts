@@ -161,6 +161,7 @@ test("every Jira event has one of Jira's names", () => {
       ...['issuelink', 'attachment'].flatMap((prefix) => family(prefix, 'created deleted')),
       ...family('project', `${usual} soft_deleted restored_deleted archived restored_archived`),
       ...family('jira:version', `${usual} released unreleased moved merged`),
+      ...family('issue_property', 'set deleted'),
       ...family('sprint', `${usual} started closed`),
       ...family('board', `${usual} configuration_changed`),
     ]),

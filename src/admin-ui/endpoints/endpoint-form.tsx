@@ -64,7 +64,7 @@ function Fields({ endpoint, types, options }: FieldsProps): ReactNode {
       <MultiSelectField
         label="Events"
         placeholder="All events"
-        help="Leave it empty to send every event."
+        help="Leave it empty to send every event but those of issue properties."
         choices={eventChoices(types)}
         {...draft.field('eventTypes')}
       />

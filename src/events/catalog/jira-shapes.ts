@@ -69,6 +69,7 @@ export const comment = (updated = JIRA_TIME): Field =>
       }),
       created: text(JIRA_TIME),
       updated: text(updated),
+      jsdPublic: flag(true),
     },
   );
 
@@ -78,7 +79,15 @@ export const issueLink: Fields = {
   destinationIssueId: optional(id('10043')),
   sourceProjectId: optional(id('10000')),
   destinationProjectId: optional(id('10000')),
-  issueLinkType: optional(partial({}, { id: id('10000'), name: text('Blocks') })),
+  issueLinkType: optional(
+    partial({}, { id: id('10000'), name: text('Blocks'), inward: text('is blocked by'), outward: text('blocks') }),
+  ),
+};
+
+/** Forge does not document these events, so every member is a guess from Jira's own webhooks. */
+export const issueProperty: Fields = {
+  issue: optional(issue),
+  property: optional(partial({}, { key: text('deployment'), value: anything({ stage: 'production' }) })),
 };
 
 export const worklog = partial(
@@ -95,7 +104,16 @@ export const worklog = partial(
 
 export const attachment = partial(
   { id: id('60008') },
-  { issueId: id('10042'), filename: text('trace.log'), mimeType: text('text/plain'), size: id('18220'), author: user },
+  {
+    issueId: id('10042'),
+    projectId: id('10000'),
+    fileName: text('trace.log'),
+    filename: text('trace.log'),
+    createDate: text('2026-03-02 09:30:00.000'),
+    mimeType: text('text/plain'),
+    size: id('18220'),
+    author: user,
+  },
 );
 
 export const version = partial(

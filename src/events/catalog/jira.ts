@@ -73,6 +73,10 @@ export const JIRA_EVENTS: CatalogEntry[] = [
     created: 'Two issues were linked.',
     deleted: 'A link between issues was removed.',
   }),
+  ...family('issue_property', jira.issueProperty, {
+    set: "An app or a script set one of an issue's properties. Sent only to endpoints that name this type or its family.",
+    deleted: "One of an issue's properties was deleted. Sent only to endpoints that name this type or its family.",
+  }),
   ...family(
     'worklog',
     { worklog: jira.worklog },
@@ -112,7 +116,7 @@ export const JIRA_EVENTS: CatalogEntry[] = [
       archived: 'A version was archived.',
       unarchived: 'A version was taken out of the archive.',
       moved: "A version changed its place in the project's list.",
-      merged: 'A version was merged into another.',
+      merged: 'Two versions were merged into one.',
     },
   ),
   entry('version.deleted', 'A version was deleted.', {
