@@ -3,6 +3,7 @@ import { groupBy } from '../platform/collections';
 import { logFault } from '../platform/log';
 import { SECOND } from '../platform/time';
 import { type Claimed, loadContent } from '../store/claim';
+import { unpackText } from '../store/schema/packed-text';
 import { settleDeliveries } from '../store/settle';
 import { type Assignment, PAYLOAD_GONE, webhookIdOf } from './assignment';
 import { CredentialCache } from './credentials';
@@ -69,11 +70,13 @@ export class Dispatcher {
 
   /** Here and in `send`, what needs Jira is a task of its own, so that the rest do not wait for its answer. */
   screen(assignments: Assignment[]): void {
+    unpackClaimed(assignments);
     for (const task of groupBy(assignments, isScreenedByJira).values())
       this.#start(task, async () => this.report(await screen(task)));
   }
 
   send(assignments: Assignment[]): void {
+    unpackClaimed(assignments);
     const byReadiness = groupBy(assignments, ({ row }) => row.prepared);
     this.#sendPrepared(byReadiness.get(true) ?? []);
     for (const task of groupBy(byReadiness.get(false) ?? [], isEnrichedByJira).values()) {
@@ -144,4 +147,9 @@ export class Dispatcher {
         if (this.#outcomes.length > 0 || this.#inFlight.size === 0) this.onOutcome();
       });
   }
+}
+
+/** The claim reads a payload in an expression, which passes by the column's own unpacking. */
+function unpackClaimed(assignments: Assignment[]): void {
+  for (const { row } of assignments) if (row.content !== null && !row.hasOwnBody) row.content = unpackText(row.content);
 }

@@ -1,14 +1,15 @@
 import type { Endpoint } from '../model/endpoint';
 import type { MessageHead } from '../model/message';
-import { derivedId } from '../platform/ids';
+import { derivedId, isShortId, shortDerivedId } from '../platform/ids';
 import { SECOND } from '../platform/time';
 import type { NewDelivery } from '../store/inbox';
 import { nextStage } from './stages';
 
 export const ENDPOINT_DISABLED = 'The endpoint was disabled.';
 
+/** An endpoint made by version 0.1.0 has a long id and keeps long ones: a second id for a delivery would send it again. */
 export function deliveryIdOf(messageId: string, endpointId: string): string {
-  return derivedId('dlv', messageId, endpointId);
+  return (isShortId(endpointId) ? shortDerivedId : derivedId)('dlv', messageId, endpointId);
 }
 
 /** A disabled endpoint gets its deliveries too, as failed, so that recovering it sends what it missed. */

@@ -1,9 +1,10 @@
 // What each way of ending a lease does to a delivery. All pure, but for the clock and the jitter.
 import type { AttemptOutcome, DeliveryState } from '../model/delivery';
 import type { Endpoint } from '../model/endpoint';
-import { derivedId } from '../platform/ids';
+import { timedDerivedId } from '../platform/ids';
 import { MINUTE } from '../platform/time';
 import type { Claimed } from '../store/claim';
+import { withoutImpliedHeaders } from '../store/schema/compact-request';
 import type { AttemptRow } from '../store/schema/pipeline';
 import type { Settlement } from '../store/settle';
 import { askedDelay, retryDelay } from './retry-policy';
@@ -92,8 +93,8 @@ export function interrupted(row: Claimed): Outcome {
 
 /** One attempt a lease, so writing it twice, or after the real one, adds nothing. */
 function attemptOf(row: Claimed, outcome: AttemptOutcome, sent: Partial<Sent>): AttemptRow {
-  return {
-    id: derivedId('atmpt', row.id, row.leaseToken),
+  return withoutImpliedHeaders({
+    id: timedDerivedId('atmpt', row.createdAt, row.id, row.leaseToken),
     deliveryId: row.id,
     messageId: row.messageId,
     endpointId: row.endpointId,
@@ -105,5 +106,5 @@ function attemptOf(row: Claimed, outcome: AttemptOutcome, sent: Partial<Sent>): 
     response: sent.response ?? '',
     cause: sent.cause ?? null,
     request: sent.request ?? null,
-  };
+  });
 }

@@ -1,6 +1,6 @@
 import { backfillOnOptIn } from '../cascade/manage';
 import { DEFAULT_OPTIONS, type Endpoint, type EndpointSettings } from '../model/endpoint';
-import { randomId } from '../platform/ids';
+import { shortRandomId } from '../platform/ids';
 import { wakeWorker } from '../platform/queue';
 import { Refusal } from '../platform/refusal';
 import {
@@ -45,7 +45,7 @@ export async function getEndpoint(appId: string, idOrUid: string): Promise<Endpo
 export async function createEndpoint(appId: string, input: NewEndpointInput): Promise<Endpoint> {
   if ((await countEndpoints()) >= MAX_ENDPOINTS)
     throw new Refusal('conflict', `A site may have at most ${MAX_ENDPOINTS} endpoints.`);
-  const id = randomId('ep');
+  const id = shortRandomId('ep');
   const settings = withChanges(BLANK_SETTINGS, input);
   await checkReferences(DEFAULT_OPTIONS, settings.options);
   try {

@@ -14,6 +14,31 @@ export function randomId(prefix: string): string {
   return `${prefix}_${randomBytes(ID_DIGITS / 2).toString('hex')}`;
 }
 
+// The log repeats these three kinds of id in every row and index, so they are in base 62, and no longer than they need be.
+
+/** 59 bits, among a site's few thousand endpoints. */
+export function shortRandomId(prefix: string): string {
+  return `${prefix}_${base62(randomBytes(32), 10)}`;
+}
+
+/** 71 bits, among the million deliveries that a log can hold. */
+export function shortDerivedId(prefix: string, ...parts: string[]): string {
+  return `${prefix}_${base62(digestOf(parts), 12)}`;
+}
+
+/** Sorts by the time, so that new rows go to the table's end and fill its pages. 53 bits within a millisecond. */
+export function timedDerivedId(prefix: string, time: number, ...parts: string[]): string {
+  return `${prefix}_${time.toString(36)}${base62(digestOf(parts), 9)}`;
+}
+
+export function isShortId(id: string): boolean {
+  return id.length < ID_DIGITS;
+}
+
+const digestOf = (parts: string[]): Buffer => createHash('sha256').update(JSON.stringify(parts)).digest();
+
+const base62 = (bytes: Buffer, digits: number): string => bytes.toString('base64').replace(/\W/g, '').slice(0, digits);
+
 export function newToken(): string {
   return randomBytes(12).toString('hex');
 }

@@ -5,8 +5,8 @@ import { describeError, logFault } from './log';
 
 const QUEUE_KEY = 'hookline-events';
 
-/** With no event, the queue event only wakes a worker. */
-export type QueueBody = { event?: Record<string, unknown>; triggeredAt?: number };
+/** With no event, the queue event only wakes a worker, which `migrates` first if asked to. */
+export type QueueBody = { event?: Record<string, unknown>; triggeredAt?: number; migrates?: true };
 
 export interface PushFailure {
   /** The minute's quota is spent, which is usual in a burst. Any other failure is logged. */

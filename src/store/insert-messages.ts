@@ -2,6 +2,7 @@
 import type { NewMessage } from '../model/message';
 import { wireBytes } from '../platform/text';
 import { inBatches } from './bounded';
+import { packText, plainText } from './schema/packed-text';
 import { CONTROL_ID, learnSite } from './site';
 import { ERRNO, hasErrno, type Parameter, runStatement, WRITE_BYTES } from './statement';
 
@@ -32,12 +33,16 @@ const COLUMNS: Record<string, (message: Inserted) => Parameter | undefined> = {
   problem: (m) => m.problem,
   content_type: (m) => m.contentType,
   bytes: (m) => m.bytes,
-  payload: (m) => (m.source === 'api' ? m.payload : openedForSite(m.payload)),
 };
 
-const PLACEHOLDERS = '?, '.repeat(Object.keys(COLUMNS).length - 1);
-/** The statement itself adds the site, which spares every event a lookup. */
-const PAYLOAD_WITH_SITE = `concat(?, (select site from control where id = ${CONTROL_ID}), '}}')`;
+const NAMES = [...Object.keys(COLUMNS), 'saved_bytes', 'payload'];
+const PLACEHOLDERS = '?, '.repeat(NAMES.length - 1);
+
+/** The statement itself adds the site, which spares every event a lookup. It is null, and refused, if no row matches. */
+const withSite = (condition = ''): string =>
+  `concat(?, (select site from control where id = ${CONTROL_ID}${condition}), '}}')`;
+/** About what that adds. */
+const SITE_BYTES = 100;
 
 function openedForSite(envelope: string): string {
   const open = envelope.slice(0, -2);
@@ -64,8 +69,8 @@ export function insertForRouting(newMessages: NewMessage[]): Promise<void> {
 /** Stores one queue event's messages, whose routing the caller sees to. False, with none stored, for a duplicate. */
 export async function insertAsRouted(newMessages: NewMessage[]): Promise<boolean> {
   try {
-    await insertRows(
-      newMessages.map((message) => toRow({ ...message, state: 'routed' })),
+    await insertBatch(
+      newMessages.map((message) => ({ ...message, state: 'routed' })),
       '',
     );
     return true;
@@ -75,35 +80,47 @@ export async function insertAsRouted(newMessages: NewMessage[]): Promise<boolean
   }
 }
 
+async function insertAll(newMessages: NewMessage[], onDuplicate: string): Promise<void> {
+  const sizeOf = (message: NewMessage): number => wireBytes(toRow(message, false));
+  await inBatches(newMessages, { rows: 1000, bytes: WRITE_BYTES, sizeOf }, (batch) => insertBatch(batch, onDuplicate));
+}
+
+/** The first try is refused for a while after an upgrade (see `control.packsFrom`), the second until the site is known. */
+async function insertBatch(batch: Inserted[], onDuplicate: string): Promise<void> {
+  const insert = (packs: boolean): Promise<unknown> => {
+    const rows = batch.map((message) => toRow(message, packs));
+    return runStatement(
+      `insert into messages (${NAMES.join(', ')}) values ${rows.map((row) => row.text).join(', ')} ${onDuplicate}`,
+      rows.flatMap((row) => row.params),
+    );
+  };
+  for (const packs of [true, false]) {
+    try {
+      await insert(packs);
+      return;
+    } catch (error) {
+      if (!hasErrno(error, ERRNO.nullRefused)) throw error;
+    }
+  }
+  await learnSite();
+  await insert(false);
+}
+
 interface Row {
   text: string;
   params: Parameter[];
 }
 
-function toRow(message: Inserted): Row {
-  return {
-    text: `(${PLACEHOLDERS}${message.source === 'api' ? '?' : PAYLOAD_WITH_SITE})`,
-    params: Object.values(COLUMNS).map((column) => column(message) ?? null),
-  };
-}
-
-async function insertAll(newMessages: NewMessage[], onDuplicate: string): Promise<void> {
-  await inBatches(newMessages.map(toRow), { rows: 1000, bytes: WRITE_BYTES, sizeOf: wireBytes }, (rows) =>
-    insertRows(rows, onDuplicate),
-  );
-}
-
-async function insertRows(rows: Row[], onDuplicate: string): Promise<void> {
-  const insert = (): Promise<unknown> =>
-    runStatement(
-      `insert into messages (${Object.keys(COLUMNS).join(', ')}) values ${rows.map((row) => row.text).join(', ')} ${onDuplicate}`,
-      rows.flatMap((row) => row.params),
-    );
-  try {
-    await insert();
-  } catch (error) {
-    if (!hasErrno(error, ERRNO.nullRefused)) throw error;
-    await learnSite();
-    await insert();
-  }
+/** Only the site's own events are packed: the dictionary is made for them. */
+function toRow(message: Inserted, packs: boolean): Row {
+  const row = (payload: string, ...params: Parameter[]): Row => ({
+    text: `(${PLACEHOLDERS}${payload})`,
+    params: [...Object.values(COLUMNS).map((column) => column(message) ?? null), ...params],
+  });
+  if (message.source === 'api') return row('?', 0, plainText(message.payload));
+  const plain = openedForSite(message.payload);
+  const packed = packs && packText(plain);
+  if (!packed || packed.length >= Buffer.byteLength(plain)) return row(withSite(), 0, plain);
+  const savedBytes = Math.max(0, message.bytes - packed.length - SITE_BYTES);
+  return row(withSite(' and packs_from <= ?'), savedBytes, packed, Date.now());
 }

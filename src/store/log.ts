@@ -3,6 +3,7 @@ import { and, between, type Column, eq, getTableColumns, gt, inArray, lt, or, ty
 import type { AttemptOutcome } from '../model/delivery';
 import { db, hasIdOf } from './db';
 import { fitPage, type Page, type PageRequest, selectPage } from './paging';
+import { withImpliedHeaders } from './schema/compact-request';
 import { type AttemptRow, attempts, type DeliveryRow, deliveries, type MessageRow, messages } from './schema/pipeline';
 
 export type MessageSummary = Omit<MessageRow, 'payload'>;
@@ -85,11 +86,11 @@ export function selectDeliveriesOfMessage(messageId: string): Promise<DeliverySu
 /** The exact bytes that a delivery sends; nothing until they are fixed. */
 export async function selectSentBody(deliveryId: string): Promise<string | undefined> {
   const [row] = await db
-    .select({ body: sql<string>`coalesce(${deliveries.body}, ${messages.payload})`.as('sent') })
+    .select({ body: deliveries.body, payload: messages.payload })
     .from(deliveries)
     .innerJoin(messages, eq(messages.id, deliveries.messageId))
     .where(and(eq(deliveries.id, deliveryId), eq(deliveries.prepared, true)));
-  return row?.body;
+  return row?.body ?? row?.payload;
 }
 
 export interface AttemptFilter extends MessageFilter {
@@ -124,11 +125,11 @@ export async function selectAttemptPage(filter: AttemptFilter, request: PageRequ
   });
   const page = fitPage(found, request, { keyOf, sizeOf: (row) => row.bytes, bytes: ATTEMPT_PAGE_BYTES });
   const rows = page.rows.length ? await db.select().from(attempts).where(hasIdOf(id, page.rows)) : [];
-  const byId = new Map(rows.map((row) => [row.id, row]));
+  const byId = new Map(rows.map((row) => [row.id, withImpliedHeaders(row)]));
   return { ...page, rows: page.rows.flatMap((row) => byId.get(row.id) ?? []) };
 }
 
 export async function selectAttempt(id: string): Promise<AttemptRow | undefined> {
   const [row] = await db.select().from(attempts).where(eq(attempts.id, id));
-  return row;
+  return row && withImpliedHeaders(row);
 }

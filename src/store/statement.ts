@@ -1,7 +1,7 @@
 import { sql } from '@forge/sql';
 import { SQL_LIMITS } from '../platform/forge-limits';
-import { rootCause } from '../platform/log';
 import { callPatiently, isRateLimited } from '../platform/throttling';
+import { ERRNO, hasErrno, type Refusal } from './errno';
 import { migrate } from './migrate';
 import { noteTiming } from './slow-statement';
 
@@ -11,26 +11,11 @@ export type Parameter = string | number | null;
 export const WRITE_BYTES = Math.floor(SQL_LIMITS.requestBytes * 0.8);
 export const READ_BYTES = Math.floor(SQL_LIMITS.responseBytes * 0.7);
 
-export const ERRNO = {
-  nullRefused: 1048,
-  noColumn: 1054,
-  duplicateKey: 1062,
-  noTable: 1146,
-  deadlock: 1213,
-  quotaSpent: 8252,
-  writeConflict: 9007,
-};
+export { ERRNO, hasErrno };
 
 /** Enough to outlast the minute over which Forge adds up query time. */
 const MOST_TRIES = 36;
 const SAYS_THROTTLED = /rate.?limit|throttl|too.many.requests|(query|execution).time.*(minute|quota)/i;
-
-type Refusal = { code?: string; message?: string; context?: { debug?: { errno?: number } } };
-
-export function hasErrno(error: unknown, ...numbers: number[]): boolean {
-  const errno = (rootCause(error) as Refusal | undefined)?.context?.debug?.errno;
-  return errno !== undefined && numbers.includes(errno);
-}
 
 /**
  * Runs one statement: a list of rows for a read, `{affectedRows}` for a write. It is repeated only when it

@@ -6,6 +6,7 @@ import { logFault } from '../platform/log';
 import { type QueueBody, retryRequest } from '../platform/queue';
 import { Worker } from '../queue/worker';
 import { insertMessages } from '../store/insert-messages';
+import { migrateIfBehind } from '../store/migrate';
 import { FEATURES } from './features';
 
 const FIRST_RETRY_SECONDS = 5;
@@ -14,7 +15,8 @@ const LONGEST_RETRY_SECONDS = 40;
 /** Stores the queue event's Jira event, if it has one, and then does whatever work is due. */
 export function handler({ body, retryContext }: AsyncEvent): Promise<InvocationError | undefined> {
   return withBudget(INVOCATION_LIMITS.longestSeconds, async () => {
-    const { event, triggeredAt = Date.now() } = body as QueueBody;
+    const { event, triggeredAt = Date.now(), migrates } = body as QueueBody;
+    if (migrates) await migrateIfBehind().catch((error) => logFault('migration', error));
     const inHand = event && !retryContext?.retryData?.stored ? await messagesFromForgeEvent(event, triggeredAt) : [];
     try {
       await insertMessages(inHand);

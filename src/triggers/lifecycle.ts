@@ -3,7 +3,7 @@ import { withBudget } from '../platform/budget';
 import { INVOCATION_LIMITS } from '../platform/forge-limits';
 import { logFault } from '../platform/log';
 import { retryRequest } from '../platform/queue';
-import { migrateIfBehind } from '../store/migrate';
+import { migrateInConsumer } from '../store/migrate';
 import { learnSite } from '../store/site';
 
 const RETRY_SECONDS = 60;
@@ -12,7 +12,7 @@ const RETRY_SECONDS = 60;
 export function handler(): Promise<InvocationError | undefined> {
   return withBudget(INVOCATION_LIMITS.shortSeconds, async () => {
     try {
-      if (!(await migrateIfBehind())) return retryRequest(RETRY_SECONDS);
+      if (!(await migrateInConsumer())) return retryRequest(RETRY_SECONDS);
       await learnSite();
       return undefined;
     } catch (error) {

@@ -4,6 +4,7 @@ import { CASCADE_MIGRATIONS } from './cascade';
 import { INBOUND_MIGRATIONS } from './inbound';
 import type { Migration } from './migration';
 import { NOTES_MIGRATIONS } from './notes';
+import { PACKING_MIGRATIONS } from './packing';
 import { PIPELINE_MIGRATIONS } from './pipeline';
 import { PRIVACY_MIGRATIONS } from './privacy';
 import { SCHEDULES_MIGRATIONS } from './schedules';
@@ -21,4 +22,5 @@ export const MIGRATIONS: readonly Migration[] = [
   ...INBOUND_MIGRATIONS,
   ...NOTES_MIGRATIONS,
   ...STATISTICS_MIGRATIONS,
+  ...PACKING_MIGRATIONS,
 ];

@@ -1,9 +1,24 @@
-import { bigint, boolean, int, mediumtext, mysqlTable, text, varchar } from 'drizzle-orm/mysql-core';
+import { bigint, boolean, customType, int, mediumtext, mysqlTable, text, varchar } from 'drizzle-orm/mysql-core';
 import type { AttemptOutcome, DeliveryState, RequestExtras, SentRequest } from '../../model/delivery';
 import type { EndpointSettings, EndpointStatus, Health } from '../../model/endpoint';
 import type { JobStatus } from '../../model/job';
 import type { MessageSource, MessageState, Site } from '../../model/message';
 import { id, json, time, token, word } from './columns';
+import { compactRequest, wholeRequest } from './compact-request';
+import { plainText, unpackText } from './packed-text';
+
+/** SQL sees the stored form: an expression over such a column needs `mapWith` to be read. */
+const packedText = customType<{ data: string; driverData: string }>({
+  dataType: () => 'mediumtext',
+  toDriver: plainText,
+  fromDriver: unpackText,
+});
+
+const sentRequest = customType<{ data: SentRequest; driverData: string }>({
+  dataType: () => 'mediumtext',
+  toDriver: (request) => JSON.stringify(compactRequest(request)),
+  fromDriver: (text) => wholeRequest(JSON.parse(text)),
+});
 
 /** One row. */
 export const control = mysqlTable('control', {
@@ -11,6 +26,8 @@ export const control = mysqlTable('control', {
   site: json<Site>('site'),
   /** When some worker has promised to look for work next. */
   wakeAt: time('wake_at').notNull().default(0),
+  /** Payloads are stored plain before this time, while a worker of a version that cannot unpack them may be running. */
+  packsFrom: time('packs_from').notNull().default(0),
 });
 
 /** One row an event, holding its payload once. Rows in state `new` or `deferred` are the inbox. */
@@ -38,9 +55,11 @@ export const messages = mysqlTable('messages', {
   state: word<MessageState>('state').notNull(),
   problem: text('problem'),
   contentType: varchar('content_type', { length: 255 }),
-  /** The payload's size on the wire, for bounding reads. */
+  /** The unpacked payload's size on the wire, for bounding reads. */
   bytes: int('bytes').notNull(),
-  payload: mediumtext('payload').notNull(),
+  /** How much less than `bytes` the stored payload takes. */
+  savedBytes: int('saved_bytes').notNull().default(0),
+  payload: packedText('payload').notNull(),
 });
 
 export const endpoints = mysqlTable('endpoints', {
@@ -113,7 +132,7 @@ export const attempts = mysqlTable('attempts', {
   response: text('response').notNull(),
   cause: text('cause'),
   /** Null when no request was made. The body is the delivery's. */
-  request: json<SentRequest>('request', 'mediumtext'),
+  request: sentRequest('request'),
 });
 
 /** Work that is done in steps, across invocations. */
