@@ -73,7 +73,7 @@ async function leaveWorkHalfDone({ api, sandbox, now, urlOf }: Site): Promise<ob
 
 /** The app's tables as its migrations made them, and every row, the queue's and KVS's among them. */
 async function statementsOf(database: Database): Promise<string[]> {
-  const statements = MIGRATIONS.map(({ statement }) => statement);
+  const statements = MIGRATIONS.flatMap((migration) => ('statement' in migration ? [migration.statement] : []));
   for (const table of ['__migrations', 'sandbox_ledger'])
     statements.push(String((await selectRows(database, `SHOW CREATE TABLE ${table}`))[0]?.['Create Table']));
   for (const table of await tablesOf(database)) {

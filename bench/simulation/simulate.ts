@@ -1,4 +1,5 @@
 import type { ServerResponse } from 'node:http';
+import { withUnpacked } from '../../sandbox/database/unpacked';
 import type { Fault, PlatformCall } from '../../sandbox/forge/faults';
 import type { Invocation } from '../../sandbox/forge/invocation';
 import { issueCommented, issueCreated, issueDeleted, issueEdited } from '../../sandbox/jira/sample-events';
@@ -159,7 +160,7 @@ class Simulation {
 
   #intercept(call: PlatformCall): Fault | undefined {
     const { kind, path, body, invocation } = call;
-    if (!path.startsWith('/api/v1/secret/')) this.#model.inspect(`a ${kind} call`, body);
+    if (!path.startsWith('/api/v1/secret/')) this.#model.inspect(`a ${kind} call`, withUnpacked(body));
     const fault = this.#mischief.platformFault(call);
     if (kind !== 'http') return fault;
     const name = new URL(path).pathname.slice(1);

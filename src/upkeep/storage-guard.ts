@@ -6,7 +6,7 @@ import { SQL_LIMITS } from '../platform/forge-limits';
 import { withKvs } from '../platform/kvs';
 import { logFault } from '../platform/log';
 import { DAY, HOUR, isoTime } from '../platform/time';
-import { addUpBytes, type LogTable, ROW_BYTES, selectEstimatedBytes } from '../store/storage-use';
+import { addUpPiece, selectEstimatedBytes, selectLastArrival, TEXT_TABLES } from '../store/storage-use';
 import type { LogRange } from '../store/trim-log';
 import type { Pace } from './pace';
 import { trimLog } from './trim-log';
@@ -14,8 +14,6 @@ import { trimLog } from './trim-log';
 const KEY = 'storage-use';
 
 // Shares of Forge's cap.
-/** Below this the database's estimate will do, however stale it is. */
-const MEASURE_ABOVE = 0.25;
 const SUCCESSES = { above: 0.8, downTo: 0.7 };
 /** A full database takes no new events, which is worse than losing the oldest failures. */
 const FAILURES = { above: 0.9, downTo: 0.85 };
@@ -41,15 +39,32 @@ export const storageSchema = z.object({
 
 export type StorageUse = z.output<typeof storageSchema>;
 
-export function lastStorageUse(): Promise<StorageUse | undefined> {
-  return withKvs((store) => store.get<StorageUse>(KEY));
+interface Stored extends StorageUse {
+  /** Changes with any sign of a write, and daily. */
+  fingerprint?: string;
+}
+
+const readStored = (): Promise<Stored | undefined> => withKvs((store) => store.get<Stored>(KEY));
+
+export async function lastStorageUse(): Promise<StorageUse | undefined> {
+  const stored = await readStored();
+  if (!stored) return undefined;
+  const { fingerprint: _fingerprint, ...use } = stored;
+  return use;
 }
 
 /** Keeps Forge SQL below its cap, at the cost of the oldest finished messages. */
 export async function guardStorage(pace: Pace): Promise<void> {
   const limitBytes = storageLimit();
-  const last = await lastStorageUse();
-  const [foundBytes, estimatedBytes] = await measure(limitBytes, last);
+  const last = await readStored();
+  const estimates = await selectEstimatedBytes().catch((error) => logFault("reading the tables' sizes", error));
+  const estimatedBytes = totalOf(estimates ?? new Map());
+  const fingerprint = [estimatedBytes, await selectLastArrival(), Math.floor(Date.now() / DAY)].join();
+  const isIdle = estimatedBytes > 0 && fingerprint === last?.fingerprint;
+  const foundBytes =
+    isIdle && last.usedBytes < SUCCESSES.downTo * limitBytes
+      ? last.usedBytes
+      : await addUp(estimates ?? new Map(), pace);
   const now = Date.now();
   let usedBytes = foundBytes;
   const trim = async (downTo: number, state: LogRange['state'], keepFailuresAfter: number): Promise<number> => {
@@ -72,7 +87,7 @@ export async function guardStorage(pace: Pace): Promise<void> {
   const checkedAt = isoTime(now);
   const lastWarning = isOver ? { at: checkedAt, ...warning } : (last?.lastWarning ?? null);
   await withKvs((store) =>
-    store.set<StorageUse>(KEY, { checkedAt, usedBytes, estimatedBytes, limitBytes, lastWarning }),
+    store.set<Stored>(KEY, { checkedAt, usedBytes, estimatedBytes, limitBytes, lastWarning, fingerprint }),
   );
   if (!isOver) return;
   // One a day, and one more if it comes to removing failures.
@@ -86,16 +101,21 @@ function storageLimit(): number {
   return caps[getAppContext().environmentType.toUpperCase()] ?? SQL_LIMITS.storageBytes.DEVELOPMENT;
 }
 
-/** Nothing is removed on the strength of statistics alone: they would not show what the last run freed. */
-async function measure(limitBytes: number, last: StorageUse | undefined): Promise<[used: number, estimated: number]> {
-  const estimates = await selectEstimatedBytes().catch((error) => logFault("reading the tables' sizes", error));
-  const sizes = estimates ?? new Map<string, number>();
-  const total = (): number => [...sizes.values()].reduce((sum, bytes) => sum + bytes, 0);
-  const estimated = total();
-  if (estimated > 0 && estimated < MEASURE_ABOVE * limitBytes) return [estimated, estimated];
-  const isUnchanged = estimated > 0 && estimated === last?.estimatedBytes;
-  if (isUnchanged && last.usedBytes < SUCCESSES.downTo * limitBytes) return [last.usedBytes, estimated];
-  for (const table of Object.keys(ROW_BYTES) as LogTable[])
-    sizes.set(table, await addUpBytes(table, sizes.get(table) || (last?.usedBytes ?? 0)));
-  return [total(), estimated];
+const totalOf = (sizes: Map<string, number>): number => [...sizes.values()].reduce((sum, bytes) => sum + bytes, 0);
+
+/** The statistics count only for tables with no large texts: they leave those out, and lag behind what was freed. */
+async function addUp(estimates: Map<string, number>, pace: Pace): Promise<number> {
+  const sizes = new Map(estimates);
+  for (const table of TEXT_TABLES) {
+    let [bytes, after] = [0, ''];
+    const isWhole = await pace.repeat(async () => {
+      const piece = await addUpPiece(table, after);
+      bytes += piece.bytes;
+      after = piece.next ?? after;
+      return piece.next !== undefined;
+    });
+    if (!isWhole) throw new Error(`The database was too slow for the table ${table} to be added up.`);
+    sizes.set(table, bytes);
+  }
+  return totalOf(sizes);
 }

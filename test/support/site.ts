@@ -1,5 +1,6 @@
 import { expect, onTestFinished } from 'vitest';
 import { selectRows } from '../../sandbox/database/database';
+import { withUnpacked } from '../../sandbox/database/unpacked';
 import { bundleApp, loadApp } from '../../sandbox/forge/app-code';
 import { readManifest } from '../../sandbox/forge/manifest';
 import { apiClient } from '../../sandbox/http/api-client';
@@ -7,6 +8,7 @@ import { listen } from '../../sandbox/http/listen';
 import { serve } from '../../sandbox/http/serve';
 import { Sandbox } from '../../sandbox/sandbox';
 import { seededRandom } from '../../sandbox/seeded-random';
+import { unpackText } from '../../src/store/schema/packed-text';
 import { emptyDatabase } from './database';
 import { startReceiver } from './receiver';
 
@@ -22,7 +24,13 @@ let usualApp: Promise<unknown>;
  * a receiver that really hangs needs it flowing. The test fails if the app breaks one of Forge's rules.
  * One site at a time: they share the worker's database.
  */
-export async function startSite({ withoutTables = false, install = true, stored = [], ...options } = {}) {
+export async function startSite({
+  withoutTables = false,
+  install = true,
+  stored = [],
+  withKey = true,
+  ...options
+} = {}) {
   usualApp ??= bundleApp(manifest).then(loadApp);
   const violations = [];
   const logs = [];
@@ -52,7 +60,7 @@ export async function startSite({ withoutTables = false, install = true, stored 
   };
   onTestFinished(close);
   if (install) await sandbox.install();
-  const apiKey = await sandbox.createApiKey('Tests');
+  const apiKey = withKey ? await sandbox.createApiKey('Tests') : '';
   const api = apiClient(apiUrl, apiKey);
 
   /** For calls that must succeed: gives the body. */
@@ -90,14 +98,18 @@ export async function startSite({ withoutTables = false, install = true, stored 
     now: () => clock.now(),
     emit: (...events) => sandbox.emit(events.flat()),
     run: (seconds = 0) => sandbox.run(seconds),
-    sql: (statement) => selectRows(database, statement),
-    /** Gives the way to take the interceptor out again. */
-    intercept(interceptor) {
+    /** Payloads come unpacked, so that a search of the rows sees what they hold. */
+    sql: async (statement) => (await selectRows(database, statement)).map(unpacked),
+    /** Gives the way to take the interceptor out again. It sees payloads unpacked. */
+    intercept(given) {
+      const interceptor = (call) => given(call.kind === 'sql' ? { ...call, body: withUnpacked(call.body) } : call);
       sandbox.runtime.interceptors.add(interceptor);
       return () => sandbox.runtime.interceptors.delete(interceptor);
     },
   };
 }
+
+const unpacked = (row) => (typeof row.payload === 'string' ? { ...row, payload: unpackText(row.payload) } : row);
 
 export { seededRandom };
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { expectToFitCatalog } from '../support/catalog';
-import { HOUR, MINUTE } from '../support/site';
+import { HOUR, MINUTE, startSite } from '../support/site';
 import { inEnvironment, post, startSiteShowing, storedNumbers, withoutSweeps } from './support';
 
 const MIB = 1024 * 1024;
@@ -65,4 +65,18 @@ test('where the statistics cannot be read, the rows are added up', async () => {
   site.intercept(({ body }) => (body.includes('information_schema.tables') ? { fail: 'before' } : undefined));
   await site.run(2 * HOUR);
   expect(await storedNumbers(site)).toEqual([4, 5, 6, 7, 8, 9, 10, 11, 12]);
+});
+
+test("large texts count, though the database's statistics leave them out", async () => {
+  const site = withoutSweeps(await startSite());
+  await site.endpoint({ options: { transform: '{"twice": [filler, filler]}' } });
+  await post(site, { filler: 'x'.repeat(150_000) });
+  await site.run(2 * HOUR);
+  const { storage } = await site.call('GET', '/queue-health');
+  await site.sql(`INSERT INTO event_types VALUES ('large', 0, CONCAT('"', REPEAT('x', 1000000), '"'), 0, 0)`);
+  await post(site, { filler: 'x'.repeat(150_000) });
+  await site.run(HOUR);
+  const grown = (await site.call('GET', '/queue-health')).storage.usedBytes - storage.usedBytes;
+  expect(grown).toBeGreaterThan(1_450_000);
+  expect(grown).toBeLessThan(1_600_000);
 });

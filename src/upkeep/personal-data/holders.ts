@@ -1,6 +1,6 @@
 import type { Feature, PersonalData } from '../../model/feature';
 import { type Account, noteAccounts } from '../../store/accounts';
-import { rewriteTexts, selectTexts } from '../../store/log-texts';
+import { rewriteTexts, selectOwn, selectPending, selectTexts } from '../../store/log-texts';
 import type { LogTable } from '../../store/storage-use';
 import { accountIdsIn, isAccountId } from './account-ids';
 import { idRemover, withoutDetails } from './scrub';
@@ -24,8 +24,10 @@ function logHolder(table: LogTable): Holder {
     async collect(after) {
       const { texts, next } = await selectTexts(table, after);
       const times = new Map<string, number>();
-      for (const { text, isOwn, storedAt } of texts)
-        for (const id of accountIdsIn(text, isOwn)) times.set(id, Math.min(storedAt, times.get(id) ?? storedAt));
+      const own = await selectOwn(texts);
+      for (const row of texts)
+        for (const id of accountIdsIn(row.text, own.has(row)))
+          times.set(id, Math.min(row.storedAt, times.get(id) ?? row.storedAt));
       await noteAccounts(times);
       return next;
     },
@@ -35,9 +37,11 @@ function logHolder(table: LogTable): Holder {
       const withoutIds = idRemover([...closed]);
       return async (after) => {
         const { texts, next } = await selectTexts(table, after);
-        const changes = texts.flatMap((row) => {
+        const naming = texts.filter(({ text }) => withoutIds(withoutDetails(text, changed)) !== text);
+        const pending = await selectPending(table, naming);
+        const changes = naming.flatMap((row) => {
           // A changed profile is no reason to alter what a receiver is still to get.
-          const newText = withoutIds(withoutDetails(row.text, row.isPending ? closed : changed));
+          const newText = withoutIds(withoutDetails(row.text, pending.has(row) ? closed : changed));
           return newText === row.text ? [] : [{ ...row, newText }];
         });
         await rewriteTexts(table, changes);
