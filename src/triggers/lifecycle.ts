@@ -1,23 +1,26 @@
 import type { InvocationError } from '@forge/events';
 import { withBudget } from '../platform/budget';
 import { INVOCATION_LIMITS } from '../platform/forge-limits';
+import { type JsonObject, valueAt } from '../platform/json';
 import { logFault } from '../platform/log';
 import { retryRequest } from '../platform/queue';
 import { migrateInConsumer } from '../store/migrate';
 import { learnSite } from '../store/site';
 
-const RETRY_SECONDS = 60;
+/** Doubled for each of Forge's four retries, which then outlast an install whose every statement is slow. */
+const FIRST_RETRY_SECONDS = 60;
 
 /** Sets up on install and upgrade. The database and the app's permissions can lag, so it asks to be run again. */
-export function handler(): Promise<InvocationError | undefined> {
+export function handler(event: JsonObject): Promise<InvocationError | undefined> {
+  const retrySeconds = FIRST_RETRY_SECONDS * 2 ** Number(valueAt(event, 'retryContext', 'retryCount') ?? 0);
   return withBudget(INVOCATION_LIMITS.shortSeconds, async () => {
     try {
-      if (!(await migrateInConsumer())) return retryRequest(RETRY_SECONDS);
+      if (!(await migrateInConsumer())) return retryRequest(retrySeconds);
       await learnSite();
       return undefined;
     } catch (error) {
       logFault('setting up', error);
-      return retryRequest(RETRY_SECONDS);
+      return retryRequest(retrySeconds);
     }
   });
 }
