@@ -6,7 +6,7 @@ import { SITE } from '../forge/platform';
 import { adfDocument } from './adf';
 import { PRIORITIES } from './issue-fields';
 import { DEMO_PROJECT, type Jira, type Project } from './jira';
-import { bodyOf, fieldErrors, issueIn } from './request';
+import { bodyOf, entityProperties, fieldErrors, issueIn } from './request';
 import { type JiraEnv, jiraError, jiraRoutes, needsScope } from './routes';
 import { jiraTime, lastIssueNumber, sampleIssue } from './sample-events';
 import { commit, nextId } from './writing';
@@ -31,7 +31,7 @@ const knownFields = z.looseObject({
 });
 const createBody = z.strictObject({
   fields: knownFields,
-  properties: z.array(z.strictObject({ key: z.string().min(1).max(255), value: z.json() })).default([]),
+  properties: entityProperties,
 });
 
 const propertiesOf = (jira: Jira): Shelf<unknown> => jira.platform.ledger.shelf('jira-issue-properties');

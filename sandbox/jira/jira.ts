@@ -1,14 +1,17 @@
 import { timeAt } from '../../src/events/forge-events';
-import { isObject, type JsonObject, textAt } from '../../src/platform/json';
+import { isObject, type JsonObject, listAt, textAt } from '../../src/platform/json';
 import type { Shelf } from '../database/ledger';
 import type { Platform } from '../forge/platform';
 import { changedFields, withChild } from './issue-changes';
 import { APP_USER, USERS, type User } from './people';
+import { SearchIndex } from './search-index';
 
 export interface Project {
   id: string;
   key: string;
   name?: string;
+  /** `service_desk` for a service project. */
+  projectTypeKey?: string;
 }
 
 export interface Issue {
@@ -24,17 +27,22 @@ export type ProjectPart = JsonObject & { id: string; projectId: string };
 
 export const DEMO_PROJECT: Project = { id: '10000', key: 'DEMO', name: 'Demo' };
 
+/** How long a transition stays under way, as its post functions run. The figure is the sandbox's. */
+const TRANSITION_MS = 1000;
+
 /** The state of the small Jira behind `requestJira`. It learns of projects and issues from the events that pass through. */
 export class Jira {
   readonly users = new Map(USERS.map((user): [string, User] => [user.accountId, { ...user }]));
   readonly projects: Shelf<Project>;
   readonly issues: Shelf<Issue>;
+  readonly index: SearchIndex;
   readonly versions: Shelf<ProjectPart>;
   readonly components: Shelf<ProjectPart>;
-  /** The ids of issues that a bulk fetch reports a passing fault for, in place of the issue. */
+  /** The ids of issues that a bulk fetch reports an error for, and that fail a search which must reconcile them. */
   readonly unreadableIssues = new Set<string>();
   /** When each deleted issue went, so that a late event does not bring it back. */
   readonly #deletedAt: Shelf<number>;
+  readonly #transitionedAt = new Map<string, number>();
 
   constructor(
     readonly platform: Platform,
@@ -43,6 +51,7 @@ export class Jira {
   ) {
     this.projects = platform.ledger.shelf('jira-projects');
     this.issues = platform.ledger.shelf('jira-issues');
+    this.index = new SearchIndex(this.issues, platform.clock);
     this.versions = platform.ledger.shelf('jira-versions');
     this.components = platform.ledger.shelf('jira-components');
     this.#deletedAt = platform.ledger.shelf('jira-deleted-issues');
@@ -69,11 +78,15 @@ export class Jira {
     );
   }
 
-  /** Brings the state in line with a product event, as if the change had been made here. It takes effect at once. */
+  isInTransition({ id }: Issue): boolean {
+    return this.platform.clock.now() < (this.#transitionedAt.get(id) ?? -Infinity) + TRANSITION_MS;
+  }
+
+  /** Brings the state in line with a product event, as if the change had been made here. Only JQL is slow to see it. */
   async absorb(event: JsonObject): Promise<void> {
     const [, , verb, noun] = String(event.eventType).split(':');
     const isDeleted = verb === 'deleted';
-    if (noun === 'project') await (isDeleted ? this.#deleteProject(event.project) : this.#keepProject(event.project));
+    if (noun === 'project') await (isDeleted ? this.#deleteProject(event) : this.#keepProject(event.project));
     else if (noun === 'version')
       await keepPart(
         this.versions,
@@ -97,6 +110,9 @@ export class Jira {
     const isLate = known !== undefined && (timeAt(given, 'updated') ?? Infinity) < knownAt;
     const project = this.findProject(key.replace(/-\d+$/, ''));
     const fields = isLate ? { ...told, ...known.fields } : { project, ...known?.fields, ...told };
+    if (listAt(event, 'changelog', 'items').some((item) => textAt(item, 'field') === 'status'))
+      this.#transitionedAt.set(id, Math.min(this.#timeOf(event), this.platform.clock.now()));
+    this.index.noteChange(id, this.#timeOf(event));
     await Promise.all([
       this.#keepProject(fields.project),
       this.issues.set(id, {
@@ -110,7 +126,9 @@ export class Jira {
 
   async #deleteIssue(event: JsonObject): Promise<void> {
     const id = textAt(event, 'issue', 'id');
-    if (id) await Promise.all([this.issues.delete(id), this.#deletedAt.set(id, this.#timeOf(event))]);
+    if (!id) return;
+    this.index.noteChange(id, this.#timeOf(event));
+    await Promise.all([this.issues.delete(id), this.#deletedAt.set(id, this.#timeOf(event))]);
   }
 
   #timeOf(event: JsonObject): number {
@@ -121,13 +139,16 @@ export class Jira {
     const [id, key] = [textAt(project, 'id'), textAt(project, 'key')];
     const known = this.projects.get(id ?? '');
     const name = textAt(project, 'name') ?? known?.name;
-    if (id && key && (known?.key !== key || known.name !== name)) await this.projects.set(id, { id, key, name });
+    const projectTypeKey = textAt(project, 'projectTypeKey') ?? known?.projectTypeKey;
+    if (id && key && (known?.key !== key || known.name !== name || known.projectTypeKey !== projectTypeKey))
+      await this.projects.set(id, { id, key, name, projectTypeKey });
   }
 
-  async #deleteProject(project: unknown): Promise<void> {
-    const id = textAt(project, 'id');
+  async #deleteProject(event: JsonObject): Promise<void> {
+    const id = textAt(event, 'project', 'id');
     if (!id) return;
     const issues = this.issues.all().filter((issue) => textAt(issue.fields, 'project', 'id') === id);
+    for (const issue of issues) this.index.noteChange(issue.id, this.#timeOf(event));
     await Promise.all([
       this.projects.delete(id),
       ...issues.map((issue) => this.issues.delete(issue.id)),

@@ -1,13 +1,17 @@
 import { z } from 'zod';
+import { JIRA_LIMITS } from './limits';
 import { APP_USER } from './people';
 import { bodyOf } from './request';
 import { jiraError, jiraRoutes } from './routes';
 
 /** Only the right to browse issues is modelled; any other question is refused. */
 const checkBody = z.strictObject({
-  accountId: z.string().optional(),
+  accountId: z.string().max(JIRA_LIMITS.accountIdCharacters).optional(),
   projectPermissions: z.array(
-    z.strictObject({ permissions: z.tuple([z.literal('BROWSE_PROJECTS')]), issues: z.array(z.int()).max(1000) }),
+    z.strictObject({
+      permissions: z.tuple([z.literal('BROWSE_PROJECTS')]),
+      issues: z.array(z.int()).max(JIRA_LIMITS.permissionIssues),
+    }),
   ),
 });
 

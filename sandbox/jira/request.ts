@@ -1,9 +1,22 @@
 // What routes read from a request. Each refuses as Jira does.
 import type { Context } from 'hono';
 import { HTTPException } from 'hono/http-exception';
-import type { z } from 'zod';
+import { z } from 'zod';
 import type { Issue } from './jira';
+import { JIRA_LIMITS } from './limits';
 import { type JiraEnv, jiraError } from './routes';
+
+/** The properties that can be set with a new issue or comment. */
+export const entityProperties = z
+  .array(
+    z.strictObject({
+      key: z.string().min(1).max(JIRA_LIMITS.propertyKeyCharacters),
+      value: z
+        .json()
+        .refine((value) => JSON.stringify(value).length <= JIRA_LIMITS.propertyValueCharacters, 'It is too long.'),
+    }),
+  )
+  .default([]);
 
 export function fieldErrors(errors: Record<string, string>): HTTPException {
   return new HTTPException(400, { res: Response.json({ errorMessages: [], errors }) });

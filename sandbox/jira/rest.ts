@@ -3,6 +3,7 @@ import type { Service } from '../forge/runtime';
 import { commentRoutes } from './comment-routes';
 import { createRoutes } from './create-routes';
 import type { Jira } from './jira';
+import { JIRA_LIMITS } from './limits';
 import { listRoutes } from './list-routes';
 import { mailRoutes } from './mail-routes';
 import { APP_USER } from './people';
@@ -40,6 +41,7 @@ export function jiraService(jira: Jira): Service {
       target?.provider === 'app' ? APP_USER : target?.provider === 'user' ? invocation.accountId : undefined;
     if (target?.provider === 'user' && !caller)
       return new Response(null, { status: 401, headers: { 'forge-proxy-error': 'NEEDS_AUTHENTICATION_ERR' } });
+    if ((SITE.url + path).length > JIRA_LIMITS.urlCharacters) return new Response(null, { status: 414 });
     return rest.fetch(new Request(SITE.url + path, init), { jira, caller });
   };
 }

@@ -1,39 +1,35 @@
 import type { Context } from 'hono';
+import { HTTPException } from 'hono/http-exception';
 import { z } from 'zod';
 import { unique } from '../../src/platform/collections';
 import { issueOut } from './issue-fields';
-import type { Issue } from './jira';
 import { compileJql } from './jql/compile';
 import type { JqlContext } from './jql/conditions';
 import { parseJql } from './jql/parse';
 import { searchPage } from './jql/search';
-import { JqlError } from './jql/tokens';
+import { JqlError, UnknownNameError } from './jql/tokens';
+import { JIRA_LIMITS } from './limits';
 import { bodyOf, issueIn, visibleIssue } from './request';
 import { type JiraEnv, jiraError, jiraRoutes, needsScope } from './routes';
-
-/** Jira does not publish its maxima for `jql/match`; these are the sandbox's. */
-const MATCH_LIMITS = { issues: 1000, queries: 10 };
-const PAGE_LIMITS = { idsOnly: 5000, withFields: 100 };
-const BULK_FETCH_LIMIT = 100;
 
 const fieldList = z.array(z.string()).optional();
 const parseBody = z.strictObject({ queries: z.array(z.string().min(1)).min(1) });
 const matchBody = z.strictObject({
   issueIds: z
     .array(z.int())
-    .max(MATCH_LIMITS.issues)
+    .max(JIRA_LIMITS.matchIssues)
     .refine((ids) => unique(ids).length === ids.length, 'The ids must be distinct.'),
-  jqls: z.array(z.string()).min(1).max(MATCH_LIMITS.queries),
+  jqls: z.array(z.string()).min(1).max(JIRA_LIMITS.matchQueries),
 });
 const searchBody = z.strictObject({
   jql: z.string().default(''),
   fields: fieldList,
-  maxResults: z.int().min(1).max(PAGE_LIMITS.idsOnly).default(50),
+  maxResults: z.int().min(1).max(JIRA_LIMITS.searchPage.idsOnly).default(50),
   nextPageToken: z.string().nullish(),
-  reconcileIssues: z.array(z.int()).max(50).optional(),
+  reconcileIssues: z.array(z.int()).max(JIRA_LIMITS.reconcileIssues).optional(),
 });
 const bulkFetchBody = z.strictObject({
-  issueIdsOrKeys: z.array(z.string()).min(1).max(BULK_FETCH_LIMIT),
+  issueIdsOrKeys: z.array(z.string()).min(1).max(JIRA_LIMITS.bulkFetchIssues),
   fields: fieldList,
   fieldsByKeys: z.boolean().optional(),
 });
@@ -49,15 +45,7 @@ export const searchRoutes = jiraRoutes()
       queries: queries.map((query) => parsed(query, validation, c.env)),
     }));
   })
-  .post('/jql/match', reading, (c) =>
-    answer(c, matchBody, ({ issueIds, jqls }) => ({
-      matches: jqls.map((jql) => {
-        const { result: query, errors } = attempt(() => compileJql(jql, c.env));
-        const issues = issueIds.flatMap((id) => c.env.jira.issues.get(String(id)) ?? []);
-        return { matchedIssues: issues.filter((issue) => query?.matches(issue)).map(({ id }) => Number(id)), errors };
-      }),
-    })),
-  )
+  .post('/jql/match', reading, (c) => answer(c, matchBody, (body) => match(body, c.env)))
   .post('/search/jql', reading, (c) => answer(c, searchBody, (body) => search(body, c.env)))
   .post('/issue/bulkfetch', reading, (c) => answer(c, bulkFetchBody, (body) => bulkFetch(body, c.env)))
   .get('/issue/:issue', reading, (c) =>
@@ -91,29 +79,58 @@ function parsed(query: string, validation: string, context: JqlContext): object 
   return validation === 'strict' ? { query, errors } : { query, structure, errors };
 }
 
-function search(
-  { jql, fields = [], maxResults, nextPageToken }: z.output<typeof searchBody>,
-  context: JqlContext,
-): object {
-  const isBare = fields.every((field) => field === 'id' || field === 'key');
-  const limit = Math.min(maxResults, isBare ? PAGE_LIMITS.idsOnly : PAGE_LIMITS.withFields);
-  const page = searchPage(jql, limit, nextPageToken, context);
+/** Jira does not say whether matching lags as search does. Here it does. */
+function match({ issueIds, jqls }: z.output<typeof matchBody>, context: JqlContext): object {
+  const indexed = context.jira.index.snapshot();
+  const issues = issueIds.flatMap((id) => indexed.get(String(id)) ?? []);
   return {
-    issues: page.issues.map((issue) => issueOut(context.jira, issue, fields, true)),
-    isLast: page.nextPageToken === undefined,
-    nextPageToken: page.nextPageToken,
+    matches: jqls.map((jql) => {
+      const { result: query, errors } = attempt(() => compileJql(jql, context));
+      return { matchedIssues: issues.filter((issue) => query?.matches(issue)).map(({ id }) => Number(id)), errors };
+    }),
   };
 }
 
+function search(body: z.output<typeof searchBody>, context: JqlContext): object {
+  const { jql, fields = [], maxResults, nextPageToken: token, reconcileIssues = [] } = body;
+  const reconciled = reconcileIssues.map(String);
+  // "All issues must exist", says one edition of Jira's OpenAPI document.
+  const missing = reconciled.find((id) => !visibleIssue(context, id));
+  if (missing) throw new JqlError(`The issue ${missing} cannot be reconciled, because it does not exist.`);
+  if (reconciled.some((id) => context.jira.unreadableIssues.has(id)))
+    throw new HTTPException(500, { res: jiraError(500, 'An issue could not be reconciled.') });
+  const { idsOnly, withFields } = JIRA_LIMITS.searchPage;
+  const limit = Math.min(maxResults, fields.every((field) => field === 'id' || field === 'key') ? idsOnly : withFields);
+  try {
+    const { issues, nextPageToken } = searchPage({ jql, limit, token, reconciled }, context);
+    return {
+      issues: issues.map((issue) => issueOut(context.jira, issue, fields, true)),
+      isLast: nextPageToken === undefined,
+      nextPageToken,
+    };
+  } catch (error) {
+    // A search is not said to validate names, and silence is the harsher reading.
+    if (error instanceof UnknownNameError) return { issues: [], isLast: true };
+    throw error;
+  }
+}
+
+/** An issue that is missing or hidden is left out with no error. */
 function bulkFetch({ issueIdsOrKeys, fields }: z.output<typeof bulkFetchBody>, context: JqlContext): object {
   const found = unique(issueIdsOrKeys.flatMap((name) => visibleIssue(context, name) ?? []));
-  const isUnreadable = ({ id }: Issue): boolean => context.jira.unreadableIssues.has(id);
-  return {
-    issues: found
-      .filter((issue) => !isUnreadable(issue))
-      .sort((a, b) => Number(a.id) - Number(b.id))
-      .map((issue) => issueOut(context.jira, issue, fields?.length ? fields : ['*navigable'], true)),
-    // Only for passing faults: an issue that is missing or hidden is just left out.
-    issueErrors: found.filter(isUnreadable).map(({ id }) => ({ id, errorMessage: 'The issue could not be read.' })),
-  };
+  const issues: object[] = [];
+  const issueErrors: object[] = [];
+  let characters = 0;
+  for (const issue of found.sort((a, b) => Number(a.id) - Number(b.id))) {
+    if (context.jira.unreadableIssues.has(issue.id)) {
+      issueErrors.push({ id: issue.id, errorMessage: 'The issue could not be read.' });
+    } else if (characters >= JIRA_LIMITS.bulkFetchCharacters) {
+      issueErrors.push({ id: issue.id, errorMessage: 'The answer has no room for the issue.' });
+    } else {
+      const shown = issueOut(context.jira, issue, fields?.length ? fields : ['*navigable'], true);
+      issues.push(shown);
+      characters += JSON.stringify(shown).length;
+    }
+  }
+  return { issues, issueErrors };
 }

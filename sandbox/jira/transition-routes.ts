@@ -41,6 +41,7 @@ export const transitionRoutes = jiraRoutes()
     const { transition, historyMetadata } = await bodyOf(c, transitionBody);
     const id = String(await nextId(c, 'changelog'));
     const issue = issueIn(c);
+    if (jira.isInTransition(issue)) return jiraError(409, 'Another transition of this issue is under way.');
     const to = transitionsOf(issue).find((offered) => offered.id === transition.id)?.to;
     if (!to) return jiraError(400, `Transition id '${transition.id}' is not valid for this issue.`);
     const from = fieldOf(issue, 'status');

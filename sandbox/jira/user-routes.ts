@@ -1,3 +1,4 @@
+import { JIRA_LIMITS } from './limits';
 import type { User } from './people';
 import { jiraError, jiraRoutes, needsScope } from './routes';
 
@@ -9,6 +10,11 @@ const asJiraGivesIt = ({ accountId, displayName, isInactive }: User): object => 
 });
 
 export const userRoutes = jiraRoutes()
+  .use('/user/*', async ({ req }, next) =>
+    req.queries('accountId')?.some(({ length }) => length > JIRA_LIMITS.accountIdCharacters)
+      ? jiraError(400, `An account id may have at most ${JIRA_LIMITS.accountIdCharacters} characters.`)
+      : next(),
+  )
   .get('/user', needsScope('read:jira-user'), ({ req, env: { jira } }) => {
     const user = jira.users.get(req.query('accountId') ?? '');
     return user
@@ -16,10 +22,12 @@ export const userRoutes = jiraRoutes()
       : jiraError(404, 'Specified user does not exist or you do not have required permissions');
   })
   .get('/user/bulk', needsScope('read:jira-user'), ({ req, env: { jira } }) => {
-    const found = (req.queries('accountId') ?? []).flatMap((accountId) => jira.users.get(accountId) ?? []);
+    const found = (req.queries('accountId') ?? []).map((accountId) => jira.users.get(accountId));
+    if (found.length === 0) return jiraError(400, 'Give at least one accountId.');
     const maxResults = Number(req.query('maxResults') ?? 10);
     return Response.json({
-      values: found.slice(0, maxResults).map(asJiraGivesIt),
+      // Clients report a null in place of an unknown account.
+      values: found.slice(0, maxResults).map((user) => (user ? asJiraGivesIt(user) : null)),
       total: found.length,
       isLast: found.length <= maxResults,
     });

@@ -113,13 +113,15 @@ describe('JQL', () => {
     ['status was Done', 'history'],
     ['project = DEMO ORDER BY colour', "Field 'colour'"],
     [`${'('.repeat(101)}id = 1`, 'nested'],
-  ])('refuses %s on every route', async (jql, reason) => {
+  ])('refuses %s, though a search only finds nothing for an unknown name', async (jql, reason) => {
     const errors = [expect.stringContaining(reason)];
     expect((await ask('/jql/parse?validation=strict', { queries: [jql] })).queries).toEqual([{ query: jql, errors }]);
     expect((await ask('/jql/match', { issueIds: [10_001], jqls: [jql] })).matches).toEqual([
       { matchedIssues: [], errors },
     ]);
-    expect(await ask('/search/jql', { jql })).toMatchObject({ status: 400, errorMessages: errors });
+    expect(await ask('/search/jql', { jql })).toMatchObject(
+      /colour|NOPE/.test(jql) ? { status: 200, issues: [] } : { status: 400, errorMessages: errors },
+    );
   });
 
   test('validates only when asked to', async () => {
@@ -131,7 +133,7 @@ describe('JQL', () => {
 
 describe('reading issues', () => {
   test('a search is bounded, paged by token, and gives only ids unless asked', async () => {
-    const { ask } = await startJira(...range(130).map((number) => issueCreated(number, NOW)));
+    const { ask } = await startJira(...range(130).map((number) => issueCreated(number, daysAgo(1))));
     const jql = 'project = DEMO ORDER BY key';
     expect((await ask('/search/jql', { jql: 'ORDER BY key' })).status).toBe(400);
     expect((await ask('/search/jql', { jql, maxResults: 1 })).issues).toEqual([{ id: '10001' }]);
@@ -150,8 +152,24 @@ describe('reading issues', () => {
     expect((await ask('/issue/bulkfetch', { issueIdsOrKeys: range(101).map(String) })).status).toBe(400);
   });
 
+  test('search and matching lag behind changes, unless the issues are reconciled', async () => {
+    const [high, low] = [{ priority: { name: 'High' } }, { priority: { name: 'Low' } }];
+    const { ask } = await startJira(
+      ...[1, 2].map((number) => issueCreated(number, daysAgo(1), high)),
+      ...[issueCreated(1, NOW, low), issueDeleted(2, NOW), issueCreated(3, NOW, high)],
+    );
+    const jql = 'priority = High ORDER BY key';
+    const search = (reconcileIssues) => ask('/search/jql', { jql, reconcileIssues });
+    const match = (issueIds) => ask('/jql/match', { issueIds, jqls: [jql] });
+    expect((await search()).issues).toEqual([{ id: '10001' }, { id: '10002' }]);
+    expect((await match([10_001, 10_003])).matches[0].matchedIssues).toEqual([10_001]);
+    expect((await search([10_001, 10_003])).issues).toEqual([{ id: '10002' }, { id: '10003' }]);
+    for (const refused of [search([10_002]), search(Array(51).fill(10_001)), match(range(51))])
+      expect((await refused).status).toBe(400);
+  });
+
   test('a caller gets only what they may see, with defaults for what events leave out', async () => {
-    const { jira, ask } = await startJira(issueCreated(1, NOW), issueCreated(2, NOW, { labels: ['x'] }));
+    const { jira, ask } = await startJira(issueCreated(1, daysAgo(1)), issueCreated(2, daysAgo(1), { labels: ['x'] }));
     jira.issues.get('10001').visibleTo = [ADMIN];
     const body = { issueIdsOrKeys: ['DEMO-2', '10001', '404'], fields: ['priority', 'labels', 'unheard-of'] };
     expect((await ask('/issue/bulkfetch', body)).issues.map(({ fields }) => fields)).toEqual([

@@ -4,7 +4,7 @@ import type { Issue, Jira } from '../jira';
 import { timeOfFunction, timeOfText } from './dates';
 import { findField, type JqlField, namesOf, wordsOf } from './fields';
 import type { Condition, Operator, Value } from './parse';
-import { JqlError } from './tokens';
+import { JqlError, UnknownNameError } from './tokens';
 
 export interface JqlContext {
   jira: Jira;
@@ -67,7 +67,7 @@ export function conditionTest(
 
 export function requireField(jira: Jira, name: string): JqlField {
   const field = findField(jira, name);
-  if (!field) throw new JqlError(`Field '${name}' does not exist or you do not have permission to view it.`);
+  if (!field) throw new UnknownNameError(`Field '${name}' does not exist or you do not have permission to view it.`);
   return field;
 }
 
@@ -81,7 +81,7 @@ function comparisonWith(value: Value, { kind }: JqlField, name: string, { jira, 
     throw new JqlError(`The sandbox cannot run '${call.function}(${call.arguments})' for the field '${name}'.`);
   }
   const text = value.value;
-  const unknownValue = new JqlError(`The value '${text}' does not exist for the field '${name}'.`);
+  const unknownValue = new UnknownNameError(`The value '${text}' does not exist for the field '${name}'.`);
   switch (kind) {
     case 'date': {
       const time = timeOfText(text, now);

@@ -1,6 +1,9 @@
 /** JQL that cannot be read or run. */
 export class JqlError extends Error {}
 
+/** JQL that names a field or a value that does not exist. */
+export class UnknownNameError extends JqlError {}
+
 export interface Token {
   kind: 'word' | 'quoted' | 'symbol' | 'end';
   text: string;
