@@ -81,8 +81,8 @@ async function findMoved(issues: IndexEntry[], faults: number): Promise<IndexEnt
   for (const batch of chunk(issues, { rows: ISSUES_A_FETCH })) {
     const known = new Map(batch.map((entry) => [partsOf(entry.id).id, entry]));
     const found = await heedingPause(() => fetchIssuesById([...known.keys()], ['project']));
-    if (found.hasErrors && faults < TRIES_FOR_UNREADABLE)
-      throw new JiraError(503, ['It could not read some of the issues.']);
+    const [fault] = found.unreadable.values();
+    if (fault && faults < TRIES_FOR_UNREADABLE) throw fault;
     for (const issue of found.issues) {
       const before = known.get(issue.id);
       const asOf = Math.max(Date.now(), before?.asOf ?? 0);

@@ -1,27 +1,35 @@
 import { route } from '@forge/api';
 import { chunk, unique } from '../platform/collections';
-import { callJira, JiraError } from '../platform/jira';
-import { fetchIssuesById, ISSUES_A_FETCH } from '../platform/jira-search';
+import { ACCOUNT_ID, callJira } from '../platform/jira';
+import { fetchIssuesById, ISSUES_A_FETCH, type UnreadableIssueError } from '../platform/jira-search';
 import type { JsonObject } from '../platform/json';
 
-/** The ids travel in the URL. */
-const USERS_A_CALL = 50;
+/** The ids travel in the URL, which may have about 8,000 characters. */
+const USERS_A_CALL = {
+  rows: 50,
+  bytes: 6000,
+  sizeOf: (accountId: string): number => `&accountId=${encodeURIComponent(accountId)}`.length,
+};
 
-/** Fields by issue id. An issue that is deleted, or hidden from the app, is left out. */
-export async function fetchIssueFields(issueIds: string[], fields: string[]): Promise<Map<string, JsonObject>> {
-  const found = new Map<string, JsonObject>();
+/** By issue id. An issue that is deleted, or hidden from the app, is left out. */
+export type IssueFields = Map<string, JsonObject | UnreadableIssueError>;
+
+export async function fetchIssueFields(issueIds: string[], fields: string[]): Promise<IssueFields> {
+  const found: IssueFields = new Map();
   for (const ids of chunk(unique(issueIds), { rows: ISSUES_A_FETCH })) {
-    const { issues, hasErrors } = await fetchIssuesById(ids, fields);
-    if (hasErrors) throw new JiraError(0, ['It left an issue out.']);
+    const { issues, unreadable } = await fetchIssuesById(ids, fields);
     for (const issue of issues) found.set(issue.id, issue.fields ?? {});
+    for (const [id, error] of unreadable) found.set(id, error);
   }
   return found;
 }
 
+/** What is no account id is not asked for, since Jira would refuse the whole call. */
 export async function fetchUsers(accountIds: string[]): Promise<Map<string, JsonObject>> {
   const found = new Map<string, JsonObject>();
-  for (const batch of chunk(unique(accountIds), { rows: USERS_A_CALL })) {
-    const query = new URLSearchParams({ maxResults: String(USERS_A_CALL) });
+  const wellFormed = unique(accountIds).filter((accountId) => ACCOUNT_ID.test(accountId));
+  for (const batch of chunk(wellFormed, USERS_A_CALL)) {
+    const query = new URLSearchParams({ maxResults: String(USERS_A_CALL.rows) });
     for (const accountId of batch) query.append('accountId', accountId);
     const { values = [] } = await callJira<{ values?: (JsonObject | null)[] }>(route`/rest/api/3/user/bulk?${query}`);
     for (const user of values) if (user) found.set(String(user.accountId), user);

@@ -1,17 +1,20 @@
-import { route } from '@forge/api';
 import { namesType } from '../endpoints/subscription';
 import { chunk, groupBy, unique } from '../platform/collections';
-import { callJira, JiraError } from '../platform/jira';
+import { JiraError } from '../platform/jira';
+import { ISSUES_A_RECONCILE } from '../platform/jira-search';
+import { judgeJql } from '../platform/jql';
+import { matchIssues } from '../platform/jql-match';
 import { clip } from '../platform/text';
 import { selectDeletionsOfKnownIssues } from '../store/known-issues';
 import type { Assignment } from './assignment';
-import { afterJiraError, askJira } from './jira-patience';
+import { afterJiraError, askJira } from './jira-retry';
 import { endedUnsent, movedTo, type Outcome } from './outcomes';
 
-/** Jira does not publish its maxima. */
-const PER_CALL = { issues: 100, queries: 10 };
+/** Well within the burst that Jira allows one route. */
+const SEARCHES_AT_ONCE = 10;
 
-type Verdict = { matchedIssues?: number[]; errors?: string[] } | JiraError;
+/** Whether the issue matches, or why the query is invalid, or why Jira could not tell. */
+type Verdict = boolean | { errors: string[] } | JiraError;
 
 export function isMatchedByJira({ row, endpoint }: Assignment): boolean {
   return endpoint.options.jql !== null && row.type !== 'issue.deleted' && /^\d{1,15}$/.test(row.subject ?? '');
@@ -34,40 +37,45 @@ function outcomeOf({ row, endpoint }: Assignment, verdict: Verdict | undefined):
   if (row.type === 'issue.deleted')
     return filtered('JQL cannot match a deleted issue, and no earlier event of it passed the filters.');
   if (verdict instanceof JiraError) return afterJiraError(row, verdict, 'match the JQL');
-  if (verdict?.errors?.length)
+  if (typeof verdict === 'object')
     return endedUnsent(row, 'failed', clip(`Jira refuses the JQL: ${verdict.errors.join(' ')}`, 500));
-  return verdict?.matchedIssues?.includes(Number(row.subject))
-    ? undefined
-    : filtered('The issue did not match the JQL.');
+  return verdict ? undefined : filtered('The issue did not match the JQL.');
 }
+
+const jqlOf = ({ endpoint }: Assignment): string => endpoint.options.jql ?? '';
+const issueOf = ({ row }: Assignment): string => row.subject ?? '';
 
 async function verdictsOn(assignments: Assignment[]): Promise<Map<Assignment, Verdict>> {
   const verdicts = new Map<Assignment, Verdict>();
-  const jqlOf = ({ endpoint }: Assignment): string => endpoint.options.jql ?? '';
-  const issueOf = ({ row }: Assignment): number => Number(row.subject);
-
-  async function ask(asked: Assignment[]): Promise<void> {
-    const jqls = unique(asked.map(jqlOf));
-    const answer = await askJira(() => match(unique(asked.map(issueOf)), jqls));
-    // One query that Jira chokes on must not hold up the others.
-    if (answer instanceof JiraError && answer.status !== 429 && !answer.retryAfterMs && jqls.length > 1) {
-      await Promise.all([...groupBy(asked, jqlOf).values()].map(ask));
-      return;
-    }
-    for (const each of asked)
-      verdicts.set(each, answer instanceof JiraError ? answer : (answer[jqls.indexOf(jqlOf(each))] as Verdict));
+  const searches = [...groupBy(assignments, jqlOf).values()].flatMap((ofQuery) =>
+    chunk(groupBy(ofQuery, issueOf).values(), { rows: ISSUES_A_RECONCILE }).map((issues) => issues.flat()),
+  );
+  for (const wave of chunk(searches, { rows: SEARCHES_AT_ONCE })) {
+    const stopped = await askJira(async () => {
+      const faults = await Promise.all(wave.map((asked) => search(asked, verdicts)));
+      // Thrown so that it binds every worker. Any other fault is that one query's.
+      const throttled = faults.find((fault) => fault?.retryAfterMs);
+      if (throttled) throw throttled;
+    });
+    if (!stopped) continue;
+    for (const each of wave.flat()) if (!verdicts.has(each)) verdicts.set(each, stopped);
   }
-
-  for (const queries of chunk(groupBy(assignments, jqlOf).values(), { rows: PER_CALL.queries }))
-    for (const issues of chunk(groupBy(queries.flat(), issueOf).values(), { rows: PER_CALL.issues }))
-      await ask(issues.flat());
   return verdicts;
 }
 
-async function match(issueIds: number[], jqls: string[]): Promise<Verdict[]> {
-  const { matches } = await callJira<{ matches?: Verdict[] }>(route`/rest/api/3/jql/match`, {
-    body: { issueIds, jqls },
-  });
-  if (matches?.length !== jqls.length) throw new JiraError(0, ['Its answer left a query out.']);
-  return matches;
+/** Records the verdicts on the deliveries of one query, and gives the fault that kept Jira from answering. */
+async function search(asked: Assignment[], verdicts: Map<Assignment, Verdict>): Promise<JiraError | undefined> {
+  const jql = jqlOf(asked[0] as Assignment);
+  try {
+    const matches = await matchIssues(jql, unique(asked.map(issueOf)));
+    // A search may answer a query that has stopped being valid with no issues, and not with an error.
+    const { errors } = [...matches.values()].includes(true) ? { errors: [] } : await judgeJql(jql);
+    for (const each of asked)
+      verdicts.set(each, errors.length > 0 ? { errors } : (matches.get(issueOf(each)) ?? false));
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof JiraError)) throw error;
+    if (!(error.isPassing && error.retryAfterMs)) for (const each of asked) verdicts.set(each, error);
+    return error;
+  }
 }

@@ -7,7 +7,7 @@ import { type PreparedRequest, storePrepared } from '../store/settle';
 import { type Assignment, factsOf, PAYLOAD_GONE } from './assignment';
 import { type Draft, enrich, isEnrichedByJira } from './enrich';
 import { FairShare } from './fair-share';
-import { afterJiraError } from './jira-patience';
+import { afterJiraError } from './jira-retry';
 import { defaultBody } from './merge';
 import { endedUnsent, type Outcome } from './outcomes';
 import { type NamedExpressions, namedExpressionsFor, shapeRequest } from './shape';
@@ -27,15 +27,15 @@ export async function prepare(assignments: Assignment[]): Promise<{ ready: Assig
       asksJira: isEnrichedByJira(assignment),
     })),
   );
-  if (bodies instanceof JiraError)
-    return { ready: [], ended: assignments.map(({ row }) => afterJiraError(row, bodies, "fetch the issue's fields")) };
   const named = await namedExpressionsFor(assignments.map(({ endpoint }) => endpoint.options));
   const share = new FairShare();
-  const results = assignments.map((assignment, index) =>
-    defaults.get(assignment.row.id) === undefined
-      ? endedUnsent(assignment.row, 'failed', PAYLOAD_GONE)
-      : share.run(assignment.row, () => toRequest(assignment, bodies[index] ?? '', named)),
-  );
+  const results = assignments.map((assignment, index) => {
+    const { row } = assignment;
+    const body = bodies[index] ?? '';
+    if (defaults.get(row.id) === undefined) return endedUnsent(row, 'failed', PAYLOAD_GONE);
+    if (body instanceof JiraError) return afterJiraError(row, body, "fetch the issue's fields");
+    return share.run(row, () => toRequest(assignment, body, named));
+  });
   const stored = await storePrepared(results.filter((result) => 'assignment' in result));
   return {
     ready: stored.map(({ assignment: { row, endpoint }, body, extras }) => ({

@@ -71,9 +71,11 @@ export async function previewRequest(appId: string, request: PreviewInput): Prom
     { ...draft, format: 'standard', isBatch: false, body: sample.payload },
     { ...draft, format, isBatch: batch !== null, body: batch ? batchOf(sample) : sample.payload },
   ]);
-  if (bodies instanceof JiraError)
-    throw new Refusal('rate_limited', `The issue's fields could not be fetched. ${bodies.message}`);
-  const [event = '', input = ''] = bodies;
+  const [event = '', input = ''] = bodies.map((body) => {
+    if (body instanceof JiraError)
+      throw new Refusal('rate_limited', `The issue's fields could not be fetched. ${body.message}`);
+    return body;
+  });
   const named = await namedExpressionsFor([options]);
   const shaped = shapeRequest(options, input, batch ? { ...facts, type: 'batch', isBatch: true } : facts, named);
   const stopped = unmetCondition(condition, event, facts) ?? (shaped.kind === 'request' ? undefined : shaped);

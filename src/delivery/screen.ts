@@ -6,7 +6,7 @@ import { type DeliveryFacts, evaluate } from '../transform/evaluate';
 import { type Assignment, factsOf, PAYLOAD_GONE } from './assignment';
 import { enrich, fetchesFields } from './enrich';
 import { FairShare } from './fair-share';
-import { afterJiraError } from './jira-patience';
+import { afterJiraError } from './jira-retry';
 import { isMatchedByJira, stoppedByJql } from './match-jql';
 import { endedUnsent, movedTo, type Outcome } from './outcomes';
 import { nextStage } from './stages';
@@ -48,9 +48,10 @@ async function stoppedByConditions(assignments: Assignment[]): Promise<Outcome[]
   );
   const share = new FairShare();
   const outcomes = present.map(({ row, endpoint }, index) => {
-    if (events instanceof JiraError) return afterJiraError(row, events, "fetch the issue's fields");
+    const event = events[index] ?? '';
+    if (event instanceof JiraError) return afterJiraError(row, event, "fetch the issue's fields");
     return share.run(row, () => {
-      const unmet = unmetCondition(endpoint.options.condition, events[index] ?? '', factsOf(row, false));
+      const unmet = unmetCondition(endpoint.options.condition, event, factsOf(row, false));
       if (unmet?.kind === 'failed') return endedUnsent(row, 'failed', unmet.cause);
       return unmet && movedTo(row, 'filtered', null, unmet.cause);
     });

@@ -1,5 +1,6 @@
 import type { Rule, Source } from '../model/inbound';
 import { derivedId } from '../platform/ids';
+import { ACCOUNT_ID } from '../platform/jira';
 import { textAt } from '../platform/json';
 import { invalidFields, Refusal } from '../platform/refusal';
 import { clip } from '../platform/text';
@@ -10,7 +11,7 @@ import { depthOf, loopWarning } from './loop-guard';
 import { OPERATIONS_BY_NAME } from './operations';
 import { planOf } from './plan';
 import { ruleFor } from './rules';
-import { ACCOUNT_ID, isActiveUser } from './users';
+import { isActiveUser } from './users';
 
 /** A request whose signature has been checked. */
 export interface ActionRequest {

@@ -1,7 +1,5 @@
 import { route } from '@forge/api';
-import { callJira, JiraError } from '../platform/jira';
-
-export const ACCOUNT_ID = /^[\w:-]{1,128}$/;
+import { ACCOUNT_ID, callJira, JiraError } from '../platform/jira';
 
 export async function isActiveUser(accountId: string): Promise<boolean> {
   if (!ACCOUNT_ID.test(accountId)) return false;

@@ -27,7 +27,7 @@ export async function heedingPause<Result>(ask: () => Promise<Result>): Promise<
 }
 
 /** A fault that background work should wait out. 401 and 403 count: the app's permissions can lag an install. */
-export function isWorthWaitingOut(error: unknown): error is JiraError {
+export function isRetryable(error: unknown): error is JiraError {
   return error instanceof JiraError && (error.isPassing || error.status === 401 || error.status === 403);
 }
 

@@ -1,6 +1,8 @@
 import { asApp, asUser, NeedsAuthenticationError, type Route } from '@forge/api';
 import { parseRetryAfter } from './retry-after';
 
+export const ACCOUNT_ID = /^[\w:-]{1,128}$/;
+
 export class JiraError extends Error {
   constructor(
     /** 0 when Jira could not be reached. */

@@ -2,8 +2,8 @@ import type { JobStep } from '../model/job';
 import { JIRA_APP_ID } from '../model/message';
 import type { RunReport, Schedule } from '../model/schedule';
 import { JiraError } from '../platform/jira';
-import { heedingPause, isWorthWaitingOut, resumeAt } from '../platform/jira-pause';
-import { fetchIssuesById, ISSUES_A_FETCH, searchIssues } from '../platform/jira-search';
+import { heedingPause, isRetryable, resumeAt } from '../platform/jira-pause';
+import { fetchIssuesById, ISSUES_A_FETCH, searchAllPages } from '../platform/jira-search';
 import { judgeJql } from '../platform/jql';
 import { clip } from '../platform/text';
 import { selectEndpoint } from '../store/endpoints';
@@ -28,12 +28,9 @@ export interface Run {
   faults: number;
   selection?: Selection;
   pagesSent?: number;
+  /** Why a page went out without an issue that Jira has. */
+  problem?: string;
 }
-
-/** Jira gives up to 5,000 ids a page but promises no least number. */
-const MOST_SEARCH_PAGES = 50;
-/** After so many tries a page goes out without the issues that Jira cannot read. */
-const TRIES_FOR_WHOLE_PAGE = 5;
 
 /** A run that waiting would not mend. */
 class RunFailure extends Error {}
@@ -46,7 +43,7 @@ export async function advanceRun(schedule: Schedule, run: Run): Promise<JobStep<
     );
     return advanced && { progress: { ...advanced, faults: 0 }, nextAt: Date.now() };
   } catch (error) {
-    if (isWorthWaitingOut(error)) {
+    if (isRetryable(error)) {
       await report(schedule, run, 'waiting', clip(error.message, 1000));
       return { progress: { ...run, faults: run.faults + 1 }, nextAt: resumeAt(error, run.faults) };
     }
@@ -64,26 +61,22 @@ async function selectIssues({ jql, maxIssues, endpointId }: Schedule): Promise<S
   // A search may answer a query that names a deleted project or field with no issues, and not with an error.
   const { errors } = await judgeJql(jql);
   if (errors.length > 0) throw new RunFailure(`Jira no longer accepts the JQL: ${errors.join(' ')}`);
-  const ids = new Set<string>();
-  let nextPageToken: string | undefined;
-  for (let pages = 0; pages === 0 || (nextPageToken && ids.size < maxIssues && pages < MOST_SEARCH_PAGES); pages++) {
-    const page = await searchIssues({ jql, maxResults: maxIssues, nextPageToken });
-    for (const { id } of page.issues) ids.add(id);
-    nextPageToken = page.nextPageToken;
-  }
-  return { issueIds: [...ids].slice(0, maxIssues), truncated: nextPageToken !== undefined || ids.size > maxIssues };
+  const { issues, hasMore } = await searchAllPages({ jql, maxResults: maxIssues });
+  return { issueIds: issues.map(({ id }) => id), truncated: hasMore };
 }
 
 async function sendPage(schedule: Schedule, run: Run, selection: Selection): Promise<Run | undefined> {
   const page = (run.pagesSent ?? 0) + 1;
   const ids = selection.issueIds.slice((page - 1) * ISSUES_A_FETCH, page * ISSUES_A_FETCH);
   const isWanted = ids.length > 0 || schedule.sendEmpty || run.manual;
-  const { issues = [], hasErrors = false } = ids.length > 0 ? await fetchIssuesById(ids, schedule.fields) : {};
-  if (hasErrors && run.faults < TRIES_FOR_WHOLE_PAGE)
-    throw new JiraError(503, ['It could not read some of the issues.']);
+  const { issues = [], unreadable } = ids.length > 0 ? await fetchIssuesById(ids, schedule.fields) : {};
+  const [fault] = unreadable?.values() ?? [];
+  // It gets one more try. Then the page goes out, and lists the issue as missing.
+  if (fault && run.faults === 0) throw fault;
+  const problem = fault ? clip(fault.message, 1000) : run.problem;
   if (isWanted) await insertMessages([digestPage(schedule, run, selection, { page, ids, issues })]);
-  if (page < pagesOf(selection)) return { ...run, pagesSent: page };
-  await report(schedule, run, isWanted ? 'sent' : 'empty', null);
+  if (page < pagesOf(selection)) return { ...run, pagesSent: page, problem };
+  await report(schedule, run, isWanted ? 'sent' : 'empty', problem ?? null);
   return undefined;
 }
 

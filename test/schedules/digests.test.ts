@@ -77,6 +77,14 @@ test('a digest is paged and capped, and changes in Jira open no gap between its 
   expect((await read()).lastRun).toMatchObject({ issues: 250, truncated: true });
 });
 
+test('an unreadable issue holds its page for one more try, and is then listed as missing, with the cause', async () => {
+  const { site, hook, read } = await start({}, 2);
+  site.sandbox.jira.unreadableIssues.add('10001');
+  await site.run(3 * MINUTE);
+  expect(dataOf(hook)).toMatchObject([{ issues: [{ key: 'DEMO-2' }], missingIssueIds: ['10001'] }]);
+  expect((await read()).lastRun).toMatchObject({ status: 'sent', problem: expect.stringContaining('10001') });
+});
+
 test('a page too large for a message loses its largest values and says which', async () => {
   const { site, hook } = await start({ fields: ['summary', 'description'] });
   await seedJira(

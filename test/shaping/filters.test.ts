@@ -38,11 +38,11 @@ test('the project filter takes keys and ids, and asks Jira nothing', async () =>
   expect(site.meters.jiraRequests).toBe(before);
 });
 
-test('JQL and fields are asked for in batches, across endpoints', async () => {
+test('JQL and fields are asked for in batches', async () => {
   const site = await startSite();
   const high = await site.endpoint({ options: { jql: 'priority = High', fields: ['priority'] } });
   const others = await site.endpoint({ options: { jql: 'priority != High', fields: ['labels'] } });
-  const [matches, fetches] = [jiraCalls(site, '/jql/match'), jiraCalls(site, '/bulkfetch')];
+  const [matches, fetches] = [jiraCalls(site, '/search/jql'), jiraCalls(site, '/bulkfetch')];
   const events = [];
   for (const number of range(30)) events.push(await created(site, number, number % 3 ? {} : HIGH));
   await site.emit(events);
@@ -59,9 +59,8 @@ test('JQL and fields are asked for in batches, across endpoints', async () => {
     summary: expect.any(String),
   });
   expect(others.bodies()[0].data.issue.fields).not.toHaveProperty('priority');
-  expect(matches.length).toBeLessThanOrEqual(3);
+  expect(matches.length).toBeLessThanOrEqual(4);
   expect(fetches.length).toBeLessThanOrEqual(3);
-  expect(matches[0].jqls).toHaveLength(2);
 });
 
 test('a condition and a transform see fetched fields, and the event wins where both tell', async () => {
@@ -132,7 +131,7 @@ test.each([
 test('through an hour of 503s nothing is dropped or sent unfiltered, and Jira is asked less and less', async () => {
   const site = await startSite();
   const hook = await site.endpoint({ options: { jql: 'priority = High', retrySeconds: [] } });
-  const calls = jiraCalls(site, '/jql/match');
+  const calls = jiraCalls(site, '/rest/api');
   const mend = failJira(site, { fail: 'before', status: 503 });
   await site.emit(await created(site, 1, HIGH), issueCreated(2, site.now()));
   await site.run(HOUR);
@@ -237,6 +236,6 @@ test('a worker killed at a call to Jira loses nothing and lets nothing slip thro
         expect(hook.bodies()).toMatchObject([{ data: { issue: { key: 'DEMO-1', fields: HIGH } } }]);
       };
     },
-    ({ kind, path }) => kind === 'jira' && /match|bulkfetch/.test(path),
+    ({ kind, path }) => kind === 'jira' && /search|bulkfetch/.test(path),
   );
 });
