@@ -3,7 +3,7 @@ import { timeAt } from '../events/forge-events';
 import type { IndexEntry } from '../model/cascade';
 import { callJira } from '../platform/jira';
 import { type JiraIssue, searchIssues } from '../platform/jira-search';
-import { listAt, valueAt } from '../platform/json';
+import { listAt, textAt, valueAt } from '../platform/json';
 import { entriesOf } from './entries';
 
 const PAGE_SIZE = 100;
@@ -13,6 +13,7 @@ export type Read =
   | { of: 'projects'; startAt: number }
   | { of: 'parts'; id: string }
   | { of: 'issues'; id: string; token?: string; isRetry?: boolean }
+  | { of: 'changes'; since: number; token?: string }
   | { of: 'comment' | 'worklog'; id: string; startAt: number };
 
 export interface ReadResult {
@@ -28,7 +29,9 @@ export async function perform(read: Read): Promise<ReadResult> {
     case 'parts':
       return readParts(read.id);
     case 'issues':
-      return readIssues(read);
+      return readIssues(read, `project = ${Number(read.id)}`);
+    case 'changes':
+      return readIssues(read, `updated >= ${read.since}`);
     default:
       return readIssueChildren(read);
   }
@@ -53,14 +56,14 @@ async function readParts(id: string): Promise<ReadResult> {
   };
 }
 
-async function readIssues(read: Extract<Read, { of: 'issues' }>): Promise<ReadResult> {
+async function readIssues(read: Extract<Read, { of: 'issues' | 'changes' }>, condition: string): Promise<ReadResult> {
   const { issues, nextPageToken } = await searchIssues({
-    jql: `project = ${Number(read.id)} ORDER BY key ASC`,
-    fields: ['updated', 'comment', 'worklog', 'attachment'],
+    jql: `${condition} ORDER BY key ASC`,
+    fields: ['project', 'updated', 'comment', 'worklog', 'attachment'],
     maxResults: PAGE_SIZE,
     nextPageToken: read.token,
   });
-  const results = issues.map((issue) => readEmbedded(issue, read.id));
+  const results = issues.map(readEmbedded);
   return {
     entries: results.flatMap(({ entries }) => entries),
     next: [...results.flatMap(({ next }) => next), ...(nextPageToken ? [{ ...read, token: nextPageToken }] : [])],
@@ -68,13 +71,13 @@ async function readIssues(read: Extract<Read, { of: 'issues' }>): Promise<ReadRe
 }
 
 /** A search can lag, so what it says is dated by the issue's last change and gives way to a later event. */
-function readEmbedded(issue: JiraIssue, projectId: string): ReadResult {
+function readEmbedded(issue: JiraIssue): ReadResult {
   const { id, fields } = issue;
   const asOf = timeAt(fields, 'updated') ?? 0;
   const lists = (['comment', 'worklog'] as const).map((kind) => ({ kind, shown: listAt(fields, kind, `${kind}s`) }));
   return {
     entries: [
-      ...entriesOf('issue', [issue], projectId, asOf),
+      ...entriesOf('issue', [issue], textAt(fields, 'project', 'id'), asOf),
       ...entriesOf('attachment', listAt(fields, 'attachment'), id, asOf),
       ...lists.flatMap(({ kind, shown }) => entriesOf(kind, shown, id, asOf)),
     ],

@@ -5,7 +5,7 @@ import { DAY } from '../platform/time';
 import { deleteAllEntries, deleteGoneEntries, forgetJob } from '../store/cascade-index';
 import { selectEndpointsOfApps } from '../store/endpoints';
 import { insertJobs } from '../store/jobs';
-import { advanceBackfill, type Backfill, newBackfill } from './backfill';
+import { advanceBackfill, type Backfill, hasWorkLeft, newBackfill } from './backfill';
 
 export const INDEX_JOB_ID = 'cascade.index';
 
@@ -34,7 +34,7 @@ export const indexJob: JobKind<object, Backfill | null> = {
       await forgetJob(INDEX_JOB_ID);
       return {};
     }
-    if (!progress?.finishedAt) return advanceBackfill(progress ?? newBackfill(Date.now()));
+    if (!progress || hasWorkLeft(progress)) return advanceBackfill(progress ?? newBackfill(Date.now()));
     const hasMore = await deleteGoneEntries(Date.now() - GONE_KEPT_MS);
     return { progress, nextAt: Date.now() + (hasMore ? 0 : DAY) };
   },

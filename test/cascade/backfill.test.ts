@@ -8,7 +8,7 @@ async function start(issues) {
   const events = eventsOf(site);
   await seedJira(
     site,
-    range(issues).map((number) => events.issue('created', OPS, number, 600)),
+    range(issues).map((number) => events.issue('created', OPS, number, 3600)),
   );
   const hook = await site.endpoint(OPTED_IN);
   const indexed = async () => (await site.sql('SELECT id FROM cascade_index')).map(({ id }) => id);
@@ -22,9 +22,9 @@ test('the backfill starts by itself and finds what existed before, past the firs
   await seedJira(
     site,
     range(101).map((number) => project('created', { id: String(30_000 + number), key: `A${number}` })),
-    range(105).map((id) => comment('created', OPS, 1, String(id))),
-    range(21).map((id) => ofIssue('created', 'worklog', 2, String(id))),
-    ofIssue('created', 'attachment', 2, '1'),
+    range(105).map((id) => comment('created', OPS, 1, String(id), 3000)),
+    range(21).map((id) => ofIssue('created', 'worklog', 2, String(id), 3000)),
+    ofIssue('created', 'attachment', 2, '1', 3000),
     ofProject('created', 'version', OPS, '1'),
     ofProject('created', 'component', OPS, '1'),
   );
@@ -40,6 +40,16 @@ test('the backfill starts by itself and finds what existed before, past the firs
       ...range(21).map((id) => `worklog ${id}`),
     ].sort(),
   );
+});
+
+test('what search had not indexed when the backfill read it is found afterwards', async () => {
+  const { site, issue, comment, indexed, state } = await start(1);
+  await seedJira(site, issue('created', OPS, 2), comment('created', OPS, 1, '7'));
+  await site.call('POST', '/cascade/backfill');
+  await site.run(MINUTE);
+  expect([(await state()).status, await indexed()]).toEqual(['complete', ['issue:10001']]);
+  await site.run(10 * MINUTE);
+  expect((await indexed()).sort()).toEqual(['comment:7', 'issue:10001', 'issue:10002']);
 });
 
 test('it resumes where it was after a kill and after throttling', async () => {
