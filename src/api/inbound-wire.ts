@@ -35,6 +35,7 @@ export const ruleShape = z.object({
   projects: z.array(z.string()),
   fields: z.record(z.string(), z.string()),
   needsApproval: z.boolean(),
+  internal: z.boolean(),
   createdAt: timeShape,
   updatedAt: timeShape,
 });

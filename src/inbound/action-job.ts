@@ -11,7 +11,7 @@ import { perform } from './perform';
 
 const APPROVAL_DAYS = 7;
 /** Longer than a web trigger or a resolver can live. */
-const WRITE_PATIENCE_MS = 1.5 * MINUTE;
+const WRITE_TIMEOUT_MS = 1.5 * MINUTE;
 
 /** Takes an action one stage on. All its state is in the action's row, so a step can run at any time. */
 export const actionJob: JobKind<object> = {
@@ -29,7 +29,7 @@ export const actionJob: JobKind<object> = {
 
 /** Has the job run after a write to its action. It is asked for beforehand too, in case of a crash in between. */
 export async function withActionJob<Result>(id: string, write: () => Promise<Result>): Promise<Result> {
-  await requestJobRun(actionJob, { id, input: {}, dueAt: Date.now() + WRITE_PATIENCE_MS });
+  await requestJobRun(actionJob, { id, input: {}, dueAt: Date.now() + WRITE_TIMEOUT_MS });
   const result = await write();
   await requestJobRun(actionJob, { id, input: {} });
   await wakeWorker();

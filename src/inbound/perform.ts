@@ -10,7 +10,7 @@ import { OPERATIONS_BY_NAME } from './operations';
 import { type Change, SETTLE_MS } from './operations/operation';
 
 const PAUSE_MS = { least: 10 * SECOND, most: HOUR };
-const PATIENCE_MS = DAY;
+const RETRY_FOR_MS = DAY;
 
 /** Tries to bring a queued action to its end. Gives the time at which to look at the action again. */
 export async function perform(queued: Action): Promise<number> {
@@ -27,7 +27,7 @@ export async function perform(queued: Action): Promise<number> {
   } catch (error) {
     if (!(error instanceof JiraError || error instanceof Refusal)) throw error;
     const startedAt = action.decidedAt ?? action.createdAt;
-    if (error instanceof JiraError && error.isPassing && Date.now() < startedAt + PATIENCE_MS) {
+    if (error instanceof JiraError && isTransient(error) && Date.now() < startedAt + RETRY_FOR_MS) {
       await move({ reason: clip(`It will be tried again. ${error.message}`, 1000) });
       return Date.now() + Math.max(pauseAfter(startedAt), Math.min(error.retryAfterMs ?? 0, PAUSE_MS.most));
     }
@@ -35,6 +35,11 @@ export async function perform(queued: Action): Promise<number> {
     await move({ status: 'failed', reason: clip(error.message, 900) + doubt, finishedAt: Date.now() });
   }
   return Date.now();
+}
+
+/** Jira answers 409 while another change of the issue, such as a transition, is under way. */
+function isTransient(error: JiraError): boolean {
+  return error.isPassing || error.status === 408 || error.status === 409;
 }
 
 /** Half as long again as it has gone on. */

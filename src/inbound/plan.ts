@@ -9,10 +9,11 @@ import { OPERATIONS_BY_NAME } from './operations';
 const MAX_PLAN_BYTES = 150_000;
 
 /** What the rule makes of a request's body, or why it can make nothing. */
-export function planOf({ operation, projects, fields: expressions }: RuleSettings, payload: string): Plan | Refusal {
+export function planOf(rule: RuleSettings, payload: string): Plan | Refusal {
+  const { operation, projects, internal, fields: expressions } = rule;
   try {
     const onlyProject = operation === 'create_issue' && projects.length === 1 ? { project: projects[0] } : {};
-    const mapped = { ...onlyProject, ...mapFields(expressions, payload) };
+    const mapped = { ...onlyProject, ...mapFields(expressions, payload), ...(internal && { internal }) };
     const fields = parseInput(OPERATIONS_BY_NAME[operation].fields, mapped);
     if (wireBytes(fields) > MAX_PLAN_BYTES)
       throw new Refusal('too_large', `The mapped fields may have at most ${MAX_PLAN_BYTES} bytes.`);

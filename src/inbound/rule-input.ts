@@ -33,6 +33,12 @@ export const ruleInput = z
     projects: z.array(projectKeyInput).min(1, 'Choose at least one project.').max(50),
     fields: z.record(z.string().max(100), expressionInput),
     needsApproval: z.boolean().default(false),
+    internal: z
+      .boolean()
+      .optional()
+      .describe(
+        "Hides a comment from a service project's customers. Left out, it stays as it is; a new rule's is false.",
+      ),
   })
   .superRefine((rule, context) => {
     for (const problem of problemsIn(rule)) context.addIssue({ code: 'custom', ...problem });
@@ -44,6 +50,8 @@ function problemsIn(rule: RuleSettings): FieldProblem[] {
   const isCreation = rule.operation === 'create_issue';
   const needed = isCreation && rule.projects.length > 1 ? [...required, 'project'] : required;
   const names = Object.keys(rule.fields);
+  if (rule.internal && rule.operation !== 'comment')
+    return [{ path: ['internal'], message: 'Only a comment can be internal.' }];
   if (names.length > MAX_FIELDS) return [{ path: ['fields'], message: `A rule may map at most ${MAX_FIELDS} fields.` }];
   if (wireBytes(rule) > MAX_RULE_BYTES)
     return [{ path: ['fields'], message: `A rule may have at most ${MAX_RULE_BYTES} bytes.` }];

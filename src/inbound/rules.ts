@@ -21,13 +21,22 @@ export async function createRule(source: Source, settings: RuleSettings): Promis
   if (others.length >= MAX_RULES) throw new Refusal('conflict', `A source may have at most ${MAX_RULES} rules.`);
   // Its time is its place in the order, so no two may share one.
   const createdAt = Math.max(Date.now(), (others.at(-1)?.createdAt ?? 0) + 1);
-  const rule = { id: randomId('rule'), ...settings, createdAt, updatedAt: createdAt };
+  const rule = {
+    id: randomId('rule'),
+    ...settings,
+    internal: settings.internal ?? false,
+    createdAt,
+    updatedAt: createdAt,
+  };
   await upsertRule(source.id, rule);
   return rule;
 }
 
 export async function replaceRule(source: Source, id: string, settings: RuleSettings): Promise<Rule> {
-  const rule = { ...(await getRule(source, id)), ...settings, updatedAt: Date.now() };
+  const before = await getRule(source, id);
+  // A program that does not know the setting must not make internal comments public.
+  const internal = settings.operation === 'comment' && (settings.internal ?? before.internal);
+  const rule = { ...before, ...settings, internal, updatedAt: Date.now() };
   await upsertRule(source.id, rule);
   return rule;
 }

@@ -38,9 +38,11 @@ export interface RuleSettings {
   /** JSONata over the request's body, by field. */
   fields: Record<string, string>;
   needsApproval: boolean;
+  /** Its comments are hidden from a service project's customers. */
+  internal?: boolean;
 }
 
-export interface Rule extends RuleSettings {
+export interface Rule extends Required<RuleSettings> {
   id: string;
   createdAt: number;
   updatedAt: number;

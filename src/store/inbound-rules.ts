@@ -13,7 +13,13 @@ export async function selectRules(sourceId: string): Promise<Rule[]> {
     .where(eq(inboundRules.sourceId, sourceId))
     .orderBy(asc(inboundRules.createdAt), asc(inboundRules.id))
     .limit(MAX_RULES);
-  return rows.map(({ id, settings, createdAt, updatedAt }) => ({ id, ...settings, createdAt, updatedAt }));
+  return rows.map(({ id, settings, createdAt, updatedAt }) => ({
+    id,
+    internal: false,
+    ...settings,
+    createdAt,
+    updatedAt,
+  }));
 }
 
 export async function upsertRule(sourceId: string, { id, createdAt, updatedAt, ...settings }: Rule): Promise<void> {

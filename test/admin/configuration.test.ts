@@ -40,9 +40,10 @@ async function exportOfBusySite() {
       () => ({
         identifier: 'monitor',
         name: 'Alerts',
-        operation: 'create_issue',
+        operation: 'comment',
+        internal: true,
         projects: ['DEMO'],
-        fields: { summary: 'data.title' },
+        fields: { issue: 'data.issue', body: 'data.text' },
       }),
     ],
     ['updateSource', (made) => ({ identifier: 'monitor', defaultRuleId: made.at(-1).id })],
@@ -92,7 +93,10 @@ test('an export holds no secret, sets another site up, and changes nothing when 
     options: { namedTransform: 'short', coalesce: null },
   });
   const source = await site.admin('getSource', { identifier: 'monitor' });
-  expect(source).toMatchObject({ requestsPerMinute: 20, rules: [{ name: 'Alerts', id: source.defaultRuleId }] });
+  expect(source).toMatchObject({
+    requestsPerMinute: 20,
+    rules: [{ name: 'Alerts', internal: true, id: source.defaultRuleId }],
+  });
   expect(await site.admin('getSettings')).toMatchObject({ retentionDays: 45 });
   expect(await site.admin('listEventTypes')).toContainEqual(expect.objectContaining({ type: 'order.paid' }));
   expect(JSON.parse((await site.admin('getEventType', { type: 'order.paid' })).example)).toEqual({ total: 5 });

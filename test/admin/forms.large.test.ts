@@ -64,9 +64,10 @@ describeInBrowser("the admin page's forms", () => {
     expect(await missing.count()).toBe(1);
     await page.enter('Comment', 'data.text');
     await page.press('Save');
-    await page.see('Comment on an issue in DEMO');
+    await page.see('Comment on an issue in DEMO, internally');
     const [rule] = (await site.admin('getSource', { identifier: 'monitor' })).rules;
     expect(rule.fields).toEqual({ issue: 'data.issue', body: 'data.text' });
+    expect(rule.internal).toBe(true);
   });
 
   it('set up OAuth, keep its secret through an edit, and ask for it again for another token URL', async () => {

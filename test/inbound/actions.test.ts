@@ -56,6 +56,52 @@ test("the sender's text stays text in a comment", async () => {
   expect((await source.act({ issue: 'DEMO-1/../../myself', text: 'x' })).reason).toMatch(/must be an issue key/);
 });
 
+test("a text of many lines arrives whole within Jira's limit, and one that cannot is cut and says so", async () => {
+  const site = await startSite();
+  const source = await addSource(site);
+  const commenting = { actionRuleId: (await source.addRule(COMMENT)).id };
+  const trace = range(600, 100)
+    .map((line) => `at com.example.Job.run(Job.java:${line})`)
+    .join('\n');
+  const dense = '"🎉\n'.repeat(7999).trim();
+  for (const text of [trace, dense]) {
+    const { status, issueKey } = await source.act({ title: 'Crash', text });
+    expect([status, (await source.act({ issue: 'DEMO-1', text }, commenting)).status]).toEqual(
+      Array(2).fill('completed'),
+    );
+    const { description } = site.sandbox.jira.findIssue(issueKey).fields;
+    for (const { content } of [description, commentsOn(site, 'DEMO-1').at(-1).body]) {
+      const [kept, next] = content.map((block) => block.content[0].text);
+      expect([text.startsWith(kept), kept.isWellFormed(), kept.length > 20_000]).toEqual([true, true, true]);
+      expect(next).toMatch(text === trace ? /^Requested by/ : `last ${text.length - kept.length} characters`);
+    }
+  }
+});
+
+test('a comment on a service project is public unless its rule says internal', async () => {
+  const site = await startSite();
+  const project = { id: '10000', key: 'DEMO', projectTypeKey: 'service_desk' };
+  await seedJira(site, issueCreated(1, site.now(), { project }));
+  const source = await addSource(site, COMMENT);
+  await site.sql("UPDATE inbound_rules SET settings = JSON_REMOVE(settings, '$.internal')");
+  const path = `${source.path}/rule/${source.ruleId}`;
+  const replace = (more) => site.call('PUT', path, { ...COMMENT, name: 'Rule', projects: ['DEMO'], ...more });
+  const comment = () => source.act({ issue: 'DEMO-1', text: 'Disk full' });
+
+  expect((await site.call('GET', path)).internal).toBe(false);
+  await comment();
+  await replace({ internal: true });
+  expect(await comment()).toMatchObject({ title: 'Internal comment on DEMO-1: Disk full', fields: { internal: true } });
+  // A program that does not know the setting must not make the comments public.
+  await replace({});
+  await comment();
+  await replace({ internal: false });
+  await comment();
+  expect(commentsOn(site, 'DEMO-1').map(({ jsdPublic }) => jsdPublic)).toEqual([true, false, false, true]);
+  expect((await source.addRule(COMMENT)).internal).toBe(false);
+  await expect(source.addRule({ ...CREATE, internal: true })).rejects.toThrow('Only a comment can be internal.');
+});
+
 test('a transition is found by status or by name, and one to the present status changes nothing', async () => {
   const site = await startSite();
   const hook = await site.endpoint({ eventTypes: ['issue.transitioned'] });

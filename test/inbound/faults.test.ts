@@ -24,15 +24,8 @@ test.each(CASES)('$rule.operation runs once when the write fails, loses its answ
 
 test('an issue is found again though search has not indexed it, among many others', async () => {
   const site = await startSite();
-  const { issues } = site.sandbox.jira;
   const source = await addSource(site);
   await seedJira(site, issueCreated(1, site.now() - 86_400_000));
-  const [indexed, all] = [issues.all(), issues.all.bind(issues)];
-  let isSearching = false;
-  site.intercept(({ kind, path }) => {
-    if (kind === 'jira') isSearching = path.includes('/search/');
-  });
-  issues.all = () => (isSearching ? indexed : all());
   await seedJira(
     site,
     range(120, 2).map((number) => issueCreated(number, site.now())),
@@ -40,9 +33,10 @@ test('an issue is found again though search has not indexed it, among many other
   onFirstWrite(site, { fail: 'after' });
 
   await source.send();
-  await site.run(11 * MINUTE);
+  await site.run(20);
   expect(await actionsOf(site)).toMatchObject([{ status: 'completed', issueKey: 'DEMO-122' }]);
-  expect(all()).toHaveLength(122);
+  expect(site.sandbox.jira.index.snapshot().has('10122')).toBe(false);
+  expect(issuesOf(site)).toHaveLength(122);
 });
 
 test('an issue that Jira fails to read back is not created again', async () => {
@@ -59,6 +53,29 @@ test('an issue that Jira fails to read back is not created again', async () => {
   await site.run(11 * MINUTE);
   expect(await actionsOf(site)).toMatchObject([{ status: 'completed', issueKey: 'DEMO-1' }]);
   expect(issuesOf(site)).toHaveLength(1);
+});
+
+test('an issue is found again beside one that Jira cannot read, and behind an old one that was moved in', async () => {
+  const site = await startSite();
+  const source = await addSource(site);
+  await seedJira(site, issueCreated(1, site.now()));
+  site.sandbox.jira.unreadableIssues.add('10001');
+  onFirstWrite(site, { fail: 'after' });
+  await source.act();
+  await seedJira(site, issueCreated(3, site.now(), { created: '2020-01-01T00:00:00.000+0000' }));
+  await site.run(11 * MINUTE);
+  expect(await actionsOf(site)).toMatchObject([{ status: 'completed', issueKey: 'DEMO-2' }]);
+  expect(issuesOf(site)).toHaveLength(3);
+});
+
+test('a transition that meets another under way is tried again', async () => {
+  const site = await startSite();
+  const source = await addSource(site, TRANSITION);
+  await seedJira(site, issueCreated(1, site.now()), issueTransitioned(1, site.now()));
+  expect(await source.act(DATA)).toMatchObject({ status: 'queued', reason: expect.stringContaining('409') });
+  await site.run(15);
+  expect(await outcomesOf(site)).toEqual(['action.completed']);
+  expect(issuesOf(site)[0].fields.status.name).toBe('Done');
 });
 
 test('a transition whose answer was lost is not made again after someone has moved the issue on', async () => {

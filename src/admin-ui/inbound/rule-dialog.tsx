@@ -65,6 +65,7 @@ export function RuleDialog({
     custom: toPairs(rule?.fields).filter(({ name }) => name.startsWith('customfield_')),
     isDefault: wasDefault || source.rules.length === 0,
     needsApproval: rule?.needsApproval ?? false,
+    internal: rule?.operation === 'comment' ? rule.internal : true,
     enabled: rule?.enabled ?? true,
   };
   const draft = useDraft<typeof settings & typeof expressions, void>(
@@ -75,6 +76,7 @@ export function RuleDialog({
       const { id } = await admin('saveRule', {
         ...{ identifier, name, operation, needsApproval, enabled },
         id: savedId.current,
+        internal: operation === 'comment' && values.internal,
         fields: {
           ...Object.fromEntries(mapped.filter(([, text]) => text?.trim())),
           ...(operation === 'create_issue' ? toRecord(values.custom, 'custom') : {}),
@@ -157,6 +159,13 @@ export function RuleDialog({
           </Fold>
         )}
       </Section>
+      {values.operation === 'comment' && (
+        <CheckField
+          label="Keep the comment internal"
+          help="In a service project, the customer sees and is mailed any comment that is not internal."
+          {...field('internal')}
+        />
+      )}
       <CheckField label="Use it when no rule is for the event type" {...field('isDefault')} />
       <CheckField label="Wait for an admin to approve each action" {...field('needsApproval')} />
       <CheckField label="The rule is on" {...field('enabled')} />

@@ -102,7 +102,8 @@ function Rules({ source, reload }: PartProps): ReactNode {
             { title: 'For', cell: appliesTo },
             {
               title: 'Does',
-              cell: ({ operation, projects }) => `${OPERATION_TITLES[operation]} in ${projects.join(', ')}`,
+              cell: ({ operation, projects, internal }) =>
+                `${OPERATION_TITLES[operation]} in ${projects.join(', ')}${internal ? ', internally' : ''}`,
             },
             {
               title: 'State',

@@ -40,7 +40,8 @@ export const RULES: Section<typeof ruleEntry> = {
     const sources = await listSources();
     return (await everyRow(selectRulePage)).flatMap(({ id, sourceId, settings }) => {
       const source = sources.find((candidate) => candidate.id === sourceId);
-      return source ? [{ source: source.identifier, id, isDefault: source.defaultRuleId === id, ...settings }] : [];
+      if (!source) return [];
+      return [{ source: source.identifier, id, isDefault: source.defaultRuleId === id, internal: false, ...settings }];
     });
   },
   async plan({ source: identifier, id, isDefault, ...settings }, twins) {

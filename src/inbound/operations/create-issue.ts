@@ -1,9 +1,10 @@
 import { route } from '@forge/api';
 import { z } from 'zod';
 import { callJira } from '../../platform/jira';
+import type { JsonObject } from '../../platform/json';
 import { clip } from '../../platform/text';
 import { projectKeyInput } from '../rule-input';
-import { signedDocument } from './document';
+import { writeSigned } from './document';
 import { ACTION_PROPERTY, findCreatedIssue } from './find-created-issue';
 import { mappedText, type Operation, requireProject } from './operation';
 
@@ -35,12 +36,12 @@ export const createIssue: Operation<z.output<typeof fields>> = {
     const { project, issueType, description, priority, labels, components, assignee, dueDate, ...others } = task.fields;
     requireProject(task.projects, project);
     const { id: actionId, source, externalId, requesterId } = task;
-    const body = {
+    const bodyWith = (document: JsonObject): JsonObject => ({
       fields: {
         ...others,
         project: { key: project },
         issuetype: byIdOrName(issueType),
-        description: signedDocument(description, task),
+        description: document,
         priority: priority && byIdOrName(priority),
         labels: labels?.map((label) => label.replace(/\s+/g, '-')),
         components: components?.map(byIdOrName),
@@ -48,9 +49,11 @@ export const createIssue: Operation<z.output<typeof fields>> = {
         duedate: dueDate,
       },
       properties: [{ key: ACTION_PROPERTY, value: { actionId, source, externalId, requesterId } }],
-    };
+    });
     return async () => {
-      const { id, key } = await callJira<{ id: string; key: string }>(route`/rest/api/3/issue`, { body });
+      const { id, key } = await writeSigned(description, task, (document) =>
+        callJira<{ id: string; key: string }>(route`/rest/api/3/issue`, { body: bodyWith(document) }),
+      );
       return { issueId: id, issueKey: key };
     };
   },

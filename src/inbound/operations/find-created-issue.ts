@@ -1,7 +1,7 @@
 import { route } from '@forge/api';
 import { timeAt } from '../../events/forge-events';
 import { callJira, JiraError } from '../../platform/jira';
-import { fetchIssuesById, searchIssues } from '../../platform/jira-search';
+import { fetchIssuesById, searchAllPages } from '../../platform/jira-search';
 import { textAt } from '../../platform/json';
 import { selectCreatedKeys } from '../../store/inbound-actions';
 import { type Change, SETTLE_MS, SKEW_MS, tooManyToSearch } from './operation';
@@ -22,27 +22,28 @@ export async function findCreatedIssue(
   attemptedAt: number,
 ): Promise<Change | undefined> {
   const [from, to] = [attemptedAt - SKEW_MS, attemptedAt + SETTLE_MS + SKEW_MS];
-  // The project is a checked key, with nothing in it to escape.
-  const lastBefore = await highestNumber(`project = "${project}" AND created < ${from}`);
+  // The project is a checked key, with nothing in it to escape. An old issue that is moved in gets a new key, and
+  // counts as updated.
+  const lastBefore = await highestNumber(`project = "${project}" AND created < ${from} AND updated < ${from}`);
   const lastKnown = await highestNumber(`project = "${project}"`);
   for (let first = lastBefore + 1; first <= lastBefore + MOST_KEYS; first += KEYS_AT_ONCE) {
     const issueIdsOrKeys = Array.from({ length: KEYS_AT_ONCE }, (_, index) => `${project}-${first + index}`);
-    const { issues, hasErrors } = await fetchIssuesById(issueIdsOrKeys, ['created']);
-    // The issue that Jira could not read may be the one sought.
-    if (hasErrors) throw new JiraError(0, ['It left an issue out.']);
-    if (issues.length === 0 && first > lastKnown) return undefined;
+    const { issues, unreadable } = await fetchIssuesById(issueIdsOrKeys, ['created']);
+    if (issues.length + unreadable.size === 0 && first > lastKnown) return undefined;
     const ofOtherActions = await selectCreatedKeys(issueIdsOrKeys);
     for (const { id, key, fields } of issues) {
       const created = timeAt(fields, 'created') ?? from;
       const isCandidate = created >= from && created <= to && !ofOtherActions.includes(key);
       if (isCandidate && (await actionBehind(id)) === actionId) return { issueId: id, issueKey: key };
     }
+    // One that Jira could not read may be the one sought.
+    for (const [id, fault] of unreadable) if ((await actionBehind(id)) === actionId) throw fault;
   }
   throw tooManyToSearch('issues');
 }
 
 async function highestNumber(condition: string): Promise<number> {
-  const { issues } = await searchIssues({ jql: `${condition} ORDER BY key DESC`, fields: ['key'], maxResults: 1 });
+  const { issues } = await searchAllPages({ jql: `${condition} ORDER BY key DESC`, fields: ['key'], maxResults: 1 });
   return Number(issues[0]?.key.split('-').at(-1) ?? 0);
 }
 
