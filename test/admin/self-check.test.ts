@@ -35,7 +35,7 @@ test('it calls its own web trigger where the URL policy allows', async () => {
 test('it reports each behaviour that differs, and goes on with the others', async () => {
   const site = await startAdminSite();
   const plain = await site.receiver(200);
-  await site.emit(issueCreated(1, site.now()));
+  await site.emit(issueCreated(1, site.now() - 60_000));
   await site.run(1);
   let creations = 0;
   site.intercept(({ kind, path, body }) => {

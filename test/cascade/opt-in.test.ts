@@ -6,7 +6,7 @@ import { cascaded, eventsOf, OPS, OPTED_IN } from './support';
 test('opting in starts the backfill with no event, and again after a break', async () => {
   const site = await startSite();
   const { project, issue } = eventsOf(site);
-  await seedJira(site, issue('created', OPS, 1));
+  await seedJira(site, issue('created', OPS, 1, 600));
   const hook = await site.endpoint(OPTED_IN);
   await site.run(MINUTE);
   expect(await site.call('GET', '/cascade/backfill')).toMatchObject({ status: 'complete', indexed: 1 });

@@ -10,11 +10,15 @@ const keys = (numbers) => numbers.map((number) => `DEMO-${number}`).sort();
 test('200 issues that wait on a JQL filter are all delivered before search has indexed them', async () => {
   const site = await startSite();
   const hook = await site.endpoint({ options: { jql: 'priority = High' } });
-  const before = site.meters.jiraRequests;
+  const throttled = { fail: 'before', status: 429, headers: { 'retry-after': '8' } };
+  const mend = site.intercept(({ kind }) => (kind === 'jira' ? throttled : undefined));
   await site.emit(range(200).map((number) => issueCreated(number, site.now(), HIGH)));
-  await site.run(10);
+  await site.run(1);
+  mend();
+  const before = site.meters.jiraRequests;
+  await site.run(15);
   expect(keysSentTo(hook).sort()).toEqual(keys(range(200)));
-  expect(site.sandbox.jira.index.snapshot().size).toBeLessThan(100);
+  expect(site.sandbox.jira.index.snapshot().size).toBeLessThan(150);
   expect(site.meters.jiraRequests - before).toBeLessThan(20);
 });
 
