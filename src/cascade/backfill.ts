@@ -1,6 +1,6 @@
 import type { JobStep } from '../model/job';
 import { JiraError } from '../platform/jira';
-import { heedingPause, isRetryable, resumeAt } from '../platform/jira-pause';
+import { isRetryable, respectingRetryAfter, resumeAt } from '../platform/jira-backoff';
 import { clip } from '../platform/text';
 import { MINUTE } from '../platform/time';
 import { perform, type Read, type ReadResult } from './backfill-reads';
@@ -54,7 +54,7 @@ export async function advanceBackfill(from: Backfill): Promise<JobStep<Backfill>
     if (!read) break;
     let result: ReadResult;
     try {
-      result = await heedingPause(() => perform(read));
+      result = await respectingRetryAfter(() => perform(read));
     } catch (error) {
       if (!(error instanceof JiraError)) throw error;
       const problem = clip(error.message, 500);

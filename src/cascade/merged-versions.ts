@@ -1,7 +1,7 @@
 import { route } from '@forge/api';
 import type { IndexEntry } from '../model/cascade';
 import { callJira, JiraError } from '../platform/jira';
-import { heedingPause } from '../platform/jira-pause';
+import { respectingRetryAfter } from '../platform/jira-backoff';
 import { textAt, valueAt } from '../platform/json';
 import { entriesInPayload, entriesOf, type PayloadHead } from './entries';
 
@@ -22,7 +22,7 @@ export async function entriesOfMerge(head: PayloadHead, payload: string): Promis
 
 async function versionsOf(projectId: string): Promise<unknown[] | undefined> {
   try {
-    return await heedingPause(() => callJira<unknown[]>(route`/rest/api/3/project/${projectId}/versions`));
+    return await respectingRetryAfter(() => callJira<unknown[]>(route`/rest/api/3/project/${projectId}/versions`));
   } catch (error) {
     if (error instanceof JiraError) return undefined;
     throw error;

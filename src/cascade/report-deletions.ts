@@ -2,7 +2,7 @@ import { type IndexEntry, partsOf } from '../model/cascade';
 import type { JobKind } from '../model/job';
 import { chunk, unique } from '../platform/collections';
 import { JiraError } from '../platform/jira';
-import { heedingPause, resumeAt } from '../platform/jira-pause';
+import { respectingRetryAfter, resumeAt } from '../platform/jira-backoff';
 import { fetchIssuesById, ISSUES_A_FETCH } from '../platform/jira-search';
 import { textAt } from '../platform/json';
 import { SECOND } from '../platform/time';
@@ -80,7 +80,7 @@ async function findMoved(issues: IndexEntry[], faults: number): Promise<IndexEnt
   const moved: IndexEntry[] = [];
   for (const batch of chunk(issues, { rows: ISSUES_A_FETCH })) {
     const known = new Map(batch.map((entry) => [partsOf(entry.id).id, entry]));
-    const found = await heedingPause(() => fetchIssuesById([...known.keys()], ['project']));
+    const found = await respectingRetryAfter(() => fetchIssuesById([...known.keys()], ['project']));
     const [fault] = found.unreadable.values();
     if (fault && faults < TRIES_FOR_UNREADABLE) throw fault;
     for (const issue of found.issues) {

@@ -1,5 +1,5 @@
 import { JiraError } from '../platform/jira';
-import { heedingPause } from '../platform/jira-pause';
+import { respectingRetryAfter } from '../platform/jira-backoff';
 import { UnreadableIssueError } from '../platform/jira-search';
 import { clip } from '../platform/text';
 import { MINUTE, SECOND } from '../platform/time';
@@ -12,7 +12,7 @@ const RETRY_UNREADABLE_MS = 30 * MINUTE;
 
 /** Gives Jira's refusal as a value. */
 export function askJira<Result>(ask: () => Promise<Result>): Promise<Result | JiraError> {
-  return heedingPause(ask).catch((error) => {
+  return respectingRetryAfter(ask).catch((error) => {
     if (error instanceof JiraError) return error;
     throw error;
   });

@@ -2,7 +2,7 @@ import type { JobStep } from '../model/job';
 import { JIRA_APP_ID } from '../model/message';
 import type { RunReport, Schedule } from '../model/schedule';
 import { JiraError } from '../platform/jira';
-import { heedingPause, isRetryable, resumeAt } from '../platform/jira-pause';
+import { isRetryable, respectingRetryAfter, resumeAt } from '../platform/jira-backoff';
 import { fetchIssuesById, ISSUES_A_FETCH, searchAllPages } from '../platform/jira-search';
 import { judgeJql } from '../platform/jql';
 import { clip } from '../platform/text';
@@ -38,7 +38,7 @@ class RunFailure extends Error {}
 /** Takes one step that is safe to repeat. Gives nothing once the run has ended, well or badly. */
 export async function advanceRun(schedule: Schedule, run: Run): Promise<JobStep<Run> | undefined> {
   try {
-    const advanced = await heedingPause(async () =>
+    const advanced = await respectingRetryAfter(async () =>
       run.selection ? sendPage(schedule, run, run.selection) : { ...run, selection: await selectIssues(schedule) },
     );
     return advanced && { progress: { ...advanced, faults: 0 }, nextAt: Date.now() };

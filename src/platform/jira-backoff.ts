@@ -13,7 +13,7 @@ interface Pause {
 }
 
 /** For background reads. A Retry-After binds every worker and job: until it ends, they get its error without asking. */
-export async function heedingPause<Result>(ask: () => Promise<Result>): Promise<Result> {
+export async function respectingRetryAfter<Result>(ask: () => Promise<Result>): Promise<Result> {
   const pause = await withKvs((store) => store.get<Pause>(PAUSE_KEY));
   if (pause && pause.until > Date.now()) throw new JiraError(pause.status, [], pause.until - Date.now());
   try {
