@@ -11,8 +11,8 @@ test('a project of 50,000 issues is indexed and reported across invocations, eac
   const { project, issue, comment } = eventsOf(site);
   await seedJira(
     site,
-    range(ISSUES).map((number) => issue('created', OPS, number)),
-    range(COMMENTS).map((id) => comment('created', OPS, id * 50, String(id))),
+    range(ISSUES).map((number) => issue('created', OPS, number, 3600)),
+    range(COMMENTS).map((id) => comment('created', OPS, id * 50, String(id), 3000)),
   );
   const hook = await site.endpoint(OPTED_IN);
   const beside = await site.endpoint({ eventTypes: ['issue.created'] });
