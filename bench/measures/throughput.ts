@@ -9,7 +9,7 @@ import { Webhook } from 'standardwebhooks';
 import type { Undelivered } from '../../sandbox/forge/async-events';
 import { sandboxUrl } from '../../sandbox/forge/network';
 import { listen } from '../../sandbox/http/listen';
-import { ENDPOINT_CONCURRENCY } from '../../src/delivery/send-line';
+import { ENDPOINT_CONCURRENCY } from '../../src/delivery/request-limiter';
 import { type FarReceiver, withFarReceiver } from './far-receiver';
 import { type Bench, type Finding, type Measure, percentile, scaled, skipped, withSite } from './measure';
 

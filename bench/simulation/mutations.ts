@@ -11,8 +11,9 @@ export const MUTATIONS = {
   'dedupe key': { file: /events.from-forge\.ts$/, safeguard: /\.\.\.identity\)/, without: 'Math.random())' },
   isolation: {
     file: /queue.claim-work\.ts$/,
-    safeguard: /(async claimForSending\(.*\{)/,
-    without: '$1 if (lanes.some(({ open }) => open.sending)) return false;',
+    safeguard: /(async function claimForSending\([^{]*\{)/,
+    without:
+      '$1 if ([...snapshot.queues.values()].some(({ open }) => open.sending)) return { started: 0, picked: new Set() };',
   },
 };
 

@@ -13,7 +13,7 @@ import { indexEntries } from './report-deletions';
 
 /** Indexes what the heads tell, and leaves the reading of payloads to a job. */
 export const observeMessages: MessageObserver = async (messages, endpoints) => {
-  if (!endpoints.some(wantsCascade) || messages.every(({ source }) => source === 'cascade')) return;
+  if (!endpoints.some(wantsCascade) || messages.every(({ source }) => source === 'cascade')) return false;
   await ensureIndex();
   const fromJira = messages.filter(({ source }) => source === 'jira');
   await indexEntries(fromJira.flatMap(entriesInHead));
@@ -32,6 +32,7 @@ export const observeMessages: MessageObserver = async (messages, endpoints) => {
     readPayloadsJob,
     batches.map((heads) => ({ id: derivedId('cascade', ...heads.map(({ id }) => id)), input: heads })),
   );
+  return true;
 };
 
 export const readPayloadsJob: JobKind<PayloadHead[]> = {

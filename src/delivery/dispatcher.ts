@@ -3,22 +3,25 @@ import { groupBy } from '../platform/collections';
 import { logFault } from '../platform/log';
 import { SECOND } from '../platform/time';
 import { type Claimed, loadContent } from '../store/claim';
-import { unpackText } from '../store/schema/packed-text';
-import { settleDeliveries } from '../store/settle';
+import { nudgeLines } from '../store/held';
+import { recordHeartbeat, settleDeliveries } from '../store/settle';
+import { HEARTBEAT_LAPSE_MS, type Snapshot } from '../store/snapshot';
 import { type Assignment, PAYLOAD_GONE, webhookIdOf } from './assignment';
 import { CredentialCache } from './credentials';
 import { isEnrichedByJira } from './enrich';
-import { isBreakerOpen } from './health';
+import { isBreakerOpen, paceOf } from './health';
 import { afterSend, deferred, endedUnsent, type Outcome } from './outcomes';
 import { prepare } from './prepare';
 import { recordHealth } from './record-health';
+import { ENDPOINT_CONCURRENCY, RequestLimiter } from './request-limiter';
 import { isScreenedByJira, screen } from './screen';
 import { sendWebhook } from './send';
-import { SendLine } from './send-line';
 
 const AFTER_FAULT_MS = 5 * SECOND;
 /** Left on a lease, beyond the timeout, for writing the result. */
 const SETTLE_MARGIN_MS = 5 * SECOND;
+/** Leased at once for a responsive endpoint, so that one round of statements serves several rounds of requests. */
+const PLACES_AHEAD = 200;
 
 /** Carries one worker's leased deliveries to their outcomes, side by side, and writes those in batches. */
 export class Dispatcher {
@@ -26,8 +29,9 @@ export class Dispatcher {
   /** With the time at which each was started. */
   readonly #inFlight = new Map<Claimed, number>();
   readonly #endpoints = new Map<string, Endpoint>();
-  readonly #lines = new Map<string, SendLine>();
+  readonly #limiters = new Map<string, RequestLimiter>();
   #outcomes: Outcome[] = [];
+  #queues: Snapshot['queues'] = new Map();
 
   constructor(private readonly onOutcome: () => void) {}
 
@@ -48,19 +52,33 @@ export class Dispatcher {
     return this.#outcomes.length;
   }
 
-  /** True when the endpoint is brisk, and all of the `leased` deliveries that are being sent to it are this worker's. */
-  maySendAhead(endpointId: string, leased: number): boolean {
-    if (!this.#lines.get(endpointId)?.isBrisk) return false;
-    const own = [
-      ...[...this.#inFlight.keys()].filter(({ state }) => state === 'sending'),
-      ...this.#outcomes.filter(({ attempt }) => attempt),
-    ];
-    return own.filter((row) => row.endpointId === endpointId).length >= leased;
+  /** How many more may be leased, beside the `leased` ones. It goes ahead only where all of those are its own. */
+  freePlaces(endpoint: Endpoint, leased: number): number {
+    const sending = [...this.#inFlight.keys()].filter(({ state }) => state === 'sending');
+    const count = (rows: { endpointId: string }[]): number =>
+      rows.filter((row) => row.endpointId === endpoint.id).length;
+    const own = count(sending) + count(this.#outcomes.filter(({ attempt }) => attempt));
+    const goesAhead = own >= leased && this.#limiters.get(endpoint.id)?.isResponsive && !paceOf(endpoint, Date.now());
+    return goesAhead ? PLACES_AHEAD - count(sending) : ENDPOINT_CONCURRENCY - Math.max(leased, count(sending));
   }
 
   /** Takes endpoints as they now stand. */
-  heed(endpoints: Endpoint[]): void {
-    for (const endpoint of endpoints) this.#lines.get(endpoint.id)?.heed(endpoint);
+  heed(queues: Snapshot['queues']): void {
+    this.#queues = queues;
+    for (const { endpoint } of queues.values()) this.#limiters.get(endpoint.id)?.heed(endpoint);
+  }
+
+  /** Shows that this worker is alive, where its leases could keep another from an endpoint. */
+  async heartbeat(): Promise<void> {
+    const isCrowded = (rows: [Claimed, ...Claimed[]]): boolean =>
+      rows.length + (this.#queues.get(rows[0].endpointId)?.open.sending?.count ?? 0) >= ENDPOINT_CONCURRENCY / 2;
+    const leases = [...groupBy(this.#inFlight.keys(), ({ endpointId }) => endpointId).values()].flatMap((rows) =>
+      isCrowded(rows) ? rows : rows.filter(({ state }) => state === 'checking'),
+    );
+    const now = Date.now();
+    if (!leases.some(({ updatedAt }) => updatedAt <= now - HEARTBEAT_LAPSE_MS / 2)) return;
+    for (const row of leases) row.updatedAt = now;
+    await recordHeartbeat(leases.map((row) => deferred(row, 0))).catch((error) => logFault('a heartbeat', error));
   }
 
   /** For deliveries that need no more work than being written back. */
@@ -70,13 +88,11 @@ export class Dispatcher {
 
   /** Here and in `send`, what needs Jira is a task of its own, so that the rest do not wait for its answer. */
   screen(assignments: Assignment[]): void {
-    unpackClaimed(assignments);
     for (const task of groupBy(assignments, isScreenedByJira).values())
       this.#start(task, async () => this.report(await screen(task)));
   }
 
   send(assignments: Assignment[]): void {
-    unpackClaimed(assignments);
     const byReadiness = groupBy(assignments, ({ row }) => row.prepared);
     this.#sendPrepared(byReadiness.get(true) ?? []);
     for (const task of groupBy(byReadiness.get(false) ?? [], isEnrichedByJira).values()) {
@@ -89,30 +105,41 @@ export class Dispatcher {
   }
 
   /** Outcomes are kept until they are written, so a fault here does not turn into a repeated send. */
-  async settle(): Promise<void> {
+  async settle(): Promise<Outcome[]> {
     const outcomes = [...this.#outcomes];
-    if (outcomes.length === 0) return;
-    await settleDeliveries(outcomes);
-    await recordHealth(outcomes, this.#endpoints);
-    this.#outcomes = this.#outcomes.slice(outcomes.length);
+    if (outcomes.length > 0) {
+      // Before the results, so that a crash in between leaves no line asleep.
+      await nudgeLines(outcomes.filter((outcome) => this.#mayFreeItsLine(outcome)));
+      await settleDeliveries(outcomes);
+      await recordHealth(outcomes, this.#endpoints);
+      this.#outcomes = this.#outcomes.slice(outcomes.length);
+    }
+    await this.heartbeat();
+    return outcomes;
+  }
+
+  #mayFreeItsLine({ endpointId, dueAt }: Outcome): boolean {
+    const queue = this.#queues.get(endpointId);
+    const isOrdered = (this.#endpoints.get(endpointId) ?? queue?.endpoint)?.options.ordered;
+    return isOrdered ? dueAt === null : queue?.open.held !== undefined;
   }
 
   #sendPrepared(assignments: Assignment[]): void {
-    const large = assignments.filter(({ row }) => row.content === null).map(({ row }) => row);
-    const loading = large.length ? loadContent(large) : undefined;
+    const unread = assignments.filter(({ row }) => row.content === null).map(({ row }) => row);
+    const loading = unread.length ? loadContent(unread) : undefined;
     for (const assignment of assignments) {
       this.#start([assignment], async () => {
         if (assignment.row.content === null) await loading;
-        const outcome = await this.#lineTo(assignment.endpoint).inTurn(() => this.#attempt(assignment));
+        const outcome = await this.#limiterOf(assignment.endpoint).inTurn(() => this.#attempt(assignment));
         this.report([outcome ?? deferred(assignment.row, 0)]);
       });
     }
   }
 
-  #lineTo({ id, version }: Endpoint): SendLine {
-    const line = this.#lines.get(id) ?? new SendLine(version);
-    this.#lines.set(id, line);
-    return line;
+  #limiterOf({ id, version }: Endpoint): RequestLimiter {
+    const limiter = this.#limiters.get(id) ?? new RequestLimiter(version);
+    this.#limiters.set(id, limiter);
+    return limiter;
   }
 
   async #attempt({ row, endpoint }: Assignment): Promise<Outcome> {
@@ -147,9 +174,4 @@ export class Dispatcher {
         if (this.#outcomes.length > 0 || this.#inFlight.size === 0) this.onOutcome();
       });
   }
-}
-
-/** The claim reads a payload in an expression, which passes by the column's own unpacking. */
-function unpackClaimed(assignments: Assignment[]): void {
-  for (const { row } of assignments) if (row.content !== null && !row.hasOwnBody) row.content = unpackText(row.content);
 }

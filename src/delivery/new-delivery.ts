@@ -2,10 +2,24 @@ import type { Endpoint } from '../model/endpoint';
 import type { MessageHead } from '../model/message';
 import { derivedId, isShortId, shortDerivedId } from '../platform/ids';
 import { SECOND } from '../platform/time';
-import type { NewDelivery } from '../store/inbox';
+import type { Waiting } from '../store/select-waiting';
 import { nextStage } from './stages';
 
 export const ENDPOINT_DISABLED = 'The endpoint was disabled.';
+
+const UNTOUCHED = {
+  reason: null,
+  leaseToken: null,
+  failures: 0,
+  interruptions: 0,
+  manual: false,
+  windowId: null,
+  batchId: null,
+  carrierId: null,
+  carried: 0,
+  replayOf: null,
+  prepared: false,
+};
 
 /** An endpoint made by version 0.1.0 has a long id and keeps long ones: a second id for a delivery would send it again. */
 export function deliveryIdOf(messageId: string, endpointId: string): string {
@@ -13,9 +27,10 @@ export function deliveryIdOf(messageId: string, endpointId: string): string {
 }
 
 /** A disabled endpoint gets its deliveries too, as failed, so that recovering it sends what it missed. */
-export function newDelivery(message: MessageHead, endpoint: Endpoint): NewDelivery {
+export function newDelivery(message: MessageHead, endpoint: Endpoint): Waiting {
   const { type, occurredAt, tiebreak, bytes, receivedAt } = message;
   const delivery = {
+    ...UNTOUCHED,
     id: deliveryIdOf(message.id, endpoint.id),
     messageId: message.id,
     endpointId: endpoint.id,

@@ -15,6 +15,7 @@ export const MOST_INTERRUPTIONS = 6;
 export interface Outcome extends Settlement {
   endpointId: string;
   messageId: string;
+  subject: string | null;
   type: string;
   /** This was the first request of its retry schedule. */
   isFirstTry: boolean;
@@ -27,13 +28,15 @@ export function movedTo(
   dueAt: number | null,
   reason: string | null = null,
 ): Outcome {
-  const { id, leaseToken, endpointId, messageId, type, failures, manual } = row;
+  const { id, leaseToken, endpointId, messageId, subject, type, failures, manual } = row;
   return {
     id,
     leaseToken,
     endpointId,
     messageId,
+    subject,
     type,
+    bodyBytes: row.hasOwnBody ? row.bytes : 0,
     failures,
     manual,
     isFirstTry: failures === 0,

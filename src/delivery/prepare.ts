@@ -38,9 +38,9 @@ export async function prepare(assignments: Assignment[]): Promise<{ ready: Assig
   });
   const stored = await storePrepared(results.filter((result) => 'assignment' in result));
   return {
-    ready: stored.map(({ assignment: { row, endpoint }, body, extras }) => ({
+    ready: stored.map(({ assignment: { row, endpoint }, body, bytes, extras }) => ({
       endpoint,
-      row: { ...row, prepared: true, extras, ...(body === null ? {} : { content: body, hasOwnBody: true }) },
+      row: { ...row, prepared: true, bytes, extras, ...(body === null ? {} : { content: body, hasOwnBody: true }) },
     })),
     ended: results.filter((result) => 'state' in result),
   };

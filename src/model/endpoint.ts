@@ -108,3 +108,7 @@ export interface Endpoint extends EndpointSettings {
   createdAt: number;
   updatedAt: number;
 }
+
+export function takesNothing({ status }: Endpoint): boolean {
+  return status === 'disabled' || status === 'deleted';
+}

@@ -5,8 +5,9 @@ import type { MessageHead } from './message';
 /**
  * Sees messages before they are marked as routed, with the endpoints of their applications. It may see a message
  * twice, and it holds up every delivery while it runs, so it should do little more than ask for a job.
+ * True when it may have done so.
  */
-export type MessageObserver = (messages: MessageHead[], endpoints: Endpoint[]) => Promise<void>;
+export type MessageObserver = (messages: MessageHead[], endpoints: Endpoint[]) => Promise<boolean>;
 
 /** Account ids that a feature stores outside messages. Each call makes a few bounded statements. */
 export interface PersonalData {

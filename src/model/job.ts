@@ -20,6 +20,9 @@ export interface JobStep<Progress = unknown> {
 
 /** What one step may use. It must be safe to repeat; a step that throws is tried again with backoff. */
 export const JOB_STEP_BUDGET = { calls: 60, seconds: 60 };
+export const JOB_LEASE_MS = 2 * JOB_STEP_BUDGET.seconds * 1000;
+/** Steps under way at once, across all workers. */
+export const MOST_JOBS_RUNNING = 8;
 
 export interface JobKind<Input = unknown, Progress = unknown> {
   name: string;

@@ -42,6 +42,8 @@ export interface MessageHead {
   deliverAt?: number | null;
   receivedAt: number;
   bytes: number;
+  /** How often it has come again since it was stored. */
+  duplicates?: number;
 }
 
 export interface NewMessage extends MessageHead {

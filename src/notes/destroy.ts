@@ -15,7 +15,7 @@ const NOTES_A_STEP = 200;
 
 export const observeDeletions: MessageObserver = async (messages) => {
   const deletions = messages.filter(({ source, type }) => source !== 'api' && /^(issue|project)\.deleted$/.test(type));
-  if (deletions.length === 0) return;
+  if (deletions.length === 0) return false;
   const idsIn = (type: string, idOf: (message: MessageHead) => string | null | undefined): string[] =>
     deletions.flatMap((message) => (message.type === type && idOf(message)) || []);
   const places = {
@@ -24,6 +24,7 @@ export const observeDeletions: MessageObserver = async (messages) => {
   };
   const id = derivedId('notes_destroy', ...deletions.map((message) => message.id));
   await insertJobIfNotesIn(places, { id, kind: destroyJob.name });
+  return true;
 };
 
 /** Its progress is the id of the last note that it dealt with. */

@@ -1,125 +1,122 @@
+// Leases what is due, within one worker's share, and hands it to the dispatcher.
 import type { Assignment } from '../delivery/assignment';
 import type { Dispatcher } from '../delivery/dispatcher';
 import { paceOf } from '../delivery/health';
-import { deferred, movedTo } from '../delivery/outcomes';
+import { oneAtATime } from '../delivery/ordering';
 import { sendsAsIs } from '../delivery/shape';
 import type { LeasedState } from '../model/delivery';
-import { groupBy, unique } from '../platform/collections';
+import type { Endpoint } from '../model/endpoint';
+import { chunk, groupBy } from '../platform/collections';
 import { SECOND } from '../platform/time';
-import { CLAIM_ROWS, type ClaimOrder, claimDeliveries } from '../store/claim';
+import { CLAIM_ROWS, claimDeliveries } from '../store/claim';
 import { passGate } from '../store/endpoints';
-import type { Lane } from '../store/survey';
-import { selectInFlight } from '../store/turns';
-import { freePlaces, screenableAt, sendableAt, takesNothing } from './lanes';
+import { selectDue, type Waiting } from '../store/select-waiting';
+import type { EndpointQueue, Snapshot } from '../store/snapshot';
+import { dueOf, screenableAt, sendableAt } from './due-times';
 
 /** A lease lasts this much longer than the longest timeout in its claim. */
 const LEASE_MARGIN_MS = 30 * SECOND;
-/** Leased at once for a brisk endpoint, so that one round of statements serves several rounds of requests. */
-const PLACES_AHEAD = 200;
-const WORKER_ROWS = 300;
-const WORKER_BYTES = 12_000_000;
+const WORKER = { rows: 900, bytes: 12_000_000 };
+/** An endpoint's secrets are read and its health written. An OAuth token that is refused costs two more requests. */
+const CALLS = { endpoint: 4, oauthDelivery: 3 };
 /** Each paced endpoint costs a statement of its own. */
-const PACED_LANES = 20;
+const PACED_ENDPOINTS = 20;
 
-/** Leases what is due, within one worker's share, and hands it to the dispatcher. Each call tells whether it got any. */
-export class Claimer {
-  /** Lowered for an endpoint whose bodies are too large to hold many of. */
-  readonly #rowsThatFit = new Map<string, number>();
-
-  constructor(private readonly dispatcher: Dispatcher) {}
-
-  async claimForScreening(lanes: Lane[], rowsAffordable: number): Promise<boolean> {
-    const due = lanes.filter((lane) => !takesNothing(lane.endpoint) && screenableAt(lane) <= Date.now());
-    const assignments = await this.#claim('checking', due, this.#share('checking', due, rowsAffordable));
-    this.dispatcher.screen(assignments);
-    return assignments.length > 0;
-  }
-
-  async claimForSending(lanes: Lane[], rowsAffordable: number): Promise<boolean> {
-    const now = Date.now();
-    const dueAt = (lane: Lane): number => sendableAt(lane, now, this.#freePlaces(lane));
-    const due = lanes.filter((lane) => dueAt(lane) <= now).sort((a, b) => dueAt(a) - dueAt(b));
-    const orders = await withinPace(this.#share('sending', due, rowsAffordable), due);
-    const assignments = await this.#claim('sending', due, orders);
-    this.dispatcher.send(await this.#oneAtATime(assignments));
-    return assignments.length > 0;
-  }
-
-  #freePlaces(lane: Lane): number {
-    const { endpoint, open } = lane;
-    const goesAhead =
-      !paceOf(endpoint, Date.now()) && this.dispatcher.maySendAhead(endpoint.id, open.sending?.count ?? 0);
-    return freePlaces(lane, goesAhead ? PLACES_AHEAD : undefined);
-  }
-
-  /** Equal shares with one left over, so that slow endpoints cannot take every place in this worker. */
-  #share(state: LeasedState, due: Lane[], rowsAffordable: number): ClaimOrder[] {
-    const places = Math.floor((WORKER_ROWS - this.dispatcher.rowsInFlight) * (due.length / (due.length + 1)));
-    const total =
-      this.dispatcher.bytesInFlight >= WORKER_BYTES ? 0 : Math.min(CLAIM_ROWS, rowsAffordable, Math.max(places, 0));
-    const each = Math.max(1, Math.floor(total / due.length));
-    return due.slice(0, Math.max(0, total)).map((lane) => ({
-      endpointId: lane.endpoint.id,
-      limit: Math.min(
-        each,
-        state === 'sending' ? this.#freePlaces(lane) : Infinity,
-        this.#rowsThatFit.get(lane.endpoint.id) ?? Infinity,
-      ),
-      sendsAsIs: state === 'sending' && sendsAsIs(lane.endpoint),
-    }));
-  }
-
-  async #claim(state: LeasedState, lanes: Lane[], orders: ClaimOrder[]): Promise<Assignment[]> {
-    if (orders.length === 0) return [];
-    const longestTimeout = Math.max(...lanes.map(({ endpoint }) => endpoint.options.timeoutSeconds));
-    const claimed = groupBy(
-      await claimDeliveries(state, orders, Math.round(longestTimeout * SECOND) + LEASE_MARGIN_MS),
-      (row) => row.endpointId,
-    );
-    const bytesEach = (WORKER_BYTES - this.dispatcher.bytesInFlight) / (claimed.size + 1);
-    return lanes.flatMap(({ endpoint }) => {
-      const rows = (claimed.get(endpoint.id) ?? []).sort((a, b) => a.occurredAt - b.occurredAt);
-      let bytes = 0;
-      const admitted = rows.filter((row, index) => {
-        bytes += row.bytes;
-        return index === 0 || bytes <= bytesEach;
-      });
-      if (admitted.length < rows.length) this.#rowsThatFit.set(endpoint.id, admitted.length);
-      else if (bytes < bytesEach / 2) this.#rowsThatFit.delete(endpoint.id);
-      this.dispatcher.report(rows.slice(admitted.length).map((row) => deferred(row, 0)));
-      return admitted.map((row) => ({ row, endpoint }));
-    });
-  }
-
-  /** Two workers can each release a delivery of one issue. Each looks after claiming, so at least one sees the other. */
-  async #oneAtATime(assignments: Assignment[]): Promise<Assignment[]> {
-    const isOrdered = ({ row, endpoint }: Assignment): boolean => endpoint.options.ordered && row.subject !== null;
-    const endpointIds = unique(assignments.filter(isOrdered).map(({ endpoint }) => endpoint.id));
-    if (endpointIds.length === 0) return assignments;
-    const lineOf = (row: { endpointId: string; subject: string | null }): string => `${row.endpointId}:${row.subject}`;
-    const inFlight = groupBy(await selectInFlight(endpointIds), lineOf);
-    const clashes = (assignment: Assignment): boolean =>
-      isOrdered(assignment) && (inFlight.get(lineOf(assignment.row))?.length ?? 0) > 1;
-    this.dispatcher.report(assignments.filter(clashes).map(({ row }) => movedTo(row, 'held', Date.now(), row.reason)));
-    return assignments.filter((assignment) => !clashes(assignment));
-  }
+interface Claimer {
+  dispatcher: Dispatcher;
+  spareCalls(): number;
 }
 
-async function withinPace(orders: ClaimOrder[], lanes: Lane[]): Promise<ClaimOrder[]> {
-  const allowed: ClaimOrder[] = [];
-  let gatesTried = 0;
-  for (const order of orders) {
+export async function claimForScreening({ queues }: Snapshot, claimer: Claimer): Promise<number> {
+  const due = [...queues.values()].filter((queue) => screenableAt(queue, Date.now()) <= Date.now());
+  const assignments = await claim('checking', await pick('screening', due, [], claimer, () => Infinity));
+  claimer.dispatcher.screen(assignments);
+  return assignments.length;
+}
+
+export async function claimForSending(snapshot: Snapshot, inHand: Waiting[], claimer: Claimer) {
+  const [now, { dispatcher }] = [Date.now(), claimer];
+  const handed = new Set(inHand.map(({ endpointId }) => endpointId));
+  const freePlaces = ({ endpoint, open }: EndpointQueue): number =>
+    Math.min(dispatcher.freePlaces(endpoint, open.sending?.live ?? 0), paceOf(endpoint, now)?.requests ?? Infinity);
+  const dueAt = ({ endpoint, open }: EndpointQueue): number => {
+    const pending = { count: 0, live: 0, dueAt: Math.min(open.pending?.dueAt ?? Infinity, now) };
+    return sendableAt({ endpoint, open: handed.has(endpoint.id) ? { pending } : open }, now, Infinity);
+  };
+  const due = [...snapshot.queues.values()].filter((queue) => dueAt(queue) <= now && freePlaces(queue) > 0);
+  const picks = await withinPace(
+    await pick(
+      'pending',
+      due.sort((a, b) => dueAt(a) - dueAt(b)),
+      inHand,
+      claimer,
+      freePlaces,
+    ),
+  );
+  const assignments = await claim('sending', picks);
+  const { clear, clashing } = await oneAtATime(assignments);
+  dispatcher.report(clashing);
+  dispatcher.send(clear);
+  return { started: assignments.length, picked: new Set([...picks.values()].flat().map(({ id }) => id)) };
+}
+
+type Picks = Map<Endpoint, Waiting[]>;
+
+/** Equal shares with one left over, so that slow endpoints cannot take all of this worker's room. */
+async function pick(
+  state: 'screening' | 'pending',
+  allDue: EndpointQueue[],
+  inHand: Waiting[],
+  { dispatcher, spareCalls }: Claimer,
+  placesOf: (queue: EndpointQueue) => number,
+): Promise<Picks> {
+  const room = Math.min(CLAIM_ROWS, (WORKER.rows - dispatcher.rowsInFlight) * (allDue.length / (allDue.length + 1)));
+  const callsEach = allDue.some(({ endpoint }) => endpoint.options.auth?.type === 'oauth2') ? CALLS.oauthDelivery : 1;
+  const due = allDue.slice(0, Math.max(0, Math.min(room, spareCalls() / (CALLS.endpoint + callsEach))));
+  const bytes = (WORKER.bytes - dispatcher.bytesInFlight) / (due.length + 1);
+  if (due.length === 0 || bytes <= 0) return new Map();
+  const share = Math.floor(Math.min(room, (spareCalls() - CALLS.endpoint * due.length) / callsEach) / due.length);
+  const limitOf = (queue: EndpointQueue): number => Math.min(share, placesOf(queue));
+  const quotas = due.flatMap((queue) =>
+    dueOf(queue, state) <= Date.now() ? { endpointId: queue.endpoint.id, limit: limitOf(queue) } : [],
+  );
+  const rows = new Map(
+    [...inHand, ...(quotas.length ? await selectDue(state, quotas) : [])].map((row) => [row.id, row]),
+  );
+  const byEndpoint = groupBy(
+    [...rows.values()].sort((a, b) => (a.dueAt ?? 0) - (b.dueAt ?? 0)),
+    (row) => row.endpointId,
+  );
+  return new Map(
+    due.map((queue) => {
+      const limits = { rows: limitOf(queue), bytes, sizeOf: (row: Waiting): number => row.bytes };
+      return [queue.endpoint, chunk(byEndpoint.get(queue.endpoint.id) ?? [], limits)[0] ?? []];
+    }),
+  );
+}
+
+async function claim(state: LeasedState, picks: Picks): Promise<Assignment[]> {
+  const endpoints = new Map([...picks.keys()].map((endpoint) => [endpoint.id, endpoint]));
+  const endpointOf = ({ endpointId }: { endpointId: string }): Endpoint => endpoints.get(endpointId) as Endpoint;
+  const longestTimeout = Math.max(0, ...[...picks.keys()].map(({ options }) => options.timeoutSeconds));
+  const claimed = await claimDeliveries([...picks.values()].flat(), {
+    state,
+    leaseMs: Math.round(longestTimeout * SECOND) + LEASE_MARGIN_MS,
+    isSentAsIs: (row) => state === 'sending' && row.carried === 0 && row.batchId === null && sendsAsIs(endpointOf(row)),
+  });
+  return claimed.sort((a, b) => a.occurredAt - b.occurredAt).map((row) => ({ row, endpoint: endpointOf(row) }));
+}
+
+/** A throttled or probed endpoint goes to the one worker that moves its next time on, by as much as it will send. */
+async function withinPace(picks: Picks): Promise<Picks> {
+  let tried = 0;
+  for (const [endpoint, rows] of picks) {
     const now = Date.now();
-    const lane = lanes.find(({ endpoint }) => endpoint.id === order.endpointId);
-    const pace = lane && paceOf(lane.endpoint, now);
-    if (!pace) {
-      allowed.push(order);
-      continue;
-    }
-    // A rate above what one claim takes is met with shorter turns.
-    const limit = Math.min(order.limit, pace.requests);
-    const until = now + Math.ceil((pace.everyMs * limit) / pace.requests);
-    if (gatesTried++ < PACED_LANES && (await passGate(order.endpointId, now, until))) allowed.push({ ...order, limit });
+    const pace = rows.length > 0 && paceOf(endpoint, now);
+    if (!pace) continue;
+    const until = now + Math.ceil((pace.everyMs * rows.length) / pace.requests);
+    if (tried++ < PACED_ENDPOINTS && (await passGate(endpoint.id, now, until))) endpoint.gateUntil = until;
+    else picks.delete(endpoint);
   }
-  return allowed;
+  return picks;
 }

@@ -1,10 +1,10 @@
-import { JOB_STEP_BUDGET, type JobKind } from '../model/job';
+import { JOB_STEP_BUDGET, type JobKind, MOST_JOBS_RUNNING } from '../model/job';
 import { describeError, logFault } from '../platform/log';
 import { HOUR, SECOND } from '../platform/time';
 import { type ClaimedJob, claimJobs, settleJob } from '../store/jobs';
+import type { Snapshot } from '../store/snapshot';
 
-export const JOBS_AT_ONCE = 4;
-const LEASE_MS = 2 * JOB_STEP_BUDGET.seconds * SECOND;
+const JOBS_A_WORKER = 4;
 const BACKOFF_MS = { first: 5 * SECOND, most: HOUR };
 /** About two days of faults. */
 const MOST_TRIES = 60;
@@ -22,9 +22,10 @@ export class JobRunner {
     return this.#running;
   }
 
-  async startDue(affordable: number): Promise<boolean> {
-    const limit = Math.min(affordable, JOBS_AT_ONCE - this.#running);
-    const claimed = limit > 0 ? await claimJobs(limit, LEASE_MS) : [];
+  async startDue({ jobs }: Snapshot, spareCalls: number): Promise<number> {
+    const affordable = Math.floor(spareCalls / JOB_STEP_BUDGET.calls);
+    const limit = Math.min(affordable, JOBS_A_WORKER - this.#running, MOST_JOBS_RUNNING - jobs.running);
+    const claimed = limit > 0 ? await claimJobs(limit, MOST_JOBS_RUNNING) : [];
     for (const job of claimed) {
       this.#running += 1;
       this.#step(job)
@@ -34,7 +35,7 @@ export class JobRunner {
           this.onStepEnd();
         });
     }
-    return claimed.length > 0;
+    return claimed.length;
   }
 
   async #step(job: ClaimedJob): Promise<void> {

@@ -1,100 +1,189 @@
 import type { Dispatcher } from '../delivery/dispatcher';
 import { ENDPOINT_DISABLED } from '../delivery/new-delivery';
+import { LONG_PARK_MS, releaseDue } from '../delivery/ordering';
 import { interrupted } from '../delivery/outcomes';
-import { LEASED_STATES, WAITING_STATES } from '../model/delivery';
-import type { MessageObserver } from '../model/feature';
-import type { MessageHead } from '../model/message';
-import { groupBy } from '../platform/collections';
+import { screenInHand } from '../delivery/screen-in-hand';
+import { LEASED_STATES, type OpenState, WAITING_STATES } from '../model/delivery';
+import { type Endpoint, takesNothing } from '../model/endpoint';
+import type { NewMessage } from '../model/message';
+import { logFault } from '../platform/log';
 import { selectExpired } from '../store/claim';
 import type { SettingsCache } from '../store/endpoints';
-import type { GroupingState } from '../store/groups';
+import { foldGroups, type GroupingState } from '../store/groups';
+import { payloadWithSite } from '../store/insert-messages';
 import { abandonWaiting } from '../store/requeue';
-import type { Lane, Survey } from '../store/survey';
-import { releaseHeld } from '../store/turns';
-import { hasBatchToSeal, hasHeldToRelease, isDue, noteWaiting, takesNothing } from './lanes';
-import { routeInbox, routeMessages } from './route';
+import type { Waiting } from '../store/select-waiting';
+import type { EndpointQueue, Snapshot } from '../store/snapshot';
+import { claimForScreening, claimForSending } from './claim-work';
+import { dueOf, hasBatchToSeal, hasWindowToSeal, jobsStartableAt, releasableAt } from './due-times';
+import type { JobRunner } from './job-runner';
+import { deliveriesOf, type Routed, type Router } from './route';
 import { sealGroups } from './seal';
 
-const ABANDONED_LANES = 10;
+const ABANDONED_ENDPOINTS = 10;
 
-// The steps that move deliveries towards `pending`. Each costs no statement unless the survey shows
-// that it has work, notes what it wrote in the survey, and tells whether it moved anything.
-
-/** `inHand` are the messages that this invocation stored; when they are all the inbox holds, they need not be read back. */
-export async function routeStep(
-  survey: Survey,
-  inHand: MessageHead[],
-  cache: SettingsCache,
-  observers: MessageObserver[],
-): Promise<'idle' | 'done' | 'behind'> {
-  if (survey.unroutedIds.length === 0) return 'idle';
-  const own = inHand.filter(({ id }) => survey.unroutedIds.includes(id));
-  const routed =
-    own.length === survey.unroutedIds.length
-      ? await routeMessages(
-          own,
-          survey.lanes.map(({ endpoint }) => endpoint),
-          observers,
-        )
-      : await routeInbox(cache, observers);
-  noteWaiting(survey, routed.endpoints, routed.deliveries);
-  if (!routed.isBehind) survey.unroutedIds = [];
-  return routed.isBehind ? 'behind' : 'done';
+export interface Tools {
+  settings: SettingsCache;
+  router: Router;
+  dispatcher: Dispatcher;
+  jobs: JobRunner;
+  spareCalls(): number;
 }
 
-export async function reclaimStep({ lanes, at }: Survey, dispatcher: Dispatcher): Promise<boolean> {
-  if (!lanes.some((lane) => LEASED_STATES.some((state) => isDue(lane, state, at)))) return false;
-  const expired = await selectExpired(at);
-  dispatcher.report(expired.map(interrupted));
-  return expired.length > 0;
-}
+/**
+ * Does what one snapshot shows to be due. A step costs no statement unless it has work, and one that fails
+ * does not stop the others. What they write is noted in the snapshot, or else marks it as stale.
+ */
+export class Pass {
+  isStale = false;
+  hasMoved = false;
+  hasStarted = false;
+  hasFailed = false;
+  /** Deliveries that can be claimed without being read back. The snapshot does not count them as pending. */
+  #inHand: Waiting[] = [];
 
-export async function abandonStep({ lanes }: Survey): Promise<boolean> {
-  const closed = lanes.filter(
-    (lane) => takesNothing(lane.endpoint) && WAITING_STATES.some((state) => lane.open[state]),
-  );
-  let ended = 0;
-  for (const { endpoint } of closed.slice(0, ABANDONED_LANES)) {
-    ended += await (endpoint.status === 'deleted'
-      ? abandonWaiting(endpoint, 'canceled', 'The endpoint was deleted.')
-      : abandonWaiting(endpoint, 'failed', ENDPOINT_DISABLED));
-  }
-  return ended > 0;
-}
+  constructor(
+    readonly snapshot: Snapshot,
+    private readonly tools: Tools,
+  ) {}
 
-export async function sealStep(survey: Survey, state: GroupingState): Promise<boolean> {
-  const now = Date.now();
-  // Updates that are still being screened belong in the window.
-  const hasWindowToSeal = (lane: Lane): boolean =>
-    isDue(lane, state, now) && !lane.open.checking && !isDue(lane, 'screening', now);
-  const due = survey.lanes.filter((lane) =>
-    state === 'collecting' ? hasWindowToSeal(lane) : hasBatchToSeal(lane, now),
-  );
-  if (due.length === 0) return false;
-  const carriers = await sealGroups(
-    state,
-    due.map(({ endpoint }) => endpoint),
-  );
-  noteWaiting(survey, [], carriers);
-  return carriers.length > 0;
-}
-
-export async function releaseStep(survey: Survey): Promise<boolean> {
-  const holding = survey.lanes.filter((lane) => hasHeldToRelease(lane, survey.at));
-  let released = false;
-  for (const [strictly, lanes] of groupBy(holding, ({ endpoint }) => endpoint.options.ordered)) {
-    const endpointIds = lanes.map(({ endpoint }) => endpoint.id);
-    if ((await releaseHeld(endpointIds, strictly)) === 0) continue;
-    released = true;
-    noteWaiting(
-      survey,
-      [],
-      lanes.map(({ endpoint, open }) => ({
-        endpointId: endpoint.id,
-        state: 'pending',
-        dueAt: open.held?.dueAt ?? null,
-      })),
+  async routeInHand(messages: NewMessage[], site: string): Promise<void> {
+    const endpoints = this.#endpoints(
+      ({ endpoint }) => endpoint.appId === messages[0]?.appId && endpoint.status !== 'deleted',
     );
+    const deliveries = messages.flatMap((message) =>
+      screenInHand(deliveriesOf(message, endpoints), payloadWithSite(message, site), endpoints),
+    );
+    this.#noteRouted(await this.tools.router.write(messages, deliveries, endpoints));
   }
-  return released;
+
+  async run(): Promise<void> {
+    const { snapshot } = this;
+    const steps = {
+      routing: () => snapshot.hasUnrouted && this.#route(),
+      'ending lost leases': () => this.#reclaim(),
+      'ending abandoned deliveries': () => this.#abandon(),
+      // While the inbox is behind, it may still hold updates that belong in a window.
+      coalescing: () => (!snapshot.hasUnrouted || this.hasFailed) && this.#seal('collecting', hasWindowToSeal),
+      batching: () => this.#seal('batching', hasBatchToSeal),
+      ordering: () => this.#release(),
+      sending: () => this.#send(),
+      screening: async () => this.#started(await claimForScreening(snapshot, this.tools)),
+      'starting jobs': async () =>
+        jobsStartableAt(snapshot) <= Date.now() &&
+        this.#started(await this.tools.jobs.startDue(snapshot, this.tools.spareCalls())),
+    };
+    for (const [name, step] of Object.entries(steps)) {
+      try {
+        this.hasMoved = (await step()) || this.hasMoved;
+      } catch (error) {
+        logFault(name, error);
+        this.hasFailed = this.isStale = true;
+      }
+    }
+  }
+
+  async #route(): Promise<boolean> {
+    const { queues } = this.snapshot;
+    const routed = await this.tools.router.routeInbox(this.tools.settings);
+    for (const endpoint of routed.endpoints)
+      queues.set(endpoint.id, { endpoint, open: queues.get(endpoint.id)?.open ?? {} });
+    this.#noteRouted(routed);
+    this.snapshot.hasUnrouted = routed.isBehind;
+    return this.#changed(routed.isBehind) || true;
+  }
+
+  async #reclaim(): Promise<boolean> {
+    const { at } = this.snapshot;
+    if (this.#endpoints((queue) => LEASED_STATES.some((state) => dueOf(queue, state) <= at)).length === 0) return false;
+    const expired = await selectExpired(at);
+    this.tools.dispatcher.report(expired.map(interrupted));
+    return expired.length > 0;
+  }
+
+  async #abandon(): Promise<boolean> {
+    const closed = this.#endpoints(
+      ({ endpoint, open }) => takesNothing(endpoint) && WAITING_STATES.some((state) => open[state]),
+    );
+    let ended = 0;
+    for (const endpoint of closed.slice(0, ABANDONED_ENDPOINTS)) {
+      ended += await (endpoint.status === 'deleted'
+        ? abandonWaiting(endpoint, 'canceled', 'The endpoint was deleted.')
+        : abandonWaiting(endpoint, 'failed', ENDPOINT_DISABLED));
+    }
+    return this.#changed(ended > 0);
+  }
+
+  async #seal(state: GroupingState, isDue: (queue: EndpointQueue, now: number) => boolean): Promise<boolean> {
+    const due = [...this.snapshot.queues.values()].filter((queue) => isDue(queue, Date.now()));
+    if (due.length === 0) return false;
+    const { lone, carriers } = await sealGroups(
+      state,
+      due.map(({ endpoint }) => endpoint),
+    );
+    this.#inHand.push(...lone);
+    this.#note(carriers);
+    const isEmptied = lone.length === due.reduce((sum, { open }) => sum + (open[state]?.count ?? 0), 0);
+    if (isEmptied) for (const { open } of due) delete open[state];
+    // A batch that is counted as full may not be ready, and looking again would not change that.
+    this.#changed(state === 'collecting' ? !isEmptied : carriers.length > 0);
+    return lone.length + carriers.length > 0;
+  }
+
+  async #release(): Promise<boolean> {
+    const now = Date.now();
+    // An endpoint that is no longer ordered may have rows parked from when it was.
+    const isDue = (at: number, { options }: Endpoint): boolean =>
+      at <= now || (!options.ordered && at < Infinity && at > now + LONG_PARK_MS / 2);
+    const { released, parked } = await releaseDue(
+      this.#endpoints((queue) => isDue(releasableAt(queue, now), queue.endpoint)),
+    );
+    this.#note(released.map(({ endpointId }) => ({ endpointId, state: 'pending', dueAt: now })));
+    return this.#changed(released.length + parked > 0);
+  }
+
+  async #send(): Promise<boolean> {
+    const { started, picked } = await claimForSending(this.snapshot, this.#inHand, this.tools);
+    const left = this.#inHand.filter(({ id }) => !picked.has(id));
+    const asPending = (row: Waiting): Waiting => ({ ...row, state: 'pending' });
+    await foldGroups(
+      'collecting',
+      left.flatMap((row) => (row.state === 'collecting' ? [[asPending(row)]] : [])),
+    );
+    this.#note(left.map(asPending));
+    this.#changed(started < picked.size);
+    return this.#started(started);
+  }
+
+  #noteRouted({ deliveries, didMore }: Routed): void {
+    const isSendable = ({ state, readyAt }: Waiting): boolean => state === 'pending' && readyAt <= Date.now();
+    this.#inHand.push(...deliveries.filter(isSendable));
+    this.#note(deliveries.filter((row) => !isSendable(row)));
+    // Another worker may be filling the same batch, or an admin resuming the endpoint, with this one unseen.
+    const isPaused = (id: string): boolean => this.snapshot.queues.get(id)?.endpoint.status === 'paused';
+    this.#changed(didMore || deliveries.some(({ state, endpointId }) => state === 'batching' || isPaused(endpointId)));
+  }
+
+  #note(rows: Pick<Waiting, 'endpointId' | 'state' | 'dueAt'>[]): void {
+    for (const { endpointId, state, dueAt } of rows) {
+      const open = this.snapshot.queues.get(endpointId)?.open;
+      if (!open || dueAt === null) continue;
+      const before = open[state as OpenState] ?? { dueAt, count: 0 };
+      open[state as OpenState] = { dueAt: Math.min(dueAt, before.dueAt), count: before.count + 1, live: 0 };
+    }
+  }
+
+  #endpoints(isWanted: (queue: EndpointQueue) => boolean): Endpoint[] {
+    return [...this.snapshot.queues.values()].filter(isWanted).map(({ endpoint }) => endpoint);
+  }
+
+  #changed(hasChanged: boolean): boolean {
+    this.isStale ||= hasChanged;
+    return hasChanged;
+  }
+
+  #started(count: number): boolean {
+    this.hasStarted ||= count > 0;
+    return count > 0;
+  }
 }

@@ -3,55 +3,84 @@ import { mismatchOf } from '../endpoints/subscription';
 import type { Endpoint } from '../model/endpoint';
 import type { MessageObserver } from '../model/feature';
 import type { MessageHead } from '../model/message';
-import { groupBy, unique } from '../platform/collections';
+import { unique } from '../platform/collections';
+import { logFault } from '../platform/log';
 import { type SettingsCache, selectEndpointsOfApps } from '../store/endpoints';
 import { flushWindows } from '../store/groups';
-import { insertDeliveries, markRouted, type NewDelivery, selectUnrouted } from '../store/inbox';
+import { insertDeliveries, moveMessages, selectInbox } from '../store/inbox';
+import type { Waiting } from '../store/select-waiting';
 
 const ROUTE_MESSAGES = 1000;
 /** Bounds the statements of one pass when there are many endpoints. */
 const ROUTE_DELIVERIES = 6000;
 
 export interface Routed {
-  deliveries: NewDelivery[];
-  endpoints: Endpoint[];
-  /** More messages are waiting. */
-  isBehind: boolean;
+  deliveries: Waiting[];
+  /** It also wrote a job, or closed a window. */
+  didMore: boolean;
 }
 
-/** The endpoints are read after the messages, so none that existed when a message came is missed. */
-export async function routeInbox(cache: SettingsCache, observers: MessageObserver[]): Promise<Routed> {
-  const messages = await selectUnrouted(ROUTE_MESSAGES);
-  if (messages.length === 0) return { deliveries: [], endpoints: [], isBehind: false };
-  return routeMessages(
-    messages,
-    await selectEndpointsOfApps(unique(messages.map(({ appId }) => appId)), cache),
-    observers,
-  );
+/** A message that has come again is not for endpoints that were added after it first came. */
+export function deliveriesOf(message: MessageHead, endpoints: Endpoint[]): Waiting[] {
+  const isListening = ({ appId, status, createdAt }: Endpoint): boolean =>
+    appId === message.appId && status !== 'deleted' && !(message.duplicates && createdAt > message.receivedAt);
+  return endpoints
+    .filter((endpoint) => isListening(endpoint) && !mismatchOf(endpoint, message))
+    .map((endpoint) => newDelivery(message, endpoint));
 }
 
-/** Gives each matching endpoint a delivery. It takes no lease: doing it twice, or at once, writes the same rows. */
-export async function routeMessages(
-  waiting: MessageHead[],
-  endpoints: Endpoint[],
-  observers: MessageObserver[],
-): Promise<Routed> {
-  const byApp = groupBy(
-    endpoints.filter(({ status }) => status !== 'deleted'),
-    ({ appId }) => appId,
-  );
-  const messages: MessageHead[] = [];
-  const deliveries: NewDelivery[] = [];
-  for (const message of waiting) {
-    if (deliveries.length >= ROUTE_DELIVERIES) break;
-    messages.push(message);
-    for (const endpoint of byApp.get(message.appId) ?? [])
-      if (!mismatchOf(endpoint, message)) deliveries.push(newDelivery(message, endpoint));
+/** Takes no lease: routing twice, or at once, writes the same rows. */
+export class Router {
+  constructor(private readonly observers: MessageObserver[]) {}
+
+  /** The endpoints are read after the messages, so none that existed when a message came is missed. */
+  async routeInbox(cache: SettingsCache): Promise<Routed & { endpoints: Endpoint[]; isBehind: boolean }> {
+    const waiting = await selectInbox('new', ROUTE_MESSAGES);
+    const endpoints = waiting.length
+      ? await selectEndpointsOfApps(unique(waiting.map(({ appId }) => appId)), cache)
+      : [];
+    const messages = waiting.slice(0, Math.ceil(ROUTE_DELIVERIES / Math.max(1, endpoints.length)));
+    const routed = await this.#route(messages, endpoints).catch(() => this.#routeInHalves(messages, endpoints));
+    return { ...routed, endpoints, isBehind: messages.length < waiting.length || waiting.length === ROUTE_MESSAGES };
   }
-  await insertDeliveries(deliveries);
-  const deletedIssues = messages.flatMap(({ type, issueId }) => (type === 'issue.deleted' && issueId ? [issueId] : []));
-  if (deletedIssues.length > 0 && endpoints.some(({ options }) => options.coalesce)) await flushWindows(deletedIssues);
-  for (const observe of observers) await observe(messages, [...byApp.values()].flat());
-  await markRouted(messages);
-  return { deliveries, endpoints, isBehind: messages.length < waiting.length || waiting.length === ROUTE_MESSAGES };
+
+  /** An observer's fault keeps no delivery back: the sweeper has the messages routed again. */
+  async write(messages: MessageHead[], deliveries: Waiting[], endpoints: Endpoint[]): Promise<Routed> {
+    await insertDeliveries(deliveries);
+    const deletedIssues = messages.flatMap(({ type, issueId }) => (type === 'issue.deleted' && issueId) || []);
+    let didMore = endpoints.some(({ options }) => options.coalesce) && (await flushWindows(deletedIssues)) > 0;
+    try {
+      for (const observe of this.observers) didMore = (await observe(messages, endpoints)) || didMore;
+    } catch (error) {
+      logFault('routing', error);
+      await moveMessages(messages, ['new', 'routed'], 'deferred');
+    }
+    return { deliveries, didMore };
+  }
+
+  async #route(messages: MessageHead[], endpoints: Endpoint[]): Promise<Routed> {
+    const deliveries = messages.flatMap((message) => deliveriesOf(message, endpoints));
+    const routed = await this.write(messages, deliveries, endpoints);
+    await moveMessages(messages, ['new'], 'routed');
+    return routed;
+  }
+
+  /** Finds a message that cannot be routed and sets it aside, so that the next pass gets to those behind it. */
+  async #routeInHalves(messages: MessageHead[], endpoints: Endpoint[]): Promise<Routed> {
+    const middle = Math.ceil(messages.length / 2);
+    const deliveries: Waiting[] = [];
+    for (const half of [messages.slice(0, middle), messages.slice(middle)]) {
+      const routed = await this.#route(half, endpoints).catch(async (error) => {
+        if (messages.length > 1) return this.#routeInHalves(half, endpoints);
+        await moveMessages(half, ['new'], 'deferred');
+        throw error;
+      });
+      deliveries.push(...routed.deliveries);
+    }
+    return { deliveries, didMore: true };
+  }
+}
+
+export async function retryDeferred(): Promise<void> {
+  await moveMessages(await selectInbox('deferred', ROUTE_MESSAGES * 3), ['deferred'], 'new');
 }

@@ -1,125 +1,152 @@
 import { Dispatcher } from '../delivery/dispatcher';
-import { paceOf } from '../delivery/health';
-import type { Feature, MessageObserver } from '../model/feature';
+import type { Outcome } from '../delivery/outcomes';
+import type { Feature } from '../model/feature';
 import { JOB_STEP_BUDGET } from '../model/job';
-import type { MessageHead } from '../model/message';
+import type { NewMessage } from '../model/message';
 import { callsLeft, millisLeft } from '../platform/budget';
 import { logFault } from '../platform/log';
 import { tryPush } from '../platform/queue';
-import { MINUTE, SECOND, sleep, waitAtMost } from '../platform/time';
-import type { SettingsCache } from '../store/endpoints';
-import { type Survey, surveyWork } from '../store/survey';
-import { Claimer } from './claim-work';
+import { MINUTE, SECOND, waitAtMost } from '../platform/time';
+import { insertAsRouted, insertForRouting } from '../store/insert-messages';
+import { takeSnapshot } from '../store/snapshot';
+import { nextDueAt } from './due-times';
 import { JobRunner } from './job-runner';
-import { nextDueAt } from './lanes';
-import { abandonStep, reclaimStep, releaseStep, routeStep, sealStep } from './pass';
-import { Attendance, arrangeWake, nextVisitAt, standbySeconds } from './wake';
+import { LEAD_MS, Leadership } from './leadership';
+import { nextMove, type Situation } from './next-move';
+import { Pass, type Tools } from './pass';
+import { Router, retryDeferred } from './route';
+import { arrangeWake } from './wake';
 
-/** Kept back for one pass, for writing its results and for handing on. */
+/** Kept back for one pass, for writing its results and for handing over. */
 const RESERVE = { calls: 150, ms: 3 * MINUTE };
-/** A request, and at worst a read of its secrets and a write of its endpoint's health. */
-const CALLS_A_DELIVERY = 3;
 /** Results that come this close together are written together. */
 const GATHER_MS = 100;
-/** The least time between passes that find little, so that each has a batch to work on. */
-const PASS_GAP_MS = 250;
-const LONGEST_POLL_MS = 5 * SECOND;
-/** Work due this soon is waited for: a wake-up is timed only to the second. */
-const LINGER_MS = SECOND;
-const FAULT = { pauseMs: SECOND, mostInARow: 4, retrySeconds: 10 };
+/** Outlasts the minute for which the queue's quota can be spent. */
+const STANDBY_MS = 90 * SECOND;
 
-export interface Shift {
-  /** The messages that this invocation has just stored. */
-  inHand?: MessageHead[];
-  isRerun?: boolean;
+/** Asks Forge to run this invocation again, which is a wake-up that needs none of the queue's quota. */
+export interface Rerun {
+  afterSeconds: number;
+  /** Until then it comes back each second while another worker leads. */
+  standbyUntil: number;
 }
 
 /** Does what is due until nothing is, or its budget runs low. Any number may run at once, and any may be killed. */
 export class Worker {
-  readonly #settings: SettingsCache = new Map();
-  readonly #attendance = new Attendance();
-  readonly #dispatcher = new Dispatcher(() => this.#onResult());
-  readonly #claimer = new Claimer(this.#dispatcher);
-  readonly #jobs: JobRunner;
-  readonly #observers: MessageObserver[];
+  readonly #leadership = new Leadership();
+  readonly #tools: Tools;
+  #pass: Pass | undefined;
+  #known = { lookedAt: 0, isStale: true, faults: 0 };
   #onResult: () => void = () => {};
-  #hasWorked = false;
 
   constructor(features: Feature[]) {
-    this.#observers = features.flatMap(({ observer }) => observer ?? []);
-    this.#jobs = new JobRunner(
+    const dispatcher = new Dispatcher(() => this.#onResult());
+    const jobs = new JobRunner(
       features.flatMap(({ jobs = [] }) => jobs),
-      () => this.#onResult(),
+      () => {
+        this.#known.isStale = true;
+        this.#onResult();
+      },
     );
+    this.#tools = {
+      settings: new Map(),
+      router: new Router(features.flatMap(({ observer }) => observer ?? [])),
+      dispatcher,
+      jobs,
+      spareCalls: () => callsLeft() - RESERVE.calls - dispatcher.rowsInFlight - jobs.running * JOB_STEP_BUDGET.calls,
+    };
   }
 
-  /** Gives a delay in seconds when it needs to run again and could not queue a wake-up. */
-  async run({ inHand = [], isRerun = false }: Shift): Promise<number | undefined> {
-    let faultsInARow = 0;
-    for (let own = inHand; this.#canAffordPass && faultsInARow < FAULT.mostInARow; own = []) {
-      try {
-        const lastSurvey = await this.#turn(own);
-        faultsInARow = 0;
-        if (lastSurvey)
-          return (
-            standbySeconds(lastSurvey, isRerun) ?? (await arrangeWake(lastSurvey, nextVisitAt(lastSurvey), isRerun))
-          );
-      } catch (error) {
-        logFault('a pass', error);
-        await sleep(FAULT.pauseMs * ++faultsInARow);
-      }
+  /**
+   * Stores a queue event's messages, and on a quiet site routes them at once. They are stored as routed: should this
+   * throw or be killed, Forge brings the event again, and as a duplicate it goes to the inbox.
+   */
+  async receive(messages: NewMessage[]): Promise<void> {
+    const pass = await this.#look(messages[0]?.appId);
+    const site = this.#leadership.role === 'alone' && pass?.snapshot.site;
+    if (pass && site && (await insertAsRouted(messages))) {
+      await pass.routeInHand(
+        messages.filter(({ problem }) => !problem),
+        site,
+      );
+      return this.#finish(pass);
     }
-    if (faultsInARow < FAULT.mostInARow) return this.#handOn();
-    await this.#windDown();
-    return FAULT.retrySeconds;
+    await insertForRouting(messages);
+    this.#known = { lookedAt: 0, isStale: true, faults: 0 };
   }
 
-  /** Writes results, surveys, starts what is due and waits. Gives the survey when it shows no reason to stay. */
-  async #turn(inHand: MessageHead[]): Promise<Survey | undefined> {
-    await this.#dispatcher.settle();
-    // A result that comes during the survey is not in it.
-    const wasBusy = this.#inFlight > 0;
-    const survey = await surveyWork(this.#settings, inHand[0]?.appId);
-    this.#dispatcher.heed(survey.lanes.map(({ endpoint }) => endpoint));
-    const mayWork = await this.#attendance.mayWork(survey);
-    const moved = mayWork && (await this.#pass(survey, inHand));
-    this.#hasWorked ||= moved;
-    if (this.#inFlight > 0) await this.#awaitResults(survey);
-    else if (moved || wasBusy || this.#dispatcher.unsettled > 0) await this.#keepPace(survey);
-    else if (!(await this.#linger(survey, mayWork))) return survey;
-    return undefined;
+  /** The safety net's run, which also tries again the messages that could not be routed. */
+  async sweep(): Promise<void> {
+    await this.#work();
+    if (this.#pass?.snapshot.hasDeferred ?? true) {
+      await retryDeferred().catch((error) => logFault('routing', error));
+      this.#known.isStale = true;
+    }
+    await this.run({ standbyUntil: 0 });
   }
 
-  async #pass(survey: Survey, inHand: MessageHead[]): Promise<boolean> {
-    const routing = await routeStep(survey, inHand, this.#settings, this.#observers);
-    const moved = [
-      routing !== 'idle',
-      await reclaimStep(survey, this.#dispatcher),
-      await abandonStep(survey),
-      // While the inbox is behind, it may still hold updates that belong in a window.
-      routing !== 'behind' && (await sealStep(survey, 'collecting')),
-      await sealStep(survey, 'batching'),
-      await releaseStep(survey),
-      await this.#claimer.claimForSending(survey.lanes, this.#spareCalls(CALLS_A_DELIVERY)),
-      await this.#claimer.claimForScreening(survey.lanes, this.#spareCalls(1)),
-      (survey.jobDueAt ?? Infinity) <= Date.now() &&
-        (await this.#jobs.startDue(this.#spareCalls(JOB_STEP_BUDGET.calls))),
-    ];
-    return moved.includes(true);
+  /** A rerun that was not asked for follows a crash, perhaps the leader's, so it stays until that lead has lapsed. */
+  async run(rerun?: Partial<Rerun>): Promise<Rerun | undefined> {
+    const standbyUntil = rerun ? (rerun.standbyUntil ?? Date.now() + LEAD_MS) : 0;
+    for (;;) {
+      const move = nextMove(this.#situation());
+      if (move.do === 'leave') return this.#leave(move.wakeAt, standbyUntil, rerun !== undefined);
+      await (move.do === 'work' ? this.#work() : this.#wait(move.until, move.orResult));
+    }
   }
 
-  get #inFlight(): number {
-    return this.#dispatcher.rowsInFlight + this.#jobs.running;
+  #situation(): Situation {
+    const { dispatcher, jobs, spareCalls } = this.#tools;
+    return {
+      ...this.#known,
+      now: Date.now(),
+      role: this.#leadership.role,
+      dueAt: this.#pass ? nextDueAt(this.#pass.snapshot) : Infinity,
+      inFlight: dispatcher.rowsInFlight + dispatcher.unsettled + jobs.running,
+      hasStarted: this.#pass?.hasStarted ?? false,
+      hasBudget: spareCalls() > JOB_STEP_BUDGET.calls && millisLeft() > RESERVE.ms,
+    };
   }
 
-  get #canAffordPass(): boolean {
-    return this.#spareCalls(JOB_STEP_BUDGET.calls) > 0 && millisLeft() > RESERVE.ms;
+  async #work(): Promise<void> {
+    const isSettled = await this.#settle();
+    try {
+      await this.#finish(await this.#look(), isSettled);
+    } catch (error) {
+      logFault('looking for work', error);
+      this.#known.faults += 1;
+    }
   }
 
-  /** How many more things of this cost can be started. */
-  #spareCalls(costOfEach: number): number {
-    const promised = this.#dispatcher.rowsInFlight + this.#jobs.running * JOB_STEP_BUDGET.calls;
-    return Math.max(0, Math.floor((callsLeft() - RESERVE.calls - promised) / costOfEach));
+  /** Gives a pass if the work is this worker's to do. */
+  async #look(listApp?: string): Promise<Pass | undefined> {
+    const leadership = this.#leadership;
+    Object.assign(this.#known, { lookedAt: Date.now(), isStale: false });
+    this.#pass = undefined;
+    await leadership.check();
+    if (leadership.role === 'follower') return undefined;
+    const snapshot = await takeSnapshot(this.#tools.settings, leadership.hints.backlogs, listApp);
+    this.#known.lookedAt = snapshot.at;
+    this.#tools.dispatcher.heed(snapshot.queues);
+    if (await leadership.update(snapshot)) this.#known.isStale = true;
+    if (leadership.role !== 'candidate') this.#pass = new Pass(snapshot, this.#tools);
+    return this.#pass;
+  }
+
+  async #finish(pass: Pass | undefined, isSettled = true): Promise<void> {
+    await pass?.run();
+    this.#known.isStale ||= pass?.isStale ?? false;
+    this.#known.faults = (pass?.hasFailed || !isSettled) && !pass?.hasMoved ? this.#known.faults + 1 : 0;
+  }
+
+  async #wait(until: number, orResult: boolean): Promise<void> {
+    const { dispatcher } = this.#tools;
+    const hasResult = (): boolean => orResult && (dispatcher.unsettled > 0 || this.#known.isStale);
+    await this.#gather(Math.min(SECOND, until - Date.now()), hasResult);
+    if (!hasResult()) return dispatcher.heartbeat();
+    // A request of an earlier pass is a slow one, and not waited for.
+    await this.#gather(GATHER_MS, () => !dispatcher.hasStartedSince(this.#known.lookedAt));
+    if (!(await this.#settle())) this.#known.faults += 1;
   }
 
   /** Waits until the results that come in make `isEnough` true, but no longer than this. */
@@ -128,67 +155,41 @@ export class Worker {
     await waitAtMost(mostMs, new Promise<void>((resolve) => (this.#onResult = () => isEnough() && resolve())));
   }
 
-  /** Waits for the first result or the next due time, and then briefly for the results that follow it. */
-  async #awaitResults(survey: Survey): Promise<void> {
-    if (!this.#canAffordPass) return;
-    const [dispatcher, jobsBefore] = [this.#dispatcher, this.#jobs.running];
-    const isAttending = this.#attendance.promisedAt > survey.at;
-    const lookAt = isAttending ? survey.at + PASS_GAP_MS : Math.max(survey.at + LINGER_MS, this.#nextFutureDue(survey));
-    const mostMs = Math.min(LONGEST_POLL_MS, lookAt - Date.now());
-    await this.#gather(
-      mostMs,
-      () => dispatcher.unsettled > 0 || this.#jobs.running < jobsBefore || this.#inFlight === 0,
-    );
-    // A request of an earlier pass is a slow one, and not waited for.
-    if (dispatcher.unsettled > 0) await this.#gather(GATHER_MS, () => !dispatcher.hasStartedSince(survey.at));
-  }
-
-  /** What was due at the survey has been claimed, unless this worker has no room for it. */
-  #nextFutureDue(survey: Survey): number {
-    const times = [
-      survey.jobDueAt ?? 0,
-      ...survey.lanes.flatMap(({ open }) => Object.values(open).map(({ dueAt }) => dueAt)),
-    ];
-    return Math.min(survey.unroutedIds.length > 0 ? 0 : Infinity, ...times.filter((time) => time > Date.now()));
-  }
-
-  /** With events trickling in and nothing to send, a worker would otherwise spend a pass on each. */
-  async #keepPace(survey: Survey): Promise<void> {
-    const isAttending = this.#attendance.promisedAt > survey.at;
-    if (isAttending && survey.unroutedIds.length === 0 && this.#dispatcher.unsettled === 0)
-      await sleep(survey.at + PASS_GAP_MS - Date.now());
-  }
-
-  /** Stays for a promise that it made, or for work that is nearly due. A paced endpoint's next turn is left to a wake-up. */
-  async #linger(survey: Survey, mayWork: boolean): Promise<boolean> {
-    const dueAt =
-      mayWork && this.#hasWorked ? nextDueAt(survey, ({ endpoint }) => !paceOf(endpoint, survey.at)) : Infinity;
-    // One worker stays, or each that came by would join in for as long as retries kept falling due.
-    const staysForWork = dueAt <= survey.at + LINGER_MS && (await this.#attendance.takeTurn(survey));
-    const { promisedAt } = this.#attendance;
-    if (promisedAt <= survey.at) return false;
-    const until = staysForWork ? dueAt : promisedAt;
-    await sleep(Math.max(Math.min(until, survey.at + 2 * PASS_GAP_MS), survey.at + PASS_GAP_MS) - Date.now());
-    return true;
-  }
-
-  /** Out of budget. If this worker has a slow request to wait for, the next is woken first. */
-  async #handOn(): Promise<number | undefined> {
-    await this.#attendance.withdraw().catch((error) => logFault('handing on', error));
-    await this.#gather(GATHER_MS, () => this.#dispatcher.rowsInFlight === 0);
-    // Not for jobs: nothing caps those across workers, so two wake-ups would double the workers each time.
-    if (this.#dispatcher.rowsInFlight > 0) await tryPush({});
-    await this.#windDown();
-    // That worker may have left before these results, which can free or schedule more work.
-    return (await tryPush({})) ? undefined : 1;
-  }
-
-  /** Sees what is under way to its end, writing results as they come. */
-  async #windDown(): Promise<void> {
-    for (let isLast = false; !isLast; ) {
-      isLast = this.#inFlight === 0;
-      await this.#dispatcher.settle().catch((error) => logFault('writing results', error));
-      await this.#gather(SECOND, () => this.#inFlight === 0);
+  /** A success at an endpoint that is well and had nothing else open changes nothing that a snapshot shows. */
+  async #settle(): Promise<boolean> {
+    const changesNothing = ({ state, endpointId }: Outcome): boolean => {
+      const { endpoint, open = {} } = this.#pass?.snapshot.queues.get(endpointId) ?? {};
+      const hasMore = open.sending || open.held || (open.pending?.dueAt ?? Infinity) <= Date.now();
+      return state === 'succeeded' && !hasMore && endpoint?.health === null && !endpoint.options.ordered;
+    };
+    try {
+      if (!(await this.#tools.dispatcher.settle()).every(changesNothing)) this.#known.isStale = true;
+      return true;
+    } catch (error) {
+      logFault('writing results', error);
+      return false;
     }
+  }
+
+  async #leave(wakeAt: number, standbyUntil: number, isRerun: boolean): Promise<Rerun | undefined> {
+    const { dispatcher, jobs } = this.#tools;
+    const isDone = (): boolean => dispatcher.rowsInFlight + jobs.running === 0;
+    const isHandover = wakeAt <= Date.now();
+    await this.#leadership.resign();
+    await this.#gather(GATHER_MS, isDone);
+    // The next worker must not wait for a slow request of this one's.
+    if (dispatcher.rowsInFlight > 0) await tryPush({});
+    for (let isLast = false; !isLast; await this.#gather(SECOND, isDone)) {
+      isLast = isDone();
+      await this.#settle();
+    }
+    if (isHandover) return (await tryPush({})) ? undefined : { afterSeconds: 1, standbyUntil: Date.now() + STANDBY_MS };
+    if (this.#leadership.role === 'follower' && wakeAt === Infinity) {
+      if (standbyUntil > Date.now()) return { afterSeconds: 1, standbyUntil };
+      const isSeated = await this.#leadership.takeStandbySeat();
+      return isSeated ? { afterSeconds: 1, standbyUntil: Date.now() + STANDBY_MS } : undefined;
+    }
+    const afterSeconds = await arrangeWake(wakeAt, isRerun ? undefined : this.#pass?.snapshot.wakeAt);
+    return afterSeconds === undefined ? undefined : { afterSeconds, standbyUntil };
   }
 }

@@ -1,9 +1,9 @@
 import { newDelivery } from '../delivery/new-delivery';
 import type { Endpoint } from '../model/endpoint';
+import { takesNothing } from '../model/endpoint';
 import type { Job, JobKind, JobStep } from '../model/job';
 import { logFault } from '../platform/log';
 import { MINUTE, SECOND } from '../platform/time';
-import { takesNothing } from '../queue/lanes';
 import { selectEndpointsById } from '../store/endpoints';
 import { insertDeliveries } from '../store/inbox';
 import { type ReplayCriteria, selectMessageHeads } from '../store/replay-matches';

@@ -1,12 +1,12 @@
 // Bulk replays as a person sees them: counted, started, followed and canceled.
 import { z } from 'zod';
 import type { Endpoint } from '../model/endpoint';
+import { takesNothing } from '../model/endpoint';
 import type { Job } from '../model/job';
 import { randomId } from '../platform/ids';
 import { wakeWorker } from '../platform/queue';
 import { Refusal } from '../platform/refusal';
 import { isoTime } from '../platform/time';
-import { takesNothing } from '../queue/lanes';
 import { selectEndpointsOfApps } from '../store/endpoints';
 import { cancelJobs, insertJobs } from '../store/jobs';
 import type { Page, PageRequest } from '../store/paging';

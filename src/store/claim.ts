@@ -1,96 +1,106 @@
-import { and, eq, getTableColumns, inArray, type SQL, sql } from 'drizzle-orm';
-import type { LeasedState } from '../model/delivery';
-import { chunk } from '../platform/collections';
+import { and, eq, inArray, lte, type SQL, sql } from 'drizzle-orm';
+import { LEASED_STATES, type LeasedState, type RequestExtras } from '../model/delivery';
 import { newToken } from '../platform/ids';
-import { db, hasIdOf, renamed, rowsChanged } from './db';
-import { selectPayloads } from './inbox';
-import { type DeliveryRow, deliveries, messages } from './schema/pipeline';
+import { inBatches, rewrittenBytes } from './bounded';
+import { db, hasIdOf, perRow, rowsChanged } from './db';
+import { selectContents } from './inbox';
+import { deliveries } from './schema/pipeline';
+import { type Waiting, waitingColumns } from './select-waiting';
 import { READ_BYTES } from './statement';
 
-export const CLAIM_ROWS = 200;
-/** Larger bodies are fetched apart, so that a full claim fits one response. */
-const INLINE_BYTES = 12_000;
+export const CLAIM_ROWS = 600;
 
-export interface ClaimOrder {
-  endpointId: string;
-  limit: number;
-  /** The endpoint sends payloads as they are, so the claim itself can fix the bytes to send. */
-  sendsAsIs: boolean;
-}
-
-export interface Claimed extends Omit<DeliveryRow, 'body' | 'leaseToken' | 'dueAt'> {
+export interface Claimed extends Omit<Waiting, 'leaseToken' | 'dueAt' | 'content'> {
   leaseToken: string;
   /** When the lease ends. */
   dueAt: number;
+  /** Until `loadContent`, whether it may have one. */
   hasOwnBody: boolean;
+  extras: RequestExtras | null;
   contentType: string | null;
-  /** Its own body, or else its message's payload. Null until `loadContent` when that is large. */
+  /** Its own body, or else its message's payload. Null until `loadContent`. */
   content: string | null;
 }
 
-const CLAIMED_FROM = { checking: 'screening', sending: 'pending' } as const;
+export interface ClaimRequest {
+  state: LeasedState;
+  leaseMs: number;
+  /** The payload is sent as it is, so the claim itself can fix the bytes to send. */
+  isSentAsIs(row: Waiting): boolean;
+}
 
-/**
- * Leases the due deliveries of several endpoints under one new token. The outer conditions are tested
- * again on the locked row, so of two workers that picked the same row only one gets it.
- */
-export async function claimDeliveries(state: LeasedState, orders: ClaimOrder[], leaseMs: number): Promise<Claimed[]> {
+/** Leases these rows under one new token, but for those that have changed since they were read. */
+export async function claimDeliveries(rows: Waiting[], request: ClaimRequest): Promise<Claimed[]> {
   const now = Date.now();
-  const token = newToken();
-  const from = CLAIMED_FROM[state];
-  const picks = orders.map(
-    ({ endpointId, limit }) => sql`(select id from ${deliveries}
-      where state = ${from} and endpoint_id = ${endpointId} and due_at <= ${now} order by due_at limit ${limit})`,
+  const lease = { state: request.state, leaseToken: newToken(), dueAt: now + request.leaseMs, updatedAt: now };
+  const isPrepared = (row: Waiting): boolean => row.prepared || request.isSentAsIs(row);
+  const sizeOf = (row: Waiting): number => rewrittenBytes(row.prepared ? row.bytes : 0);
+  const counts = await inBatches(rows, { rows: CLAIM_ROWS, sizeOf }, (batch) =>
+    rowsChanged(
+      db
+        .update(deliveries)
+        .set({ ...lease, prepared: perRow(deliveries.id, batch, isPrepared) })
+        .where(and(hasIdOf(deliveries.id, batch), isAsRead(batch, now))),
+    ),
   );
-  const asIs = orders.filter((order) => order.sendsAsIs).map((order) => order.endpointId);
-  const claimed = await rowsChanged(
-    db.execute(sql`update (${sql.join(picks, sql` union all `)}) picked straight_join ${deliveries} on ${deliveries.id} = picked.id
-      set state = ${state}, lease_token = ${token}, due_at = ${now + leaseMs},
-        prepared = prepared or (${inArray(deliveries.endpointId, asIs)} and carried = 0 and batch_id is null)
-      where state = ${from} and due_at <= ${now}`),
-  );
-  return claimed ? selectClaimed(and(eq(deliveries.state, state), eq(deliveries.leaseToken, token)), true) : [];
+  const won = counts.reduce((sum, count) => sum + count, 0) === rows.length ? rows : await stillUnder(lease, rows);
+  return won.map((row) => ({ ...toClaimed(row), ...lease, prepared: isPrepared(row) }));
+}
+
+/** Every column that a worker acts on and that another may have written since. It is never used to find the rows. */
+function isAsRead(rows: Waiting[], now: number): SQL {
+  const same = (column: SQL, value: (row: Waiting) => string | number | boolean): SQL =>
+    sql`(${column}) = ${perRow(deliveries.id, rows, value)}`;
+  const fields = ['state', 'failures', 'interruptions', 'manual', 'prepared', 'carried'] as const;
+  return sql`if(${and(
+    lte(deliveries.dueAt, now),
+    ...fields.map((field) => same(sql`${deliveries[field]}`, (row) => row[field])),
+    same(sql`window_id is null`, (row) => row.windowId === null),
+    same(sql`batch_id is null`, (row) => row.batchId === null),
+  )}, 1, 0) = 1`;
+}
+
+async function stillUnder({ leaseToken }: { leaseToken: string }, rows: Waiting[]): Promise<Waiting[]> {
+  const held = await db
+    .select({ id: deliveries.id })
+    .from(deliveries)
+    .where(and(hasIdOf(deliveries.id, rows), eq(deliveries.leaseToken, leaseToken)));
+  const ids = new Set(held.map(({ id }) => id));
+  return rows.filter(({ id }) => ids.has(id));
+}
+
+function toClaimed(row: Waiting): Claimed {
+  const content = row.content ?? null;
+  return { ...row, hasOwnBody: row.prepared, extras: null, contentType: null, content } as Claimed;
 }
 
 /** Leases that ended with no result. */
-export function selectExpired(now: number): Promise<Claimed[]> {
-  return selectClaimed(
-    and(inArray(deliveries.state, ['checking', 'sending']), sql`${deliveries.dueAt} <= ${now}`),
-    false,
-  );
-}
-
-async function selectClaimed(where: SQL | undefined, withContent: boolean): Promise<Claimed[]> {
-  const { body: _body, ...columns } = getTableColumns(deliveries);
-  const content = sql`if(${deliveries.bytes} <= ${INLINE_BYTES}, coalesce(${deliveries.body}, ${messages.payload}), null)`;
+export async function selectExpired(now: number): Promise<Claimed[]> {
   const rows = await db
-    .select({
-      ...columns,
-      hasOwnBody: sql`${deliveries.body} is not null`.mapWith((flag) => Number(flag) === 1).as('has_own_body'),
-      contentType: renamed(messages.contentType, 'content_type'),
-      content: (withContent ? content : sql`null`).as('content'),
-    })
+    .select(waitingColumns)
     .from(deliveries)
-    .leftJoin(messages, eq(messages.id, deliveries.messageId))
-    .where(where)
+    .where(and(inArray(deliveries.state, LEASED_STATES), lte(deliveries.dueAt, now)))
     .limit(CLAIM_ROWS);
-  return rows as Claimed[];
+  return rows.map(toClaimed);
 }
 
-/** Fills in the content that was too large to come with the claim. It stays null if the message is gone. */
+/** Fills in the content of rows that lack it. It stays null if the message is gone. */
 export async function loadContent(claimed: Claimed[]): Promise<void> {
   const missing = claimed.filter((row) => row.content === null);
+  const prepared = missing.filter((row) => row.hasOwnBody);
+  await inBatches(prepared, { rows: CLAIM_ROWS, bytes: READ_BYTES, sizeOf: (row) => row.bytes }, async (batch) => {
+    const { id, body, extras } = deliveries;
+    const rows = await db.select({ id, body, extras }).from(deliveries).where(hasIdOf(id, batch));
+    const stored = new Map(rows.map((row) => [row.id, row]));
+    for (const row of batch) {
+      const { body = null, extras = null } = stored.get(row.id) ?? {};
+      Object.assign(row, { content: body, hasOwnBody: body !== null, extras });
+    }
+  });
   const unshaped = missing.filter((row) => !row.hasOwnBody);
-  const payloads = await selectPayloads(unshaped.map((row) => ({ id: row.messageId, bytes: row.bytes })));
-  for (const row of unshaped) row.content = payloads.get(row.messageId) ?? null;
-  for (const batch of chunk(
-    missing.filter((row) => row.hasOwnBody),
-    { rows: CLAIM_ROWS, bytes: READ_BYTES, sizeOf: (row) => row.bytes },
-  )) {
-    const bodies = await db
-      .select({ id: deliveries.id, body: deliveries.body })
-      .from(deliveries)
-      .where(hasIdOf(deliveries.id, batch));
-    for (const row of batch) row.content = bodies.find(({ id }) => id === row.id)?.body ?? null;
+  const contents = await selectContents(unshaped.map((row) => ({ id: row.messageId, bytes: row.bytes })));
+  for (const row of unshaped) {
+    const { payload = null, contentType = null } = contents.get(row.messageId) ?? {};
+    Object.assign(row, { content: payload, contentType });
   }
 }

@@ -1,20 +1,29 @@
 import { and, asc, eq, getTableColumns, inArray } from 'drizzle-orm';
-import type { MessageHead } from '../model/message';
-import { chunk } from '../platform/collections';
+import type { MessageHead, MessageState } from '../model/message';
+import { inBatches, rewrittenBytes, withShrinkingLimit } from './bounded';
 import { db, hasIdOf } from './db';
 import { insertNew } from './insert-new';
 import { type DeliveryRow, deliveries, messages } from './schema/pipeline';
 import { READ_BYTES } from './statement';
+import { unindexed } from './unindexed';
 
-const { payload: _payload, problem: _problem, tags: _tags, ...headColumns } = getTableColumns(messages);
+const {
+  payload: _payload,
+  problem: _problem,
+  tags: _tags,
+  savedBytes: _saved,
+  ...headColumns
+} = getTableColumns(messages);
 
-export function selectUnrouted(limit: number): Promise<MessageHead[]> {
-  return db
-    .select(headColumns)
-    .from(messages)
-    .where(eq(messages.state, 'new'))
-    .orderBy(asc(messages.receivedAt))
-    .limit(limit);
+export function selectInbox(state: 'new' | 'deferred', most: number): Promise<MessageHead[]> {
+  return withShrinkingLimit(most, (limit) =>
+    db
+      .select(headColumns)
+      .from(messages)
+      .where(eq(messages.state, state))
+      .orderBy(asc(messages.receivedAt))
+      .limit(limit),
+  );
 }
 
 export type NewDelivery = Pick<
@@ -37,31 +46,33 @@ export type NewDelivery = Pick<
 
 /** Safe to repeat, and to race: a delivery's id derives from its message and endpoint. */
 export async function insertDeliveries(rows: NewDelivery[]): Promise<void> {
-  for (const batch of chunk(rows, { rows: 750 })) await insertNew(deliveries, batch);
+  await inBatches(rows, { rows: 750 }, (batch) => insertNew(deliveries, batch));
 }
 
-export async function markRouted(routed: MessageHead[]): Promise<void> {
-  await db
-    .update(messages)
-    .set({ state: 'routed' })
-    .where(and(hasIdOf(messages.id, routed), eq(messages.state, 'new')));
+export async function moveMessages(heads: MessageHead[], from: MessageState[], to: MessageState): Promise<void> {
+  await inBatches(heads, { rows: 1000, sizeOf: ({ bytes }) => rewrittenBytes(bytes) }, (batch) =>
+    db
+      .update(messages)
+      .set({ state: to })
+      .where(and(hasIdOf(messages.id, batch), unindexed(inArray(messages.state, from)))),
+  );
 }
 
-/** Payloads by message id, in as many statements as their sizes need. */
+interface Content {
+  payload: string;
+  contentType: string | null;
+}
+
+/** By message id, in as many statements as their sizes need. */
+export async function selectContents(wanted: { id: string; bytes: number }[]): Promise<Map<string, Content>> {
+  const { id, payload, contentType } = messages;
+  const distinct = new Map(wanted.map((message) => [message.id, message])).values();
+  const batches = await inBatches(distinct, { rows: 2000, bytes: READ_BYTES, sizeOf: ({ bytes }) => bytes }, (batch) =>
+    db.select({ id, payload, contentType }).from(messages).where(hasIdOf(id, batch)),
+  );
+  return new Map(batches.flat().map((row) => [row.id, row]));
+}
+
 export async function selectPayloads(wanted: { id: string; bytes: number }[]): Promise<Map<string, string>> {
-  const payloads = new Map<string, string>();
-  const sizes = new Map(wanted.map(({ id, bytes }) => [id, bytes]));
-  for (const batch of chunk(sizes, { rows: 2000, bytes: READ_BYTES, sizeOf: ([, bytes]) => bytes })) {
-    const rows = await db
-      .select({ id: messages.id, payload: messages.payload })
-      .from(messages)
-      .where(
-        inArray(
-          messages.id,
-          batch.map(([id]) => id),
-        ),
-      );
-    for (const { id, payload } of rows) payloads.set(id, payload);
-  }
-  return payloads;
+  return new Map([...(await selectContents(wanted))].map(([id, { payload }]) => [id, payload]));
 }

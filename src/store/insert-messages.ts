@@ -28,7 +28,7 @@ const COLUMNS: Record<string, (message: Inserted) => Parameter | undefined> = {
   tiebreak: (m) => m.tiebreak,
   deliver_at: (m) => m.deliverAt,
   received_at: (m) => m.receivedAt,
-  seen_at: (m) => m.receivedAt,
+  seen_at: () => Date.now(),
   state: (m) => (m.problem ? 'unprocessable' : (m.state ?? 'new')),
   problem: (m) => m.problem,
   content_type: (m) => m.contentType,

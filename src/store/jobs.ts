@@ -1,9 +1,10 @@
-import { and, asc, eq, inArray, isNotNull, lte, type SQL, sql } from 'drizzle-orm';
-import type { Job, JobKind, JobStatus } from '../model/job';
+import { and, asc, eq, getTableColumns, inArray, isNotNull, lte, type SQL, sql } from 'drizzle-orm';
+import { JOB_LEASE_MS, type Job, type JobKind, type JobStatus } from '../model/job';
 import { chunk } from '../platform/collections';
 import { newToken } from '../platform/ids';
 import { wireBytes } from '../platform/text';
-import { db, rowsChanged } from './db';
+import { SECOND } from '../platform/time';
+import { db, hasIdOf, rowsChanged } from './db';
 import { jobs } from './schema/pipeline';
 import { WRITE_BYTES } from './statement';
 
@@ -56,10 +57,19 @@ export interface ClaimedJob extends Job {
   tries: number;
 }
 
-/** The try is counted before the step runs, so that a step that kills its worker cannot do so for ever. */
-export async function claimJobs(limit: number, leaseMs: number): Promise<ClaimedJob[]> {
+/** Steps under way, by any worker. A lease's end is near, which keeps the index range short. */
+export function countRunningJobs(now: number): SQL<number> {
+  return sql`(select /*+ USE_INDEX(running, by_due) */ count(*) from ${jobs} running
+    where due_at > ${now} and due_at <= ${now + JOB_LEASE_MS + SECOND} and lease_token is not null)`.mapWith(Number);
+}
+
+/**
+ * The try is counted before the step runs, so that a step that kills its worker cannot do so for ever. Workers that
+ * claim at the same moment each count afterwards, and give back what is over `mostRunning`.
+ */
+export async function claimJobs(limit: number, mostRunning: number): Promise<ClaimedJob[]> {
   const now = Date.now();
-  const lease = { leaseToken: newToken(), dueAt: now + leaseMs };
+  const lease = { leaseToken: newToken(), dueAt: now + JOB_LEASE_MS };
   const claimed = await rowsChanged(
     db
       .update(jobs)
@@ -69,10 +79,19 @@ export async function claimJobs(limit: number, leaseMs: number): Promise<Claimed
       .limit(limit),
   );
   if (!claimed) return [];
-  return (await db
-    .select()
+  const isOwn = and(eq(jobs.dueAt, lease.dueAt), eq(jobs.leaseToken, lease.leaseToken));
+  const own = await db
+    .select({ ...getTableColumns(jobs), running: countRunningJobs(Date.now()).as('running') })
     .from(jobs)
-    .where(and(eq(jobs.dueAt, lease.dueAt), eq(jobs.leaseToken, lease.leaseToken)))) as ClaimedJob[];
+    .where(isOwn);
+  const excess = own.splice(0, Math.max(0, (own[0]?.running ?? 0) - mostRunning));
+  if (excess.length > 0) {
+    await db
+      .update(jobs)
+      .set({ leaseToken: null, dueAt: now, tries: sql`tries - 1` })
+      .where(and(hasIdOf(jobs.id, excess), isOwn));
+  }
+  return own as ClaimedJob[];
 }
 
 interface JobResult {

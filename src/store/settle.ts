@@ -1,7 +1,7 @@
 import { and, eq, type SQL, sql } from 'drizzle-orm';
 import type { DeliveryState, RequestExtras } from '../model/delivery';
-import { chunk } from '../platform/collections';
 import { wireBytes } from '../platform/text';
+import { inBatches, rewrittenBytes } from './bounded';
 import { db, hasIdOf, perRow, rowsChanged } from './db';
 import { insertNew } from './insert-new';
 import { type AttemptRow, attempts, deliveries } from './schema/pipeline';
@@ -12,8 +12,15 @@ interface Leased {
   leaseToken: string;
 }
 
+interface Sized extends Leased {
+  /** The size of the body that its row holds, which any write to the row rewrites. */
+  bodyBytes: number;
+}
+
+const ROWS = { rows: 600, sizeOf: ({ bodyBytes }: Sized): number => rewrittenBytes(bodyBytes) };
+
 /** What becomes of a leased delivery. */
-export interface Settlement extends Leased {
+export interface Settlement extends Sized {
   state: DeliveryState;
   dueAt: number | null;
   reason: string | null;
@@ -37,10 +44,8 @@ function stillLeased(rows: Leased[]): SQL | undefined {
 /** The log is written first, so no delivery is ever finished without its attempt. Both writes are safe to repeat. */
 export async function settleDeliveries(settlements: Settlement[]): Promise<void> {
   const logged = settlements.flatMap((settlement) => settlement.attempt ?? []);
-  for (const batch of chunk(logged, { rows: 500, bytes: WRITE_BYTES, sizeOf: wireBytes })) {
-    await insertNew(attempts, batch);
-  }
-  for (const batch of chunk(settlements, { rows: 300 })) {
+  await inBatches(logged, { rows: 600, bytes: WRITE_BYTES, sizeOf: wireBytes }, (batch) => insertNew(attempts, batch));
+  await inBatches(settlements, ROWS, async (batch) => {
     const each = (field: Exclude<keyof Settlement, 'attempt'>): SQL =>
       perRow(deliveries.id, batch, (row) => row[field]);
     await db
@@ -56,7 +61,14 @@ export async function settleDeliveries(settlements: Settlement[]): Promise<void>
         updatedAt: Date.now(),
       })
       .where(stillLeased(batch));
-  }
+  });
+}
+
+/** Tells other workers that these leases are in living hands. */
+export async function recordHeartbeat(leases: Sized[]): Promise<void> {
+  await inBatches(leases, ROWS, (batch) =>
+    db.update(deliveries).set({ updatedAt: Date.now() }).where(stillLeased(batch)),
+  );
 }
 
 export interface PreparedRequest extends Leased {
@@ -70,7 +82,7 @@ export interface PreparedRequest extends Leased {
 export async function storePrepared<Request extends PreparedRequest>(requests: Request[]): Promise<Request[]> {
   const stored: Request[] = [];
   const sizeOf = (request: Request): number => (request.body ? request.bytes : 0) + 2 * wireBytes(request.extras) + 300;
-  for (const batch of chunk(requests, { rows: 300, bytes: WRITE_BYTES, sizeOf })) {
+  await inBatches(requests, { rows: 600, bytes: WRITE_BYTES, sizeOf }, async (batch) => {
     const written = await rowsChanged(
       db
         .update(deliveries)
@@ -84,6 +96,6 @@ export async function storePrepared<Request extends PreparedRequest>(requests: R
     );
     // A shortfall means that the lease has run out; whoever takes the rows up sends them.
     if (written === batch.length) stored.push(...batch);
-  }
+  });
   return stored;
 }

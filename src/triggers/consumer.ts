@@ -5,7 +5,6 @@ import { INVOCATION_LIMITS } from '../platform/forge-limits';
 import { logFault } from '../platform/log';
 import { type QueueBody, retryRequest } from '../platform/queue';
 import { Worker } from '../queue/worker';
-import { insertMessages } from '../store/insert-messages';
 import { migrateIfBehind } from '../store/migrate';
 import { FEATURES } from './features';
 
@@ -17,16 +16,17 @@ export function handler({ body, retryContext }: AsyncEvent): Promise<InvocationE
   return withBudget(INVOCATION_LIMITS.longestSeconds, async () => {
     const { event, triggeredAt = Date.now(), migrates } = body as QueueBody;
     if (migrates) await migrateIfBehind().catch((error) => logFault('migration', error));
-    const inHand = event && !retryContext?.retryData?.stored ? await messagesFromForgeEvent(event, triggeredAt) : [];
+    const worker = new Worker(FEATURES);
     try {
-      await insertMessages(inHand);
+      const messages =
+        event && !retryContext?.retryData?.stored ? await messagesFromForgeEvent(event, triggeredAt) : [];
+      if (messages.length > 0) await worker.receive(messages);
     } catch (error) {
       logFault('storing an event', error);
       const seconds = Math.min(LONGEST_RETRY_SECONDS, FIRST_RETRY_SECONDS * 2 ** (retryContext?.retryCount ?? 0));
       return retryRequest(seconds * (1 + Math.random() / 2));
     }
-    // Asking for a retry is a wake-up that needs none of the queue's quota.
-    const againIn = await new Worker(FEATURES).run({ inHand, isRerun: retryContext !== undefined });
-    return againIn === undefined ? undefined : retryRequest(againIn, { stored: true });
+    const rerun = await worker.run(retryContext && { standbyUntil: retryContext.retryData?.standbyUntil });
+    return rerun && retryRequest(rerun.afterSeconds, { stored: true, standbyUntil: rerun.standbyUntil });
   });
 }

@@ -1,8 +1,8 @@
 import { withBudget } from '../platform/budget';
 import { INVOCATION_LIMITS } from '../platform/forge-limits';
 import { logFault } from '../platform/log';
-import { recordSweep } from '../queue/last-sweep';
 import { Worker } from '../queue/worker';
+import { recordSweep } from '../store/last-sweep';
 import { migrateIfBehind } from '../store/migrate';
 import { FEATURES } from './features';
 
@@ -10,7 +10,7 @@ import { FEATURES } from './features';
 export function handler(): Promise<{ statusCode: number }> {
   return withBudget(INVOCATION_LIMITS.longestSeconds, async () => {
     await migrateIfBehind().catch((error) => logFault('migration', error));
-    await new Worker(FEATURES).run({ isRerun: true });
+    await new Worker(FEATURES).sweep();
     await recordSweep().catch((error) => logFault('recording the sweep', error));
     return { statusCode: 204 };
   });

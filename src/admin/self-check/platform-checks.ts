@@ -3,7 +3,7 @@ import { randomId } from '../../platform/ids';
 import { isKeyConflict, withKvs } from '../../platform/kvs';
 import { describeError } from '../../platform/log';
 import { MINUTE } from '../../platform/time';
-import { lastSweepAt } from '../../queue/last-sweep';
+import { lastSweepAt } from '../../store/last-sweep';
 import { EXPRESSION_LIMITS, evaluate } from '../../transform/evaluate';
 import { type Check, passedIf } from './check';
 

@@ -3,6 +3,7 @@ import { DAY } from '../../platform/time';
 import { claimDeliveries } from '../../store/claim';
 import { insertDeliveries, type NewDelivery } from '../../store/inbox';
 import { selectFoundById } from '../../store/search-deliveries';
+import { selectDue } from '../../store/select-waiting';
 import { ERRNO, hasErrno } from '../../store/statement';
 import { FAULTY_STATEMENTS, markOldestScratch, withScratchDeliveries } from '../../store/trial-statements';
 import { type Check, type Finding, passedIf } from './check';
@@ -32,15 +33,12 @@ export const SQL_CHECKS: Check[] = [
     name: 'Two workers cannot claim the same delivery',
     matters: 'Otherwise nothing is sent, or deliveries are sent twice.',
     run: onScratch(4, async ({ endpointId }) => {
-      const claim = (): ReturnType<typeof claimDeliveries> =>
-        claimDeliveries(
-          'sending',
-          [
-            { endpointId, limit: 3, sendsAsIs: true },
-            { endpointId: 'ep_none', limit: 1, sendsAsIs: false },
-          ],
-          SCRATCH_LEASE_MS,
-        );
+      const claim = async (): ReturnType<typeof claimDeliveries> =>
+        claimDeliveries(await selectDue('pending', [{ endpointId, limit: 3 }]), {
+          state: 'sending',
+          leaseMs: SCRATCH_LEASE_MS,
+          isSentAsIs: () => true,
+        });
       const ids = [...(await Promise.all([claim(), claim()])), await claim()].flat().map(({ id }) => id);
       const distinct = new Set(ids).size;
       return passedIf(

@@ -12,7 +12,7 @@ const LONGEST_WAIT_MS = 2 * SECOND;
  * One worker's requests to one endpoint. Deliveries that were claimed ahead wait here for a place. They are called
  * off as soon as the endpoint is seen to fail, to slow or to have been changed.
  */
-export class SendLine {
+export class RequestLimiter {
   readonly #waiting: { since: number; resolve(hasPlace: boolean): void }[] = [];
   #placesTaken = 0;
   #promptSuccesses = 0;
@@ -20,7 +20,7 @@ export class SendLine {
   constructor(private version: number) {}
 
   /** It has answered a full round of requests promptly and well, and none otherwise since. */
-  get isBrisk(): boolean {
+  get isResponsive(): boolean {
     return this.#promptSuccesses >= ENDPOINT_CONCURRENCY;
   }
 
@@ -35,7 +35,7 @@ export class SendLine {
     } finally {
       const wasPrompt = outcome?.attempt?.outcome === 'succeeded' && outcome.attempt.durationMs <= PROMPT_MS;
       this.#promptSuccesses = wasPrompt ? this.#promptSuccesses + 1 : 0;
-      this.#callOffUnlessBrisk();
+      this.#callOffUnlessResponsive();
       const next = this.#waiting.shift();
       if (next) next.resolve(true);
       else this.#placesTaken -= 1;
@@ -46,12 +46,12 @@ export class SendLine {
   heed({ version }: Endpoint): void {
     if (version !== this.version) this.#promptSuccesses = 0;
     this.version = version;
-    this.#callOffUnlessBrisk();
+    this.#callOffUnlessResponsive();
   }
 
-  #callOffUnlessBrisk(): void {
+  #callOffUnlessResponsive(): void {
     const [first] = this.#waiting;
     if (first && Date.now() - first.since > LONGEST_WAIT_MS) this.#promptSuccesses = 0;
-    if (!this.isBrisk) for (const { resolve } of this.#waiting.splice(0)) resolve(false);
+    if (!this.isResponsive) for (const { resolve } of this.#waiting.splice(0)) resolve(false);
   }
 }

@@ -1,25 +1,27 @@
 // Which waiting deliveries go out together, and when. Pure.
-import { oldestFirst } from '../model/delivery';
-import type { EndpointOptions } from '../model/endpoint';
+import { BATCH_SUBJECT, oldestFirst } from '../model/delivery';
+import type { Endpoint, EndpointOptions } from '../model/endpoint';
 import { MAX_BODY_BYTES } from '../model/message';
 import { chunk } from '../platform/collections';
 import { SECOND } from '../platform/time';
-import { FLUSHED, type Member } from '../store/groups';
+import { FLUSHED, type GroupingState } from '../store/groups';
+import type { Waiting } from '../store/select-waiting';
+import { nextStage } from './stages';
 
 export const MAX_WINDOW_EVENTS = 500;
 
 export interface Grouping {
-  closed: Member[][];
+  closed: Waiting[][];
   /** Still open, and to be looked at again at `closesAt`. */
-  open: Member[];
+  open: Waiting[];
   closesAt: number;
 }
 
-const inRequests = (members: Member[], rows: number): Member[][] =>
+const inRequests = (members: Waiting[], rows: number): Waiting[][] =>
   chunk(members.toSorted(oldestFirst), { rows, bytes: MAX_BODY_BYTES, sizeOf: (member) => member.bytes });
 
 /** One issue's updates at one endpoint. The window closes after a quiet spell, or when it has been open long enough. */
-export function groupWindow(members: Member[], coalesce: EndpointOptions['coalesce'], now: number): Grouping {
+export function groupWindow(members: Waiting[], coalesce: EndpointOptions['coalesce'], now: number): Grouping {
   const arrivals = members.map((member) => member.createdAt);
   const isFlushed = coalesce === null || members.some((member) => member.dueAt === FLUSHED);
   const closesAt = isFlushed
@@ -36,7 +38,7 @@ export function groupWindow(members: Member[], coalesce: EndpointOptions['coales
 }
 
 /** One endpoint's events. A batch goes when it is full, or when one of its events has waited long enough. */
-export function groupBatches(members: Member[], batch: EndpointOptions['batch'], now: number): Member[][] {
+export function groupBatches(members: Waiting[], batch: EndpointOptions['batch'], now: number): Waiting[][] {
   const maxEvents = batch?.maxEvents ?? 1;
   const batches = inRequests(
     members.filter((member) => member.readyAt <= now || (member.dueAt ?? now) <= now),
@@ -48,4 +50,24 @@ export function groupBatches(members: Member[], batch: EndpointOptions['batch'],
       events.length === maxEvents ||
       events.some((member) => (member.dueAt ?? now) <= now),
   );
+}
+
+/** The oldest member carries the others, and goes on to its next stage. */
+export function fold(
+  state: GroupingState,
+  members: [Waiting, ...Waiting[]],
+  endpoint: Endpoint,
+): [Waiting, ...Waiting[]] {
+  const [oldest, ...others] = members.sort(oldestFirst);
+  const carrier = {
+    ...oldest,
+    subject: state === 'batching' ? BATCH_SUBJECT : oldest.subject,
+    bytes: members.reduce((sum, member) => sum + member.bytes, 0),
+    carried: members.reduce((sum, member) => sum + member.carried, others.length),
+    readyAt: Math.max(...members.map((member) => member.readyAt)),
+  };
+  return [
+    { ...carrier, ...nextStage(state, carrier, endpoint), carrierId: null },
+    ...others.map((member): Waiting => ({ ...member, state: 'carried', dueAt: null, carrierId: oldest.id })),
+  ];
 }

@@ -1,0 +1,81 @@
+// Keeps one issue's deliveries in order at an endpoint.
+import type { Endpoint } from '../model/endpoint';
+import { groupBy, unique } from '../platform/collections';
+import { HOUR, SECOND } from '../platform/time';
+import {
+  type LinePart,
+  lineOf,
+  parkHeld,
+  releaseHeld,
+  selectDueHeld,
+  selectInFlight,
+  selectLineParts,
+} from '../store/held';
+import type { Waiting } from '../store/select-waiting';
+import type { Assignment } from './assignment';
+import { movedTo, type Outcome } from './outcomes';
+
+const SHORT_PARK_MS = 2 * SECOND;
+/** For rows that will be nudged when what they wait for finishes. The time is only a safety net. */
+export const LONG_PARK_MS = HOUR;
+
+interface Plan {
+  released: { id: string; endpointId: string; bodyBytes: number }[];
+  parked: (Waiting & { until: number })[];
+}
+
+/** Lets go the oldest held delivery of each line that has nothing ahead of it, and parks the others that were due. */
+export async function releaseDue(endpoints: Endpoint[]): Promise<{ released: Plan['released']; parked: number }> {
+  const plans: Plan[] = [];
+  for (const [isOrdered, own] of groupBy(endpoints, ({ options }) => options.ordered)) {
+    const due = await selectDueHeld(
+      own.map(({ id }) => id),
+      !isOrdered,
+    );
+    const parts = groupBy(await selectLineParts(due), lineOf);
+    for (const [line, rows] of groupBy(due, lineOf))
+      plans.push(planLine(rows, parts.get(line) ?? [], isOrdered, Date.now()));
+  }
+  const [released, parked] = [plans.flatMap((plan) => plan.released), plans.flatMap((plan) => plan.parked)];
+  await releaseHeld(released);
+  await parkHeld(parked);
+  return { released, parked: parked.length };
+}
+
+/** In order, a delivery waits until what is ahead has finished; otherwise, only until that has had its first attempt. */
+function planLine(due: [Waiting, ...Waiting[]], parts: LinePart[], isOrdered: boolean, now: number): Plan {
+  const [{ subject, endpointId }] = due;
+  if (subject === null) return { released: due.map((row) => ({ ...row, bodyBytes: row.bytes })), parked: [] };
+  const [head] = parts.filter(({ state }) => state === 'held').sort((a, b) => (a.place < b.place ? -1 : 1));
+  if (!head) return { released: [], parked: [] };
+  const ahead = parts.filter(
+    ({ state, hasFailed, place }) =>
+      state !== 'held' &&
+      (isOrdered || !hasFailed) &&
+      (state === 'pending' || state === 'sending' || place < head.place),
+  );
+  const released = ahead.length === 0 ? [{ id: head.oldestId, endpointId, bodyBytes: head.largestBody }] : [];
+  // A leased delivery may have nudged its line already, so one row comes back soon.
+  const isLeased = ahead.some(({ state }) => state === 'checking' || state === 'sending');
+  const aheadDueAt = isLeased ? now : Math.max(now, ...ahead.map(({ dueAt }) => dueAt));
+  const parked = due
+    .filter(({ id }) => id !== released[0]?.id)
+    .map((row, index) => {
+      const isNudged = isOrdered && !(isLeased && index === 0);
+      return { ...row, until: aheadDueAt + (isNudged ? LONG_PARK_MS : SHORT_PARK_MS) };
+    });
+  return { released, parked: parked.filter(({ dueAt, until }) => (dueAt ?? 0) <= now || until < (dueAt ?? 0)) };
+}
+
+/** Two workers can each release a delivery of one issue. Each looks after claiming, so at least one sees the other. */
+export async function oneAtATime(assignments: Assignment[]): Promise<{ clear: Assignment[]; clashing: Outcome[] }> {
+  const isOrdered = ({ row, endpoint }: Assignment): boolean => endpoint.options.ordered && row.subject !== null;
+  const endpointIds = unique(assignments.filter(isOrdered).map(({ endpoint }) => endpoint.id));
+  const inFlight = groupBy(endpointIds.length ? await selectInFlight(endpointIds) : [], lineOf);
+  const clashes = (assignment: Assignment): boolean =>
+    isOrdered(assignment) && (inFlight.get(lineOf(assignment.row))?.length ?? 0) > 1;
+  return {
+    clear: assignments.filter((assignment) => !clashes(assignment)),
+    clashing: assignments.filter(clashes).map(({ row }) => movedTo(row, 'held', Date.now(), row.reason)),
+  };
+}

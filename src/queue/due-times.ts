@@ -1,0 +1,61 @@
+// What can be done for each endpoint, and when. Pure.
+import { isBreakerOpen, paceOf } from '../delivery/health';
+import { ENDPOINT_CONCURRENCY } from '../delivery/request-limiter';
+import type { OpenState } from '../model/delivery';
+import { takesNothing } from '../model/endpoint';
+import { MOST_JOBS_RUNNING } from '../model/job';
+import { type EndpointQueue, HEARTBEAT_LAPSE_MS, type Snapshot } from '../store/snapshot';
+
+export function dueOf(queue: EndpointQueue, state: OpenState): number {
+  return queue.open[state]?.dueAt ?? Infinity;
+}
+
+/** Whoever has taken every place goes on with the work. Others come back only to see that it is alive. */
+const unlessFull = (dueAt: number, isFull: boolean, now: number): number =>
+  isFull ? Math.max(dueAt, now + HEARTBEAT_LAPSE_MS) : dueAt;
+
+/** One screening at a time, so that Jira is asked in batches. */
+export function screenableAt(queue: EndpointQueue, now: number): number {
+  if (takesNothing(queue.endpoint)) return Infinity;
+  return unlessFull(dueOf(queue, 'screening'), Boolean(queue.open.checking?.live), now);
+}
+
+export function sendableAt(queue: EndpointQueue, now: number, places = ENDPOINT_CONCURRENCY): number {
+  const { endpoint, open } = queue;
+  if (endpoint.status !== 'active') return Infinity;
+  const dueAt = Math.max(dueOf(queue, 'pending'), paceOf(endpoint, now) ? endpoint.gateUntil : 0);
+  return unlessFull(dueAt, (open.sending?.live ?? 0) >= places, now);
+}
+
+/** An endpoint that takes less than is already due has nothing released. */
+export function releasableAt(queue: EndpointQueue, now: number): number {
+  const { endpoint } = queue;
+  const isStopped = endpoint.status !== 'active' || (isBreakerOpen(endpoint) && dueOf(queue, 'pending') <= now);
+  return isStopped ? Infinity : dueOf(queue, 'held');
+}
+
+/** Updates that came in time and are still being screened belong in the window. */
+export function hasWindowToSeal(queue: EndpointQueue, now: number): boolean {
+  const dueAt = dueOf(queue, 'collecting');
+  return dueAt <= now && dueAt < dueOf(queue, 'screening') && !queue.open.checking?.live;
+}
+
+export function hasBatchToSeal({ endpoint, open: { batching } }: EndpointQueue, now: number): boolean {
+  return (
+    batching !== undefined && (batching.dueAt <= now || batching.count >= (endpoint.options.batch?.maxEvents ?? 1))
+  );
+}
+
+export function jobsStartableAt({ jobs, at }: Snapshot): number {
+  return unlessFull(jobs.dueAt, jobs.running >= MOST_JOBS_RUNNING, at);
+}
+
+/** When a worker is next needed. */
+export function nextDueAt(snapshot: Snapshot): number {
+  const { at, queues, hasUnrouted } = snapshot;
+  const times = [...queues.values()].map((queue) => {
+    const others = (['collecting', 'batching', 'checking', 'sending'] as const).map((state) => dueOf(queue, state));
+    return Math.min(sendableAt(queue, at), screenableAt(queue, at), releasableAt(queue, at), ...others);
+  });
+  return Math.min(hasUnrouted ? at : Infinity, jobsStartableAt(snapshot), ...times);
+}

@@ -1,0 +1,72 @@
+// A pass for each event of a burst would use up Forge's statements, so one worker leads and the others only store.
+import { newToken } from '../platform/ids';
+import { claimKey, withKvs } from '../platform/kvs';
+import { MINUTE, SECOND } from '../platform/time';
+import { NO_HINTS, readHints, writeHints } from '../store/hints';
+import { FLOOD_ARRIVALS, type Snapshot } from '../store/snapshot';
+import type { Role } from './next-move';
+
+/** Arrivals in half a second. */
+const BURST = { begins: 5, goesOn: 2 };
+/** Renewed at half time. */
+export const LEAD_MS = 3 * SECOND;
+const STANDBY_SEATS = 8;
+
+export class Leadership {
+  role: Role = 'alone';
+  hints = NO_HINTS;
+  readonly #token = newToken();
+  #isRenewing = false;
+
+  /** Before a snapshot, which a follower does not take. */
+  async check(): Promise<void> {
+    this.#isRenewing = this.role !== 'leader' || this.hints.leadsUntil < Date.now() + LEAD_MS / 2;
+    if (!this.#isRenewing) return;
+    this.hints = await readHints();
+    if (this.hints.leadsUntil > Date.now() && this.hints.leader !== this.#token) this.role = 'follower';
+    else if (this.role !== 'leader') this.role = 'alone';
+  }
+
+  /** After a snapshot. True when it has resigned: it must then look again, for what its last followers stored. */
+  async update({ arrivals, backlogs }: Snapshot): Promise<boolean> {
+    const { role, hints } = this;
+    const isFlooded = arrivals.lastMinute >= FLOOD_ARRIVALS;
+    const isBurst = isFlooded || arrivals.lastHalfSecond >= (role === 'leader' ? BURST.goesOn : BURST.begins);
+    this.hints = { ...hints, backlogs, isFlooded };
+    if (!isBurst && role === 'leader') return this.resign();
+    if (isBurst && role === 'alone') this.role = await this.#stand();
+    const hasNews = isFlooded !== hints.isFlooded || String(backlogs.toSorted()) !== String(hints.backlogs.toSorted());
+    if (this.role === 'leader' && (hasNews || this.#isRenewing)) await this.#publish(Date.now() + LEAD_MS);
+    else if (this.role === 'alone' && hasNews) await this.#publish(0);
+    return false;
+  }
+
+  async resign(): Promise<boolean> {
+    if (this.role !== 'leader') return false;
+    this.role = 'alone';
+    await this.#publish(0);
+    return true;
+  }
+
+  /** In a flood the queue may refuse the leader's wake-up, so a few followers a minute stay to take over. */
+  async takeStandbySeat(): Promise<boolean> {
+    if (!this.hints.isFlooded) return false;
+    const seat = `standby:${Math.floor(Date.now() / MINUTE)}:${Number.parseInt(this.#token.slice(0, 4), 16) % STANDBY_SEATS}`;
+    // A read costs a twentieth of a write.
+    return withKvs((store) => store.get(seat))
+      .then((isTaken) => !isTaken && claimKey(seat, 1))
+      .catch(() => false);
+  }
+
+  #stand(): Promise<Role> {
+    return claimKey(`leader-after:${this.hints.leader}:${Math.floor(Date.now() / SECOND)}`, 1).then(
+      (won) => (won ? 'leader' : 'candidate'),
+      () => 'alone',
+    );
+  }
+
+  #publish(leadsUntil: number): Promise<void> {
+    this.hints = { ...this.hints, leader: this.#token, leadsUntil };
+    return writeHints(this.hints);
+  }
+}

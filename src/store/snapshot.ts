@@ -1,0 +1,191 @@
+// Everything that a worker decides by, in one statement whose cost does not grow with a backlog.
+import { eq, notInArray, type SQL, sql } from 'drizzle-orm';
+import { LEASED_STATES, type OpenState, WAITING_STATES, type WaitingState } from '../model/delivery';
+import type { Endpoint } from '../model/endpoint';
+import { MINUTE, SECOND } from '../platform/time';
+import { db, renamed } from './db';
+import { completeEndpoints, type EndpointOutline, endpointOutlineColumns, type SettingsCache } from './endpoints';
+import { countRunningJobs } from './jobs';
+import { control, deliveries, endpoints, jobs, messages } from './schema/pipeline';
+import { CONTROL_ID } from './site';
+
+/** A lease with no heartbeat for this long may be a dead worker's, and takes up none of its endpoint's places. */
+export const HEARTBEAT_LAPSE_MS = 4 * SECOND;
+/** Half of the queue's quota for a minute. Counting stops here. */
+export const FLOOD_ARRIVALS = 250;
+
+const PAGE_ROWS = 2000;
+const BACKLOG = { leastRows: 50, mostKnown: 300 };
+
+/** An endpoint's deliveries in one state. A backlog is not counted: its `count` is infinite. */
+export interface StateSummary {
+  dueAt: number;
+  count: number;
+  /** Of leased deliveries, those whose worker is known to be alive. */
+  live: number;
+}
+
+export interface EndpointQueue {
+  endpoint: Endpoint;
+  open: Partial<Record<OpenState, StateSummary>>;
+}
+
+/** Many deliveries of one endpoint in one state. TiDB cannot skip through an index, so the scan is told to leave them out. */
+export type Backlog = [state: WaitingState, endpointId: string];
+
+export interface Snapshot {
+  at: number;
+  /** The text of `control.site`. */
+  site: string | null;
+  wakeAt: number;
+  hasUnrouted: boolean;
+  hasDeferred: boolean;
+  arrivals: { lastHalfSecond: number; lastMinute: number };
+  jobs: { dueAt: number; running: number };
+  queues: Map<string, EndpointQueue>;
+  backlogs: Backlog[];
+}
+
+interface Summary extends StateSummary {
+  state: OpenState;
+  endpointId: string;
+  isScanned: boolean;
+}
+
+/** `listApp` adds that application's idle endpoints. */
+export async function takeSnapshot(cache: SettingsCache, known: Backlog[], listApp?: string): Promise<Snapshot> {
+  const at = Date.now();
+  const rows = await selectPage(at, [
+    scan(known),
+    leases(at),
+    ...known.map(firstOf),
+    ...(listApp ? [idle(listApp)] : []),
+  ]);
+  const [first] = rows;
+  if (!first) {
+    await db.insert(control).ignore().values({ id: CONTROL_ID });
+    return takeSnapshot(cache, known, listApp);
+  }
+  for (let from = nextPageOf(rows); from; ) {
+    const page = await selectPage(at, [scan(known, from)]);
+    rows.push(...page);
+    from = nextPageOf(page);
+  }
+  const outlines = new Map(rows.flatMap(({ outline }) => (outline?.id ? [[outline.id, outline]] : [])));
+  const listed = await completeEndpoints([...outlines.values()] as EndpointOutline[], cache);
+  const queues = new Map(listed.map((endpoint): [string, EndpointQueue] => [endpoint.id, { endpoint, open: {} }]));
+  for (const { state, endpointId, isScanned: _isScanned, ...summary } of rows.flatMap(summariesOf))
+    Object.assign(queues.get(endpointId)?.open ?? {}, { [state]: summary });
+  const [lastMinute = 0, lastHalfSecond = 0] = first.arrivals?.split(',').map(Number) ?? [];
+  return {
+    at,
+    site: first.site,
+    wakeAt: first.wakeAt,
+    hasUnrouted: first.unrouted !== null,
+    hasDeferred: first.deferred !== null,
+    arrivals: { lastHalfSecond, lastMinute },
+    jobs: { dueAt: first.jobDueAt ?? Infinity, running: first.runningJobs },
+    queues,
+    backlogs: backlogsIn(queues),
+  };
+}
+
+function backlogsIn(queues: Snapshot['queues']): Backlog[] {
+  // Batches go by their exact count, and are sealed before they grow long.
+  const states = WAITING_STATES.filter((state) => state !== 'batching');
+  return [...queues]
+    .flatMap(([id, { open }]) =>
+      states.flatMap((state): Backlog[] => ((open[state]?.count ?? 0) >= BACKLOG.leastRows ? [[state, id]] : [])),
+    )
+    .slice(0, BACKLOG.mostKnown);
+}
+
+/** The site's figures, repeated beside each endpoint that has open deliveries, or once beside nulls. */
+function selectPage(at: number, branches: SQL[]) {
+  const anyMessage = (state: string): SQL<unknown> =>
+    sql`(select /*+ USE_INDEX(messages, by_state) */ 1 from ${messages} where state = ${state} limit 1)`;
+  const summaries = sql`(select endpoint_id, group_concat(concat_ws(':', state, due_at, n, live, source)) states
+    from (${sql.join(branches, sql` union all `)}) by_state group by endpoint_id) queues`;
+  return db
+    .select({
+      site: sql<string | null>`${control.site}`.as('site'),
+      wakeAt: renamed(control.wakeAt, 'wake_at'),
+      unrouted: anyMessage('new').as('unrouted'),
+      deferred: anyMessage('deferred').as('deferred'),
+      arrivals: sql<string | null>`(select concat(sum(n), ',', sum(if(seen_at > ${at - SECOND / 2}, n, 0)))
+        from (select /*+ USE_INDEX(messages, by_seen) */ seen_at, 1 + duplicates n from ${messages}
+          where seen_at > ${at - MINUTE} order by seen_at desc limit ${FLOOD_ARRIVALS}) recent)`.as('arrivals'),
+      jobDueAt: sql`(select min(due_at) from ${jobs})`.mapWith(Number).as('job_due_at') as SQL.Aliased<number | null>,
+      runningJobs: countRunningJobs(at).as('running_jobs'),
+      endpointId: sql<string | null>`queues.endpoint_id`.as('queue_id'),
+      states: sql<string | null>`queues.states`.as('states'),
+      outline: endpointOutlineColumns,
+    })
+    .from(control)
+    .leftJoin(summaries, sql`true`)
+    .leftJoin(endpoints, sql`${endpoints.id} = queues.endpoint_id`)
+    .where(eq(control.id, CONTROL_ID));
+}
+
+type PageRow = Awaited<ReturnType<typeof selectPage>>[number];
+
+interface PageStart {
+  state: OpenState;
+  endpoints: SQL;
+}
+
+function scan(known: Backlog[], from?: PageStart): SQL {
+  const ranges = WAITING_STATES.filter((state) => !from || state >= from.state).map((state) => {
+    const skipped = known.flatMap(([of, endpointId]) => (of === state ? [endpointId] : []));
+    const conditions = [
+      sql`state = ${state}`,
+      ...(skipped.length ? [notInArray(sql`endpoint_id`, skipped)] : []),
+      ...(from?.state === state ? [from.endpoints] : []),
+    ];
+    return sql`(${sql.join(conditions, sql` and `)})`;
+  });
+  return sql`(select endpoint_id, state, min(due_at) due_at, count(*) n, 0 live, 'scan' source
+    from (select /*+ USE_INDEX(deliveries, by_due) */ state, endpoint_id, due_at from ${deliveries}
+      where ${sql.join(ranges, sql` or `)} order by state, endpoint_id, due_at limit ${PAGE_ROWS}) page
+    group by state, endpoint_id)`;
+}
+
+/** A full page may have cut its last group short. That one is read again, unless it filled the page alone. */
+function nextPageOf(page: PageRow[]): PageStart | undefined {
+  const scanned = page.flatMap(summariesOf).filter(({ isScanned }) => isScanned);
+  if (scanned.reduce((sum, { count }) => sum + count, 0) < PAGE_ROWS) return undefined;
+  const { state, endpointId } = scanned.reduce((a, b) =>
+    `${a.state} ${a.endpointId}` > `${b.state} ${b.endpointId}` ? a : b,
+  );
+  return { state, endpoints: sql`endpoint_id ${sql.raw(scanned.length === 1 ? '>' : '>=')} ${endpointId}` };
+}
+
+function leases(at: number): SQL {
+  return sql`(select /*+ USE_INDEX(deliveries, by_due) */
+      endpoint_id, state, min(due_at), count(*), sum(updated_at > ${at - HEARTBEAT_LAPSE_MS}), 'lease'
+    from ${deliveries} where state in ${LEASED_STATES} group by state, endpoint_id)`;
+}
+
+function firstOf([state, endpointId]: Backlog): SQL {
+  return sql`(select /*+ USE_INDEX(deliveries, by_due) */ endpoint_id, state, due_at, 0, 0, 'backlog'
+    from ${deliveries} where state = ${state} and endpoint_id = ${endpointId} order by due_at limit 1)`;
+}
+
+function idle(appId: string): SQL {
+  return sql`(select id, null, null, null, null, null from ${endpoints} where app_id = ${appId} and status <> 'deleted')`;
+}
+
+function summariesOf({ endpointId, states }: PageRow): Summary[] {
+  return (states ?? '').split(',').flatMap((entry) => {
+    const [state, dueAt, count, live, source] = entry.split(':');
+    if (!endpointId || !source) return [];
+    return {
+      state: state as OpenState,
+      endpointId,
+      dueAt: Number(dueAt),
+      count: source === 'backlog' ? Infinity : Number(count),
+      live: Number(live),
+      isScanned: source === 'scan',
+    };
+  });
+}
