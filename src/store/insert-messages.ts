@@ -2,7 +2,7 @@
 import type { NewMessage } from '../model/message';
 import { wireBytes } from '../platform/text';
 import { inBatches } from './bounded';
-import { packText, plainText } from './schema/packed-text';
+import { asTail, packText, plainText } from './schema/packed-text';
 import { CONTROL_ID, learnSite } from './site';
 import { ERRNO, hasErrno, type Parameter, runStatement, WRITE_BYTES } from './statement';
 
@@ -39,10 +39,10 @@ const NAMES = [...Object.keys(COLUMNS), 'saved_bytes', 'payload'];
 const PLACEHOLDERS = '?, '.repeat(NAMES.length - 1);
 
 /** The statement itself adds the site, which spares every event a lookup. It is null, and refused, if no row matches. */
-const withSite = (condition = ''): string =>
-  `concat(?, (select site from control where id = ${CONTROL_ID}${condition}), '}}')`;
-/** About what that adds. */
-const SITE_BYTES = 100;
+const WITH_SITE = `concat(?, (select site from control where id = ${CONTROL_ID}), '}}')`;
+const PACKED_WITH_SITE = `concat(?, (select ${asTail('site')} from control where id = ${CONTROL_ID} and packs_from <= ?), '}}')`;
+/** About what that adds to a packed payload. */
+const SITE_BYTES = 55;
 
 function openedForSite(envelope: string): string {
   const open = envelope.slice(0, -2);
@@ -81,7 +81,7 @@ export async function insertAsRouted(newMessages: NewMessage[]): Promise<boolean
 }
 
 async function insertAll(newMessages: NewMessage[], onDuplicate: string): Promise<void> {
-  const sizeOf = (message: NewMessage): number => wireBytes(toRow(message, false));
+  const sizeOf = (message: NewMessage): number => wireBytes(toRow(message, false)) + PACKED_WITH_SITE.length;
   await inBatches(newMessages, { rows: 1000, bytes: WRITE_BYTES, sizeOf }, (batch) => insertBatch(batch, onDuplicate));
 }
 
@@ -120,7 +120,7 @@ function toRow(message: Inserted, packs: boolean): Row {
   if (message.source === 'api') return row('?', 0, plainText(message.payload));
   const plain = openedForSite(message.payload);
   const packed = packs && packText(plain);
-  if (!packed || packed.length >= Buffer.byteLength(plain)) return row(withSite(), 0, plain);
+  if (!packed || packed.length >= Buffer.byteLength(plain)) return row(WITH_SITE, 0, plain);
   const savedBytes = Math.max(0, message.bytes - packed.length - SITE_BYTES);
-  return row(withSite(' and packs_from <= ?'), savedBytes, packed, Date.now());
+  return row(PACKED_WITH_SITE, savedBytes, packed, Date.now());
 }

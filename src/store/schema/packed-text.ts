@@ -1,4 +1,4 @@
-// A packed text is a marker, deflated text in base64, a colon, and a plain tail that SQL may append to.
+// A packed text is a marker, deflated text in base64, a colon, and a tail that SQL appends.
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 
 const MARKER = '~z1:';
@@ -29,6 +29,14 @@ const DICTIONARY = Buffer.from(
   ].join(''),
 );
 
+/** In the tail, characters that JSON never has bare stand for the usual parts of a site. */
+const SHORTHAND = Object.entries({ '\t': '{"url":"https://', '\n': '.atlassian.net","cloudId":"' });
+
+/** SQL that gives a JSON column's text as a tail. */
+export function asTail(column: string): string {
+  return SHORTHAND.reduce((text, [short, long]) => `replace(${text}, '${long}', '${short}')`, column);
+}
+
 export function looksPacked(text: string): boolean {
   return text.startsWith(MARKER);
 }
@@ -43,7 +51,8 @@ export function unpackText(stored: string): string {
   if (end < 0) return stored;
   try {
     const deflated = Buffer.from(stored.slice(MARKER.length, end), 'base64');
-    return inflateRawSync(deflated, { dictionary: DICTIONARY, maxOutputLength: MOST_BYTES }) + stored.slice(end + 1);
+    const tail = SHORTHAND.reduce((text, [short, long]) => text.replaceAll(short, long), stored.slice(end + 1));
+    return inflateRawSync(deflated, { dictionary: DICTIONARY, maxOutputLength: MOST_BYTES }) + tail;
   } catch {
     // Version 0.1.0 stored any posted text plain, whatever it began with.
     return stored;
