@@ -59,7 +59,7 @@ export async function migrate(): Promise<boolean> {
       if (!isDone) await tryPush({ migrates: true });
       return isDone && noteIfMigrated();
     }
-    if (waits === WAIT.times || millisLeft() < WAIT.reserveMs) return false;
+    if (waits === WAIT.times || millisLeft() < WAIT.reserveMs || callsLeft() <= STEP_CALLS) return false;
     await sleep(WAIT.ms);
   }
   return true;

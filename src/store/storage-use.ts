@@ -20,7 +20,7 @@ export const BYTES_OF_ROW = {
   event_types: sql`200 + ${lengthOf('definition')}`,
 };
 
-export type TextTable = keyof typeof BYTES_OF_ROW;
+type TextTable = keyof typeof BYTES_OF_ROW;
 
 /** Every table that has a MEDIUMTEXT column, which TiDB's statistics count as empty. */
 export const TEXT_TABLES = Object.keys(BYTES_OF_ROW) as TextTable[];
