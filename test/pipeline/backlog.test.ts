@@ -25,7 +25,7 @@ async function resumeWithBacklog(fields = {}) {
 
 const distinct = (requests) => new Set(requests.map(({ id }) => id)).size;
 
-test('a brisk endpoint has deliveries claimed ahead, and still gets at most 50 requests at once', async () => {
+test('a responsive endpoint has deliveries claimed ahead, and still gets at most 50 requests at once', async () => {
   const { site, hook, runUntilClaimedAhead } = await resumeWithBacklog();
   await runUntilClaimedAhead();
   await site.run(5);
