@@ -1,4 +1,4 @@
-import { callsLeft, millisLeft, spendCall } from './budget';
+import { callsLeft, millisLeft, noteThrottled, spendCall } from './budget';
 import { SECOND, sleep } from './time';
 
 const FIRST_PAUSE_MS = 150;
@@ -21,6 +21,7 @@ export async function callPatiently<T>(
       const pause = Math.min(LONGEST_PAUSE_MS, FIRST_PAUSE_MS * 2 ** tries) * (0.5 + Math.random() / 2);
       const canWait = tries < mostTries && millisLeft() > pause + RESERVE.ms && callsLeft() > RESERVE.calls;
       if (!canWait || !wasTurnedAway(error)) throw error;
+      if (isRateLimited(error)) noteThrottled();
       await sleep(pause);
     }
   }

@@ -30,33 +30,21 @@ const LONGEST_POLL_MS = 5 * SECOND;
 const FAULTS = { most: 4, wakeAfterMs: 10 * SECOND };
 
 export function nextMove(situation: Situation): Move {
-  const { now, role, dueAt, faults, hasBudget } = situation;
-  if (!hasBudget) return { do: 'leave', wakeAt: now };
-  if (faults >= FAULTS.most) return { do: 'leave', wakeAt: now + FAULTS.wakeAfterMs };
-  const until = nextLookAt(situation);
-  // Even work that is due gets a second's delay, so that nothing can make workers spin.
-  if (until === undefined)
-    return { do: 'leave', wakeAt: role === 'follower' ? Infinity : Math.max(dueAt, now + SECOND) };
-  return until <= now ? { do: 'work' } : { do: 'wait', until, orResult: faults === 0 && role !== 'leader' };
-}
-
-/** Nothing when the worker has no reason to stay. */
-function nextLookAt({
-  now,
-  role,
-  lookedAt,
-  dueAt,
-  isStale,
-  inFlight,
-  hasStarted,
-  faults,
-}: Situation): number | undefined {
-  if (faults > 0) return lookedAt + faults * SECOND;
-  if (role === 'leader' || role === 'candidate') return lookedAt + LEADER_PASS_MS;
-  if (isStale) return now;
+  const { now, role, lookedAt, dueAt, faults, hasBudget } = situation;
+  const leave = (wakeAt: number): Move => ({ do: 'leave', wakeAt });
+  const lookAt = (until: number, orResult: boolean): Move =>
+    until <= now ? { do: 'work' } : { do: 'wait', until, orResult };
+  if (!hasBudget) return leave(now);
+  if (faults >= FAULTS.most) return leave(now + FAULTS.wakeAfterMs);
+  if (faults > 0) return lookAt(lookedAt + faults * SECOND, false);
+  if (role === 'leader' || role === 'candidate') return lookAt(lookedAt + LEADER_PASS_MS, false);
+  if (situation.isStale) return { do: 'work' };
   // What was already due when it looked is work that it could not start.
   const isNew = dueAt > lookedAt;
-  if (inFlight > 0) return isNew ? Math.min(dueAt, lookedAt + LONGEST_POLL_MS) : lookedAt + SECOND;
+  if (situation.inFlight > 0)
+    return lookAt(isNew ? Math.min(dueAt, lookedAt + LONGEST_POLL_MS) : lookedAt + SECOND, true);
   // A wake-up is timed to the second and may come late, so the worker that is sending stays for what is nearly due.
-  return isNew && dueAt <= now + (hasStarted ? SECOND : 0) ? dueAt : undefined;
+  if (isNew && dueAt <= now + (situation.hasStarted ? SECOND : 0)) return lookAt(dueAt, true);
+  // Even work that is due gets a second's delay, so that nothing can make workers spin.
+  return leave(Math.max(dueAt, now + SECOND));
 }

@@ -3,7 +3,7 @@ import type { Outcome } from '../delivery/outcomes';
 import type { Feature } from '../model/feature';
 import { JOB_STEP_BUDGET } from '../model/job';
 import type { NewMessage } from '../model/message';
-import { callsLeft, millisLeft } from '../platform/budget';
+import { callsLeft, millisLeft, wasThrottled } from '../platform/budget';
 import { logFault } from '../platform/log';
 import { tryPush } from '../platform/queue';
 import { MINUTE, SECOND, waitAtMost } from '../platform/time';
@@ -69,9 +69,9 @@ export class Worker {
         messages.filter(({ problem }) => !problem),
         site,
       );
-      return this.#finish(pass);
-    }
-    await insertForRouting(messages);
+      // Events that come in the same instant each see a quiet site. Being throttled shows that it is not.
+      if (!wasThrottled()) return this.#finish(pass);
+    } else await insertForRouting(messages);
     this.#known = { lookedAt: 0, isStale: true, faults: 0 };
   }
 

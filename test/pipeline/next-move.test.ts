@@ -31,7 +31,7 @@ test.each([
   ['a request has been out for five seconds', { inFlight: 1, now: 15_000 }, work],
   ['it leads', { role: 'leader', isStale: true, inFlight: 9 }, wait(10_500, false)],
   ['it leads, and its next pass is due', { role: 'leader', now: 10_500 }, work],
-  ['it lost the election', { role: 'candidate' }, wait(10_500)],
+  ['it lost the election', { role: 'candidate', isStale: true }, wait(10_500, false)],
   ['it follows', { role: 'follower' }, leave(Infinity)],
   ['it follows, and has stored its event since it saw the leader', { role: 'follower', isStale: true }, work],
   ['it follows, with a request out', { role: 'follower', inFlight: 1 }, wait(15_000)],
