@@ -243,3 +243,18 @@ test('deleting a project destroys its notes, but not those of an issue that move
   await site.run(MINUTE);
   expect(await statesOf(site)).toEqual(['DEMO-1 deleted', 'DEMO-2 unread']);
 });
+
+test("a mail is not sent again when SQL refuses its job's result", async () => {
+  const site = await startSiteWithIssue();
+  let refusals = 0;
+  site.intercept(({ path, body }) => {
+    if (path.endsWith('/notify') && sentMail(site).length === 0) refusals = 2;
+    if (refusals === 0 || !(/"update `?jobs/.test(body) && body.includes('_mail_'))) return undefined;
+    refusals -= 1;
+    return { fail: 'before' };
+  });
+  await sendFiller(site);
+  await site.run(6 * MINUTE);
+  expect(await site.sql("SELECT status FROM jobs WHERE kind = 'notes.mail'")).toEqual([{ status: 'finished' }]);
+  expect([refusals, sentMail(site).length]).toEqual([0, 1]);
+});
