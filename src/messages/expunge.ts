@@ -1,7 +1,8 @@
 import type { JobKind } from '../model/job';
 import type { MessageHead } from '../model/message';
 import { groupBy } from '../platform/collections';
-import { derivedId } from '../platform/ids';
+import { derivedId, randomId } from '../platform/ids';
+import { wakeWorker } from '../platform/queue';
 import { Refusal } from '../platform/refusal';
 import { DAY, HOUR } from '../platform/time';
 import { expungePayloads } from '../store/expunge';
@@ -15,14 +16,17 @@ const USUAL_RETENTION_MS = 90 * DAY;
 export async function expungeMessages(messages: MessageHead[]): Promise<void> {
   if (messages.some(({ source }) => source !== 'api'))
     throw new Refusal('conflict', "Only a posted message can be expunged. Retention removes the site's own events.");
-  if (messages.length > 0) await expungePayloads(messages.map(({ id }) => id));
+  const ids = messages.map(({ id }) => id);
+  if (ids.length === 0 || !(await expungePayloads(ids))) return;
+  // There are more bodies than one request can erase.
+  await insertJobs(expirePayloadsJob, [{ id: randomId('expire'), input: { ids } }]);
+  await wakeWorker();
 }
 
 export const expirePayloadsJob: JobKind<{ ids: string[] }> = {
   name: 'message.expire',
   async step({ input }) {
-    await expungePayloads(input.ids);
-    return {};
+    return (await expungePayloads(input.ids)) ? { nextAt: Date.now() } : {};
   },
 };
 

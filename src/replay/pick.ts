@@ -1,20 +1,22 @@
 import { mismatchOf } from '../endpoints/subscription';
 import type { Endpoint } from '../model/endpoint';
 import { unique } from '../platform/collections';
+import { SECOND } from '../platform/time';
 import {
-  countLogged,
+  type PageSize,
   type ReplayCriteria,
+  selectFewLogged,
   selectLoggedPage,
   selectMissedPage,
-  selectSliceEnd,
+  sliceRowsFor,
 } from '../store/replay-matches';
 import type { ReplayKind } from './replay-input';
 
 /** Counting stops here, to fit one request. A replay itself has no limit. */
 const MOST_COUNTED = 100_000;
-const MISSED_COUNT = { pages: 25, rows: 1000 };
+const COUNTING = { pages: 25, ms: 10 * SECOND, missedRows: 1000, loggedRows: 15_000 };
 
-/** A place in one endpoint's log: the start of a slice, and a place in that. */
+/** A place in one endpoint's log: a time, and after it a key. */
 export interface Cursor {
   since: number;
   iterator: string | null;
@@ -38,19 +40,19 @@ export async function pickPage(
   endpoint: Endpoint,
   criteria: ReplayCriteria,
   { since, iterator }: Cursor,
-  limit: number,
+  size: PageSize,
 ): Promise<Picked & { next: Cursor | undefined }> {
-  const isMissed = kind === 'endpoint.replay';
-  const until = await selectSliceEnd(isMissed ? 'messages' : 'deliveries', endpoint, { ...criteria, since });
-  const slice = { ...criteria, since, until };
-  const missed = isMissed ? await selectMissedPage(endpoint, slice, { limit, iterator }) : undefined;
-  const page = missed ?? (await selectLoggedPage(endpoint.id, slice, { limit, iterator }));
+  const [rest, request] = [
+    { ...criteria, since },
+    { ...size, iterator },
+  ];
+  const missed = kind === 'endpoint.replay' ? await selectMissedPage(endpoint, rest, request) : undefined;
+  const page = missed ?? (await selectLoggedPage([endpoint.id], rest, request));
   const subscribed = missed?.rows.filter((message) => !mismatchOf(endpoint, message));
-  const nextSlice = until < criteria.until ? { since: until + 1, iterator: null } : undefined;
   return {
     deliveryIds: unique((subscribed ?? page.rows).flatMap(({ deliveryId }) => deliveryId ?? [])),
     messageIds: (subscribed ?? []).flatMap(({ id, deliveryId }) => (deliveryId ? [] : [id])),
-    next: page.done ? nextSlice : { since, iterator: page.iterator },
+    next: page.done ? undefined : { since, iterator: page.iterator },
   };
 }
 
@@ -62,20 +64,45 @@ export async function countPicks(
 ): Promise<ReplayCount> {
   const [first] = endpoints;
   if (!first) return { count: 0, isExact: true };
-  if (kind === 'endpoint.replay') return countMissed(first, criteria);
-  const ids = endpoints.map(({ id }) => id);
-  const count = await countLogged(ids, criteria, MOST_COUNTED);
-  return { count, isExact: count < MOST_COUNTED };
+  const stopAt = Date.now() + COUNTING.ms;
+  const sliceRows = await sliceRowsFor(first.appId);
+  const found = new Set<string>();
+  const pages =
+    kind === 'endpoint.replay'
+      ? missedPages(first, criteria, { sliceRows, limit: COUNTING.missedRows })
+      : loggedPages(
+          endpoints.map(({ id }) => id),
+          criteria,
+          { sliceRows, limit: COUNTING.loggedRows },
+        );
+  let read = 0;
+  for await (const { ids, isLast } of pages) {
+    for (const id of ids) found.add(id);
+    if (found.size >= MOST_COUNTED) return { count: MOST_COUNTED, isExact: false };
+    if (!isLast && (++read === COUNTING.pages || Date.now() > stopAt)) return { count: found.size, isExact: false };
+  }
+  return { count: found.size, isExact: true };
 }
 
-/** Subscriptions are matched in code, so these have to be read to be counted. */
-async function countMissed(endpoint: Endpoint, criteria: ReplayCriteria): Promise<ReplayCount> {
-  const found = new Set<string>();
-  let cursor: Cursor | undefined = { since: criteria.since, iterator: null };
-  for (let pages = 0; cursor && pages < MISSED_COUNT.pages; pages++) {
-    const page = await pickPage('endpoint.replay', endpoint, criteria, cursor, MISSED_COUNT.rows);
-    for (const id of [...page.deliveryIds, ...page.messageIds]) found.add(id);
-    cursor = page.next;
+type Pages = AsyncGenerator<{ ids: string[]; isLast: boolean }>;
+
+async function* missedPages(endpoint: Endpoint, criteria: ReplayCriteria, size: PageSize): Pages {
+  for (let cursor: Cursor | undefined = { since: criteria.since, iterator: null }; cursor; ) {
+    const { deliveryIds, messageIds, next } = await pickPage('endpoint.replay', endpoint, criteria, cursor, size);
+    cursor = next;
+    yield { ids: [...deliveryIds, ...messageIds], isLast: !cursor };
   }
-  return { count: found.size, isExact: !cursor };
+}
+
+/** Endpoints with short logs are read together, so that an application with many can be counted too. */
+async function* loggedPages(endpointIds: string[], criteria: ReplayCriteria, size: PageSize): Pages {
+  for (let rest = endpointIds; rest.length > 0; ) {
+    const together = await selectFewLogged(rest, criteria, size.sliceRows);
+    rest = rest.filter((id) => !together.includes(id));
+    for (let iterator: string | null = null, done = false; !done; ) {
+      const page = await selectLoggedPage(together, criteria, { ...size, iterator });
+      ({ iterator, done } = page);
+      yield { ids: page.rows.map(({ deliveryId }) => deliveryId), isLast: done && rest.length === 0 };
+    }
+  }
 }

@@ -1,15 +1,16 @@
 import { isBreakerOpen } from '../delivery/health';
-import { deliveryIdOf, newDelivery } from '../delivery/new-delivery';
+import { deliveryIdOf } from '../delivery/new-delivery';
 import type { Endpoint } from '../model/endpoint';
 import type { MessageHead } from '../model/message';
 import { randomId } from '../platform/ids';
 import { wakeWorker } from '../platform/queue';
 import { Refusal } from '../platform/refusal';
 import { openGate, selectEndpointsById } from '../store/endpoints';
-import { insertDeliveries } from '../store/inbox';
 import { type Replayable, selectReplayable } from '../store/requeue';
 import type { OneReplayInput } from './replay-input';
-import { sendAgain } from './send-again';
+import { sendAgain, sendMissed } from './send-again';
+
+const justRemoved = (): Refusal => new Refusal('not_found', 'Retention has just removed this from the log.');
 
 export function requireEnabled({ status }: Endpoint): void {
   if (status === 'deleted') throw new Refusal('conflict', 'The endpoint was deleted.');
@@ -27,7 +28,7 @@ export async function resendMessage(message: MessageHead, endpoint: Endpoint): P
   await readyForReplay(endpoint);
   const [delivery] = await selectReplayable([deliveryIdOf(message.id, endpoint.id)]);
   if (delivery) await replayOne(delivery, endpoint, false);
-  else await insertDeliveries([{ ...newDelivery(message, endpoint), manual: true }]);
+  else if ((await sendMissed([message], endpoint)) === 0) throw justRemoved();
   await wakeWorker();
 }
 
@@ -54,8 +55,9 @@ async function replayOne(delivery: Replayable, endpoint: Endpoint, currentTransf
     throw new Refusal('conflict', 'The delivery is being sent. Try again in a moment.');
   const occasion = { id: randomId('replay'), asOf: Date.now(), currentTransform };
   // The request that carried it has left the log, so its event is shaped anew and goes alone.
-  const [sentId = delivery.id] = await (carrier
+  const [sentId] = await (carrier
     ? sendAgain([carrier], endpoint, occasion)
     : sendAgain([{ ...delivery, prepared: true, carried: 0 }], endpoint, { ...occasion, currentTransform: true }));
+  if (!sentId) throw justRemoved();
   return sentId;
 }

@@ -1,16 +1,10 @@
-import { asc, inArray } from 'drizzle-orm';
+import { inArray } from 'drizzle-orm';
 import type { Endpoint } from '../model/endpoint';
-import { db } from './db';
-import { completeEndpoints, endpointOutlineColumns } from './endpoints';
+import { completeEndpoints, selectOutlines } from './endpoints';
 import { endpoints } from './schema/pipeline';
 
 /** Of every application, oldest first. There are at most MAX_ENDPOINTS. */
 export async function selectAllEndpoints(): Promise<Endpoint[]> {
-  return completeEndpoints(
-    await db
-      .select(endpointOutlineColumns)
-      .from(endpoints)
-      .where(inArray(endpoints.status, ['active', 'paused', 'disabled']))
-      .orderBy(asc(endpoints.createdAt), asc(endpoints.id)),
-  );
+  const outlines = await selectOutlines(inArray(endpoints.status, ['active', 'paused', 'disabled']));
+  return completeEndpoints(outlines.sort((a, b) => a.createdAt - b.createdAt || (a.id < b.id ? -1 : 1)));
 }

@@ -1,6 +1,7 @@
-import { and, count, eq, ne, or, sql } from 'drizzle-orm';
+import { and, count, eq, inArray, ne, or, sql } from 'drizzle-orm';
 import { db } from './db';
 import { type Page, type PageRequest, selectPage } from './paging';
+import { bytesOfTexts, rewriteRows } from './rewrite';
 import { type Application, applications } from './schema/api';
 import { endpoints } from './schema/pipeline';
 
@@ -47,10 +48,18 @@ export async function updateApplicationRow(id: string, change: Partial<Applicati
 /** The endpoints' rows stay, as those of any deleted endpoint do. A worker cancels what was waiting for them. */
 export async function deleteApplicationRows(id: string): Promise<void> {
   await db.delete(applications).where(eq(applications.id, id));
-  await db
-    .update(endpoints)
-    .set({ status: 'deleted', uid: null, version: sql`${endpoints.version} + 1`, updatedAt: Date.now() })
-    .where(and(eq(endpoints.appId, id), ne(endpoints.status, 'deleted')));
+  const isLive = ne(endpoints.status, 'deleted');
+  const live = await db
+    .select({ id: endpoints.id, textBytes: bytesOfTexts(endpoints.settings) })
+    .from(endpoints)
+    .where(and(eq(endpoints.appId, id), isLive))
+    .groupBy(endpoints.id);
+  await rewriteRows(live, (ids) =>
+    db
+      .update(endpoints)
+      .set({ status: 'deleted', uid: null, version: sql`${endpoints.version} + 1`, updatedAt: Date.now() })
+      .where(and(inArray(endpoints.id, ids), isLive)),
+  );
 }
 
 /** Includes deleted ones. */

@@ -1,9 +1,11 @@
-import { asc, eq, gt, lt } from 'drizzle-orm';
-import { db, rowsChanged } from './db';
+import { eq, lt } from 'drizzle-orm';
+import { db } from './db';
 import { type Page, type PageRequest, selectPage } from './paging';
+import { rewriteSome } from './rewrite';
 import { audit } from './schema/audit';
+import { selectDistinctAfter } from './select-distinct';
 
-const BATCH_ROWS = 2000;
+const BATCH_ROWS = 1000;
 
 export type AuditRow = typeof audit.$inferSelect;
 
@@ -16,22 +18,17 @@ export function selectAuditPage(request: PageRequest): Promise<Page<AuditRow>> {
 }
 
 /** True while more is left. */
-export async function purgeAudit(before: number): Promise<boolean> {
-  return (await rowsChanged(db.delete(audit).where(lt(audit.at, before)).limit(BATCH_ROWS))) === BATCH_ROWS;
+export function purgeAudit(before: number): Promise<boolean> {
+  return rewriteSome(BATCH_ROWS, (limit) => db.delete(audit).where(lt(audit.at, before)).limit(limit));
 }
 
-export async function selectAuditedAccounts(after: string, limit: number): Promise<string[]> {
-  const rows = await db
-    .selectDistinct({ accountId: audit.accountId })
-    .from(audit)
-    .where(gt(audit.accountId, after))
-    .orderBy(asc(audit.accountId))
-    .limit(limit);
-  return rows.flatMap(({ accountId }) => accountId ?? []);
+export function selectAuditedAccounts(after: string, limit: number): Promise<string[]> {
+  return selectDistinctAfter(audit.accountId, after, limit);
 }
 
 /** The changes stay on record, with no one named. True while more is left. */
-export async function forgetAuditedAccount(accountId: string): Promise<boolean> {
-  const forgetting = db.update(audit).set({ accountId: null }).where(eq(audit.accountId, accountId));
-  return (await rowsChanged(forgetting.limit(BATCH_ROWS))) === BATCH_ROWS;
+export function forgetAuditedAccount(accountId: string): Promise<boolean> {
+  return rewriteSome(BATCH_ROWS, (limit) =>
+    db.update(audit).set({ accountId: null }).where(eq(audit.accountId, accountId)).limit(limit),
+  );
 }

@@ -1,8 +1,11 @@
-import { and, asc, eq, inArray, isNotNull, isNull, lt, lte, min, type SQL, sql } from 'drizzle-orm';
+import { and, asc, eq, getTableColumns, inArray, isNotNull, isNull, lt, lte, min, type SQL, sql } from 'drizzle-orm';
 import { canHaveChildren, type EntryId, type IndexEntry } from '../model/cascade';
 import { chunk } from '../platform/collections';
 import { wireBytes } from '../platform/text';
+import { inBatches } from './bounded';
 import { db, hasIdOf, rowsChanged } from './db';
+import { planned } from './plan';
+import { rewriteSome } from './rewrite';
 import { cascadeIndex } from './schema/cascade';
 import { jobs } from './schema/pipeline';
 import { WRITE_BYTES } from './statement';
@@ -20,8 +23,8 @@ export async function upsertEntries(entries: IndexEntry[], cascadeAt: number): P
     sql.raw(
       `if(values(as_of) >= as_of, coalesce(values(${column}), ${column}), coalesce(${column}, values(${column})))`,
     );
-  for (const batch of chunk(rows, { rows: ROWS_A_WRITE, bytes: WRITE_BYTES, sizeOf: wireBytes })) {
-    await db
+  await inBatches(rows, { rows: ROWS_A_WRITE, bytes: WRITE_BYTES, sizeOf: wireBytes }, (batch) =>
+    db
       .insert(cascadeIndex)
       .values(batch)
       .onDuplicateKeyUpdate({
@@ -32,8 +35,8 @@ export async function upsertEntries(entries: IndexEntry[], cascadeAt: number): P
           goneAt: sql`coalesce(gone_at, values(gone_at))`,
           cascadeAt: sql`coalesce(values(cascade_at), cascade_at)`,
         },
-      });
-  }
+      }),
+  );
 }
 
 /** Sets when the children of these parents are reported, for those that are deleted. True if any is. */
@@ -62,7 +65,7 @@ export function selectDueParents(now: number, limit: number): Promise<IndexEntry
 
 export function selectLiveChildren(parents: IndexEntry[], limit: number): Promise<IndexEntry[]> {
   return db
-    .select()
+    .select({ ...getTableColumns(cascadeIndex), id: planned(cascadeIndex.id, { cascade_index: 'by_parent' }) })
     .from(cascadeIndex)
     .where(and(hasIdOf(cascadeIndex.parent, parents), isNull(cascadeIndex.goneAt)))
     .limit(limit);
@@ -82,14 +85,14 @@ export async function selectNextCascadeTime(): Promise<number | undefined> {
 }
 
 /** True while more may be left. */
-export async function deleteGoneEntries(before: number): Promise<boolean> {
+export function deleteGoneEntries(before: number): Promise<boolean> {
   const isSpent = and(lt(cascadeIndex.goneAt, before), isNull(cascadeIndex.cascadeAt));
-  return (await rowsChanged(db.delete(cascadeIndex).where(isSpent).limit(ROWS_A_DELETE))) === ROWS_A_DELETE;
+  return rewriteSome(ROWS_A_DELETE, (limit) => db.delete(cascadeIndex).where(isSpent).limit(limit));
 }
 
 /** True while more may be left. */
-export async function deleteAllEntries(): Promise<boolean> {
-  return (await rowsChanged(db.delete(cascadeIndex).limit(ROWS_A_DELETE))) === ROWS_A_DELETE;
+export function deleteAllEntries(): Promise<boolean> {
+  return rewriteSome(ROWS_A_DELETE, (limit) => db.delete(cascadeIndex).limit(limit));
 }
 
 /** Frees a job's id for a fresh start. A step under way finds no row to write its progress to. */

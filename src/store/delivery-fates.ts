@@ -1,5 +1,5 @@
 // What became of deliveries. One that was coalesced or batched shares the fate of its carrier.
-import { and, type Column, count, eq, inArray, ne, sql } from 'drizzle-orm';
+import { and, type Column, eq, inArray, ne, sql } from 'drizzle-orm';
 import { alias } from 'drizzle-orm/mysql-core';
 import type { AttemptOutcome, DeliveryState } from '../model/delivery';
 import { db, renamed } from './db';
@@ -12,7 +12,10 @@ import {
   within,
 } from './log';
 import { type Page, type PageRequest, selectPage } from './paging';
+import { planned, plannedCount } from './plan';
 import { attempts, deliveries, messages } from './schema/pipeline';
+import { readAllSlices, type Stretch, selectSiftedPage } from './slices';
+import { unindexed } from './unindexed';
 
 const carrier = alias(deliveries, 'carrier');
 const carries = eq(carrier.id, deliveries.carrierId);
@@ -38,23 +41,24 @@ export const keyOfFate = (row: Fate): [number, string] => [row.createdAt, row.de
 
 const byTime = { key: [deliveries.createdAt, deliveries.id] as [Column, Column], keyOf: keyOfFate };
 
+function deliveriesAt(endpointId: string, times: TimeRange): Stretch {
+  const range = and(eq(deliveries.endpointId, endpointId), within(deliveries.createdAt, times));
+  return { table: 'deliveries', index: 'by_endpoint', range, key: byTime.key };
+}
+
 export function selectFatesAtEndpoint(
   endpointId: string,
   filter: MessageFilter & { fates?: DeliveryState[] },
   request: PageRequest,
 ): Promise<Page<Fate & MessageSummary>> {
+  const id = planned(messages.id, { deliveries: 'by_endpoint', messages: 'primary', carrier: 'primary' });
   const query = db
-    .select({ ...messageSummaryColumns, ...fateColumns })
+    .select({ ...messageSummaryColumns, id, ...fateColumns })
     .from(deliveries)
     .innerJoin(messages, eq(messages.id, deliveries.messageId))
     .leftJoin(carrier, carries);
-  const where = and(
-    eq(deliveries.endpointId, endpointId),
-    within(deliveries.createdAt, filter),
-    hasTraits(filter),
-    filter.fates && inArray(fate, filter.fates),
-  );
-  return selectPage(query.$dynamic(), request, { ...byTime, where: and(where, isMeant) });
+  const where = unindexed(and(hasTraits(filter), filter.fates && inArray(fate, filter.fates), isMeant));
+  return selectSiftedPage(query.$dynamic(), request, { ...deliveriesAt(endpointId, filter), ...byTime, where });
 }
 
 export function selectFatesOfMessage(
@@ -63,7 +67,10 @@ export function selectFatesOfMessage(
   request: PageRequest,
 ): Promise<Page<Fate & { endpointId: string }>> {
   const query = db
-    .select({ ...fateColumns, endpointId: deliveries.endpointId })
+    .select({
+      endpointId: planned(deliveries.endpointId, { deliveries: 'by_message', carrier: 'primary' }),
+      ...fateColumns,
+    })
     .from(deliveries)
     .leftJoin(carrier, carries);
   const where = and(
@@ -73,22 +80,32 @@ export function selectFatesOfMessage(
   return selectPage(query.$dynamic(), request, { ...byTime, where: and(where, isMeant) });
 }
 
-export function countFates(endpointId: string, range: TimeRange): Promise<{ fate: DeliveryState; total: number }[]> {
-  return db
-    .select({ fate: fate.as('fate'), total: count() })
-    .from(deliveries)
-    .leftJoin(carrier, carries)
-    .where(and(eq(deliveries.endpointId, endpointId), within(deliveries.createdAt, range), isMeant))
-    .groupBy(sql`fate`);
+/** A fate comes once for each slice of the log that has it. */
+export function countFates(endpointId: string, times: TimeRange): Promise<{ fate: DeliveryState; total: number }[]> {
+  const total = plannedCount({ deliveries: 'by_endpoint', carrier: 'primary' });
+  return readAllSlices(deliveriesAt(endpointId, times), (slice) =>
+    db
+      .select({ total, fate: fate.as('fate') })
+      .from(deliveries)
+      .leftJoin(carrier, carries)
+      .where(and(slice, isMeant))
+      .groupBy(sql`fate`),
+  );
 }
 
+/** An outcome comes once for each slice of the log that has it. */
 export function countOutcomes(
   endpointId: string,
-  range: TimeRange,
+  times: TimeRange,
 ): Promise<{ outcome: AttemptOutcome; total: number }[]> {
-  return db
-    .select({ outcome: attempts.outcome, total: count() })
-    .from(attempts)
-    .where(and(eq(attempts.endpointId, endpointId), within(attempts.startedAt, range)))
-    .groupBy(attempts.outcome);
+  const range = and(eq(attempts.endpointId, endpointId), within(attempts.startedAt, times));
+  return readAllSlices(
+    { table: 'attempts', index: 'by_endpoint', range, key: [attempts.startedAt, attempts.id] },
+    (slice) =>
+      db
+        .select({ total: plannedCount({ attempts: 'by_endpoint' }), outcome: attempts.outcome })
+        .from(attempts)
+        .where(slice)
+        .groupBy(attempts.outcome),
+  );
 }

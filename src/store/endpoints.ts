@@ -4,6 +4,7 @@ import { chunk } from '../platform/collections';
 import { db, hasIdOf, rowsChanged } from './db';
 import { type Page, type PageRequest, selectPage } from './paging';
 import { endpoints } from './schema/pipeline';
+import { selectWide } from './select-wide';
 import { READ_BYTES } from './statement';
 
 export type EndpointRow = typeof endpoints.$inferSelect;
@@ -30,6 +31,11 @@ const outlineColumns = {
 };
 
 export { outlineColumns as endpointOutlineColumns };
+
+/** The database loads all settings to measure them, which is too much when hundreds are large. */
+export function selectOutlines(where: SQL | undefined): Promise<EndpointOutline[]> {
+  return selectWide(endpoints.id, where, (part) => db.select(outlineColumns).from(endpoints).where(part));
+}
 
 /** Options added since the row was stored take their defaults. */
 function toEndpoint({ settings, ...row }: EndpointRow): Endpoint {
@@ -61,19 +67,13 @@ export async function completeEndpoints(
 const notDeleted = ne(endpoints.status, 'deleted');
 
 export async function selectEndpointsOfApps(appIds: string[], cache?: SettingsCache): Promise<Endpoint[]> {
-  return completeEndpoints(
-    await db
-      .select(outlineColumns)
-      .from(endpoints)
-      .where(and(inArray(endpoints.appId, appIds), notDeleted)),
-    cache,
-  );
+  return completeEndpoints(await selectOutlines(and(inArray(endpoints.appId, appIds), notDeleted)), cache);
 }
 
 /** Includes deleted ones, which the log still refers to. */
 export async function selectEndpointsById(ids: string[]): Promise<Endpoint[]> {
   if (ids.length === 0) return [];
-  return completeEndpoints(await db.select(outlineColumns).from(endpoints).where(inArray(endpoints.id, ids)));
+  return completeEndpoints(await selectOutlines(inArray(endpoints.id, ids)));
 }
 
 export async function selectEndpointPage(appId: string, request: PageRequest): Promise<Page<Endpoint>> {

@@ -1,15 +1,16 @@
-import { eq, inArray, sql } from 'drizzle-orm';
+import { eq, inArray } from 'drizzle-orm';
 import { db } from './db';
+import { bytesOfTexts } from './rewrite';
 import { type EventTypeRow, eventTypes } from './schema/api';
 
 export const MAX_EVENT_TYPES = 2000;
 
 /** Every type without its definition, which can be large. */
 export function selectEventTypeOutlines(): Promise<{ name: string; archived: boolean; bytes: number }[]> {
-  const bytes = sql`length(${eventTypes.definition})`.mapWith(Number).as('bytes');
   return db
-    .select({ name: eventTypes.name, archived: eventTypes.archived, bytes })
+    .select({ name: eventTypes.name, archived: eventTypes.archived, bytes: bytesOfTexts(eventTypes.definition) })
     .from(eventTypes)
+    .groupBy(eventTypes.name, eventTypes.archived)
     .orderBy(eventTypes.name)
     .limit(2 * MAX_EVENT_TYPES);
 }

@@ -1,10 +1,16 @@
-import { and, asc, desc, eq, gt, gte, isNull, lt, lte, min, ne, notInArray, or, type SQL, sql } from 'drizzle-orm';
+import { and, asc, desc, eq, gt, gte, inArray, isNull, lt, lte, ne, notInArray, or, type SQL, sql } from 'drizzle-orm';
 import { OPT_IN_TYPES } from '../model/message';
-import { db, rowsChanged } from './db';
+import { isTooMuch } from './bounded';
+import { db, selectRaw } from './db';
 import { hasTraits, type MessageFilter, type MessageSummary, messageSummaryColumns, within } from './log';
+import { hintsFor, planned } from './plan';
 import { feed } from './schema/api';
 import { messages } from './schema/pipeline';
+import { selectSiftedPage } from './slices';
 import { ERRNO, hasErrno } from './statement';
+import { unindexed } from './unindexed';
+
+const LONG_SLICE_ROWS = 100_000;
 
 export type FeedHead = Pick<typeof feed.$inferSelect, 'position' | 'completeBefore'>;
 export type Unplaced = Pick<MessageSummary, 'id' | 'seenAt' | 'receivedAt' | 'occurredAt' | 'tiebreak'>;
@@ -19,15 +25,38 @@ export async function selectFeedHead(): Promise<FeedHead> {
 }
 
 /** Messages with no position yet. Tests and examples, which are for one endpoint, never get one. */
-export function selectUnplaced(seenSince: number, limit: number): Promise<Unplaced[]> {
+export async function selectUnplaced(seenSince: number, limit: number): Promise<Unplaced[]> {
+  try {
+    return await selectUnplacedIn(seenSince, undefined, limit);
+  } catch (error) {
+    if (!isTooMuch(error)) throw error;
+  }
+  // The last few minutes hold more messages than one statement can pass over.
+  const found: Unplaced[] = [];
+  for (let since: number | undefined = seenSince; since !== undefined && found.length < limit; ) {
+    const next: number | undefined = await selectTimeAfterSlice(since);
+    found.push(...(await selectUnplacedIn(since, next, limit - found.length)));
+    since = next;
+  }
+  return found;
+}
+
+async function selectTimeAfterSlice(since: number): Promise<number | undefined> {
+  const [last] = await selectRaw<{ at: string }>(sql`select ${hintsFor({ messages: 'by_seen' })} seen_at as at
+    from ${messages} where seen_at >= ${since} order by seen_at limit 1 offset ${sql.raw(String(LONG_SLICE_ROWS))}`);
+  return last && Number(last.at) + 1;
+}
+
+function selectUnplacedIn(since: number, before: number | undefined, limit: number): Promise<Unplaced[]> {
   const { id, seenAt, receivedAt, occurredAt, tiebreak } = messages;
   return db
-    .select({ id, seenAt, receivedAt, occurredAt, tiebreak })
+    .select({ id: planned(id, { messages: 'by_seen', feed: 'by_message' }), seenAt, receivedAt, occurredAt, tiebreak })
     .from(messages)
     .leftJoin(feed, eq(feed.messageId, id))
     .where(
       and(
-        gte(seenAt, seenSince),
+        gte(seenAt, since),
+        within(seenAt, { before }),
         isNull(feed.position),
         ne(messages.state, 'unprocessable'),
         isNull(messages.onlyEndpointId),
@@ -63,11 +92,16 @@ export async function markFeedComplete({ position, completeBefore }: FeedHead): 
 
 /** The lowest position, or the lowest among messages received after a time. */
 export async function selectFirstPosition(after: number | undefined): Promise<number | undefined> {
-  const [row] = await db
-    .select({ first: min(feed.position) })
-    .from(feed)
-    .where(within(feed.receivedAt, { after }));
-  return row?.first ?? undefined;
+  // Positions follow time but for messages that commit late, so the lowest is among the first.
+  const first =
+    after === undefined
+      ? sql`select position from ${feed} order by position limit 1`
+      : sql`select ${hintsFor({ feed: 'by_time' })} position from ${feed} where received_at > ${after}
+          order by received_at limit ${LONG_SLICE_ROWS}`;
+  const [row] = await selectRaw<{ lowest: string | null }>(
+    sql`select min(position) as lowest from (${first}) earliest`,
+  );
+  return row?.lowest ? Number(row.lowest) : undefined;
 }
 
 export interface FeedFilter extends MessageFilter {
@@ -89,7 +123,7 @@ export function selectFeedEntries(
   limit: number,
 ): Promise<FeedEntry[]> {
   return db
-    .select({ ...messageSummaryColumns, position: feed.position })
+    .select({ position: planned(feed.position, { feed: 'primary', messages: 'primary' }), ...messageSummaryColumns })
     .from(feed)
     .innerJoin(messages, eq(messages.id, feed.messageId))
     .where(
@@ -110,17 +144,28 @@ const PURGE_ROWS = 5000;
 
 /** The last row stays, since positions count on from it. So does one whose message is left, lest it get a second. */
 export async function purgeFeed(before: number): Promise<boolean> {
-  const purged = await rowsChanged(
+  const { position, receivedAt } = feed;
+  const head = await selectFeedHead();
+  const { rows, done } = await selectSiftedPage(
     db
-      .delete(feed)
-      .where(
-        and(
-          lt(feed.receivedAt, before),
-          sql`${feed.position} < (select head from (select max(position) as head from ${feed}) latest)`,
-          sql`not exists (select 1 from ${messages} where ${messages.id} = ${feed.messageId})`,
-        ),
-      )
-      .limit(PURGE_ROWS),
+      .select({ position: planned(position, { feed: 'by_time', messages: 'primary' }), receivedAt })
+      .from(feed)
+      .leftJoin(messages, eq(messages.id, feed.messageId))
+      .$dynamic(),
+    { limit: PURGE_ROWS, order: 'ascending' },
+    {
+      ...{ table: 'feed', index: 'by_time', range: lt(receivedAt, before) },
+      where: unindexed(and(lt(position, head.position), isNull(messages.id))),
+      key: [receivedAt, position],
+      keyOf: (row) => [row.receivedAt, String(row.position)],
+    },
   );
-  return purged === PURGE_ROWS;
+  if (rows.length === 0) return false;
+  await db.delete(feed).where(
+    inArray(
+      position,
+      rows.map((row) => row.position),
+    ),
+  );
+  return !done;
 }

@@ -1,9 +1,13 @@
-import { and, asc, eq, getTableColumns, gt, inArray, isNull, lt, max, or } from 'drizzle-orm';
+import { and, eq, getTableColumns, gt, inArray, isNull, lt, max, or, type SQL } from 'drizzle-orm';
 import type { ActionStatus } from '../model/inbound';
-import { db, rowsChanged } from './db';
+import { withShrinkingLimit } from './bounded';
+import { db, hasIdOf, rowsChanged } from './db';
 import { type Page, type PageRequest, selectPage } from './paging';
+import { bytesOfTexts, rewriteRows } from './rewrite';
 import { type Action, type ActionSummary, inboundActions as actions, type NewAction } from './schema/inbound';
+import { selectDistinctAfter } from './select-distinct';
 import { ERRNO, hasErrno } from './statement';
+import { unindexed } from './unindexed';
 
 const BATCH_ROWS = 200;
 
@@ -85,27 +89,33 @@ export async function selectCreatedKeys(issueKeys: string[]): Promise<(string | 
   return rows.map(({ key }) => key);
 }
 
-/** True while more may be left. */
-export async function purgeActions(before: number): Promise<boolean> {
-  return (await rowsChanged(db.delete(actions).where(lt(actions.finishedAt, before)).limit(BATCH_ROWS))) === BATCH_ROWS;
+/** Writes to the first few actions that match, as many at a time as their plans and payloads allow. True while more may be left. */
+async function rewriteActions(where: SQL, write: (these: SQL | undefined) => PromiseLike<unknown>): Promise<boolean> {
+  return withShrinkingLimit(BATCH_ROWS, async (limit) => {
+    const found = await db.select({ id: actions.id }).from(actions).where(where).limit(limit);
+    if (found.length === 0) return false;
+    const sized = await db
+      .select({ id: actions.id, textBytes: bytesOfTexts(actions.plan, actions.payload) })
+      .from(actions)
+      .where(hasIdOf(actions.id, found))
+      .groupBy(actions.id);
+    await rewriteRows(sized, (ids) => write(and(inArray(actions.id, ids), unindexed(where))));
+    return found.length === limit;
+  });
 }
 
-export async function selectRequesters(after: string, limit: number): Promise<string[]> {
-  const rows = await db
-    .selectDistinct({ accountId: actions.requesterId })
-    .from(actions)
-    .where(gt(actions.requesterId, after))
-    .orderBy(asc(actions.requesterId))
-    .limit(limit);
-  return rows.flatMap(({ accountId }) => accountId ?? []);
+/** True while more may be left. */
+export function purgeActions(before: number): Promise<boolean> {
+  return rewriteActions(lt(actions.finishedAt, before), (these) => db.delete(actions).where(these));
+}
+
+export function selectRequesters(after: string, limit: number): Promise<string[]> {
+  return selectDistinctAfter(actions.requesterId, after, limit);
 }
 
 /** The row stays, so that its `externalId` is still known. True while more may be left. */
-export async function eraseRequester(accountId: string): Promise<boolean> {
-  const write = db
-    .update(actions)
-    .set({ requesterId: null, title: null, plan: null, payload: null })
-    .where(eq(actions.requesterId, accountId))
-    .limit(BATCH_ROWS);
-  return (await rowsChanged(write)) === BATCH_ROWS;
+export function eraseRequester(accountId: string): Promise<boolean> {
+  return rewriteActions(eq(actions.requesterId, accountId), (these) =>
+    db.update(actions).set({ requesterId: null, title: null, plan: null, payload: null }).where(these),
+  );
 }

@@ -1,8 +1,11 @@
-import { sql } from 'drizzle-orm';
+import { type SQL, sql } from 'drizzle-orm';
 import type { DeliveryState } from '../model/delivery';
+import { inBatches } from './bounded';
 import { selectRaw } from './db';
+import { hintsFor, type Plan } from './plan';
 import { deliveries, messages } from './schema/pipeline';
 
+const BATCH_ROWS = 200;
 const PAST_SCREENING: DeliveryState[] = ['collecting', 'batching', 'held', 'pending', 'sending', 'carried'];
 
 /**
@@ -10,13 +13,17 @@ const PAST_SCREENING: DeliveryState[] = ['collecting', 'batching', 'held', 'pend
  * let another event of that issue through. The first delivery of a batch has lost its subject, hence the second branch.
  */
 export async function selectDeletionsOfKnownIssues(deliveryIds: string[]): Promise<string[]> {
-  const deletions = sql`select gone.id from ${deliveries} gone join ${messages} event on event.id = gone.message_id`;
+  return (await inBatches(deliveryIds, { rows: BATCH_ROWS }, selectKnown)).flat().map(({ id }) => id);
+}
+
+function selectKnown(deliveryIds: string[]): Promise<{ id: string }[]> {
+  const deletions = (plan: Plan): SQL => sql`select ${hintsFor({ gone: 'primary', event: 'primary', ...plan })} gone.id
+    from ${deliveries} gone straight_join ${messages} event on event.id = gone.message_id`;
   const wasLetThrough = sql`other.endpoint_id = gone.endpoint_id and (other.prepared or other.state in ${PAST_SCREENING})
     where gone.id in ${deliveryIds} and (event.type = 'issue.deleted' or event.source = 'cascade')`;
-  const rows = await selectRaw<{ id: string }>(sql`${deletions}
-    join ${deliveries} other on other.subject = gone.subject and ${wasLetThrough}
-    union ${deletions}
-    join ${messages} earlier on earlier.issue_key = event.issue_key and earlier.issue_id = event.issue_id
-    join ${deliveries} other on other.message_id = earlier.id and ${wasLetThrough}`);
-  return rows.map(({ id }) => id);
+  return selectRaw(sql`${deletions({ other: 'by_subject' })}
+    straight_join ${deliveries} other on other.subject = gone.subject and ${wasLetThrough}
+    union ${deletions({ earlier: 'by_issue', other: 'by_message' })}
+    straight_join ${messages} earlier on earlier.issue_key = event.issue_key and earlier.issue_id = event.issue_id
+    straight_join ${deliveries} other on other.message_id = earlier.id and ${wasLetThrough}`);
 }

@@ -1,10 +1,15 @@
 // Reading the log: messages, their deliveries and the attempts made.
 import { and, between, type Column, eq, getTableColumns, gt, inArray, lt, or, type SQL, sql } from 'drizzle-orm';
 import type { AttemptOutcome } from '../model/delivery';
+import { wireBytes } from '../platform/text';
+import { inBatches } from './bounded';
 import { db, hasIdOf } from './db';
-import { fitPage, type Page, type PageRequest, selectPage } from './paging';
+import { fitPage, type Page, type Paged, type PageRequest, selectPage } from './paging';
+import { planned } from './plan';
 import { withImpliedHeaders } from './schema/compact-request';
 import { type AttemptRow, attempts, type DeliveryRow, deliveries, type MessageRow, messages } from './schema/pipeline';
+import { selectSiftedPage } from './slices';
+import { unindexed } from './unindexed';
 
 export type MessageSummary = Omit<MessageRow, 'payload'>;
 export type DeliverySummary = Omit<DeliveryRow, 'body' | 'extras'>;
@@ -56,11 +61,19 @@ export function selectMessagePage(
   filter: MessageFilter,
   request: PageRequest,
 ): Promise<Page<MessageSummary>> {
-  return selectPage(db.select(messageColumns).from(messages).$dynamic(), request, {
-    where: and(eq(messages.appId, appId), within(messages.receivedAt, filter), hasTraits(filter)),
+  const query = db
+    .select({ ...messageColumns, id: planned(messages.id, { messages: 'by_app' }) })
+    .from(messages)
+    .$dynamic();
+  const range = and(eq(messages.appId, appId), within(messages.receivedAt, filter));
+  const where = hasTraits(filter);
+  const byTime: Omit<Paged<MessageSummary>, 'where'> = {
     key: [messages.receivedAt, messages.id],
     keyOf: (row) => [row.receivedAt, row.id],
-  });
+  };
+  return where
+    ? selectSiftedPage(query, request, { ...byTime, table: 'messages', index: 'by_app', range, where })
+    : selectPage(query, request, { ...byTime, where: range });
 }
 
 export async function selectMessage(appId: string, ids: string[]): Promise<MessageRow | undefined> {
@@ -90,7 +103,7 @@ export async function selectSentBody(deliveryId: string): Promise<string | undef
     .from(deliveries)
     .innerJoin(messages, eq(messages.id, deliveries.messageId))
     .where(and(eq(deliveries.id, deliveryId), eq(deliveries.prepared, true)));
-  return row?.body ?? row?.payload;
+  return row && (row.body ?? row.payload);
 }
 
 export interface AttemptFilter extends MessageFilter {
@@ -102,31 +115,42 @@ export interface AttemptFilter extends MessageFilter {
 }
 
 const ATTEMPT_PAGE_BYTES = 1_500_000;
+/** This many of the largest attempts fit one response. */
+const ATTEMPTS_A_READ = 64;
 
 /** The filter names an endpoint or deliveries, so that an index serves it. Large attempts make a page shorter. */
 export async function selectAttemptPage(filter: AttemptFilter, request: PageRequest): Promise<Page<AttemptRow>> {
   const { endpointId, deliveryIds, outcomes, statusClass } = filter;
   const { id, startedAt } = attempts;
-  const bytes = sql`length(json_quote(concat_ws('', ${attempts.response}, ${attempts.cause}, ${attempts.request})))`;
   const traits = hasTraits(filter);
-  const keyOf = (row: { startedAt: number; id: string }): [number, string] => [row.startedAt, row.id];
-  const sizes = db.select({ id, startedAt, bytes: bytes.mapWith(Number).as('bytes') }).from(attempts);
-  const found = await selectPage(sizes.$dynamic(), request, {
-    where: and(
-      endpointId === undefined ? undefined : eq(attempts.endpointId, endpointId),
-      deliveryIds && inArray(attempts.deliveryId, deliveryIds),
-      outcomes && inArray(attempts.outcome, outcomes),
-      statusClass === undefined ? undefined : between(attempts.statusCode, statusClass, statusClass + 99),
-      within(startedAt, filter),
-      traits && sql`exists (select 1 from ${messages} where ${messages.id} = ${attempts.messageId} and ${traits})`,
-    ),
+  const isOfEndpoint = endpointId === undefined ? undefined : eq(attempts.endpointId, endpointId);
+  const index = deliveryIds ? 'by_delivery' : 'by_endpoint';
+  const range = and(deliveryIds ? inArray(attempts.deliveryId, deliveryIds) : isOfEndpoint, within(startedAt, filter));
+  const where = and(
+    deliveryIds && isOfEndpoint,
+    outcomes && inArray(attempts.outcome, outcomes),
+    statusClass === undefined ? undefined : between(attempts.statusCode, statusClass, statusClass + 99),
+    traits && unindexed(traits),
+  );
+  const plan = { attempts: index, ...(traits && { messages: 'primary' }) };
+  const keys = db
+    .select({ id: planned(id, plan), startedAt })
+    .from(attempts)
+    .$dynamic();
+  if (traits) keys.leftJoin(messages, eq(messages.id, attempts.messageId));
+  const byTime: Omit<Paged<Pick<AttemptRow, 'id' | 'startedAt'>>, 'where'> = {
     key: [startedAt, id],
-    keyOf,
-  });
-  const page = fitPage(found, request, { keyOf, sizeOf: (row) => row.bytes, bytes: ATTEMPT_PAGE_BYTES });
-  const rows = page.rows.length ? await db.select().from(attempts).where(hasIdOf(id, page.rows)) : [];
-  const byId = new Map(rows.map((row) => [row.id, withImpliedHeaders(row)]));
-  return { ...page, rows: page.rows.flatMap((row) => byId.get(row.id) ?? []) };
+    keyOf: (row) => [row.startedAt, row.id],
+  };
+  const found = await (where && !deliveryIds
+    ? selectSiftedPage(keys, request, { ...byTime, table: 'attempts', index, range, where })
+    : selectPage(keys, request, { ...byTime, where: and(range, where) }));
+  const loaded = await inBatches(found.rows, { rows: ATTEMPTS_A_READ }, (batch) =>
+    db.select().from(attempts).where(hasIdOf(id, batch)),
+  );
+  const byId = new Map(loaded.flat().map((row) => [row.id, withImpliedHeaders(row)]));
+  const page = { ...found, rows: found.rows.flatMap((row) => byId.get(row.id) ?? []) };
+  return fitPage(page, request, { keyOf: byTime.keyOf, sizeOf: wireBytes, bytes: ATTEMPT_PAGE_BYTES });
 }
 
 export async function selectAttempt(id: string): Promise<AttemptRow | undefined> {

@@ -2,6 +2,7 @@ import { and, asc, type Column, desc, gt, gte, lt, lte, or, type SQL } from 'dri
 import type { MySqlSelect } from 'drizzle-orm/mysql-core';
 import { chunk } from '../platform/collections';
 import { invalidFields } from '../platform/refusal';
+import { withShrinkingLimit } from './bounded';
 
 export interface PageRequest {
   limit: number;
@@ -17,26 +18,46 @@ export interface Page<Row> {
   done: boolean;
 }
 
-type Key = [time: number, id: string];
+export type Key = [time: number, id: string];
 
-interface Paged<Row> {
+export interface Paged<Row> {
   where: SQL | undefined;
   key: [time: Column, id: Column];
   keyOf: (row: Row) => Key;
 }
 
-/** Pages by key, never by offset; newest first unless asked otherwise. */
+/** Pages by key, never by offset; newest first unless asked otherwise. A page that is too much is made shorter. */
 export async function selectPage<Query extends MySqlSelect>(
   query: Query,
-  { limit, iterator, order = 'descending' }: PageRequest,
+  request: PageRequest,
   { where, key, keyOf }: Paged<Awaited<Query>[number]>,
 ): Promise<Page<Awaited<Query>[number]>> {
+  const { from, ascending } = directionOf(request);
+  return withShrinkingLimit(request.limit, async (limit) => {
+    const found = await query
+      .where(and(where, from && beyond(key, from, ascending)))
+      .orderBy(...key.map(ascending ? asc : desc))
+      .limit(limit + 1);
+    return toPage(found, { ...request, limit }, keyOf);
+  });
+}
+
+export function directionOf({ iterator, order = 'descending' }: PageRequest): {
+  from?: Key;
+  ascending: boolean;
+  goingBack: boolean;
+} {
   const goingBack = iterator?.startsWith('-') ?? false;
-  const ascending = (order === 'ascending') !== goingBack;
-  const found = await query
-    .where(and(where, iterator ? beyond(key, parseIterator(iterator), ascending) : undefined))
-    .orderBy(...key.map(ascending ? asc : desc))
-    .limit(limit + 1);
+  return {
+    from: iterator ? parseIterator(iterator) : undefined,
+    ascending: (order === 'ascending') !== goingBack,
+    goingBack,
+  };
+}
+
+/** `found` is in the order of reading, and has a row more than the limit unless the list ends. */
+export function toPage<Row>(found: Row[], { limit, iterator }: PageRequest, keyOf: (row: Row) => Key): Page<Row> {
+  const goingBack = iterator?.startsWith('-') ?? false;
   const rows = found.slice(0, limit);
   if (goingBack) rows.reverse();
   const [first, last] = [rows[0], rows.at(-1)];
@@ -66,9 +87,14 @@ export function fitPage<Row>(page: Page<Row>, { iterator }: PageRequest, fit: Fi
 }
 
 /** Spelt out, because a row comparison is not read as an index range everywhere. */
-function beyond([timeColumn, idColumn]: [Column, Column], [time, id]: Key, ascending: boolean): SQL | undefined {
+export function beyond(
+  [timeColumn, idColumn]: [Column, Column],
+  [time, id]: Key,
+  ascending: boolean,
+  { inclusive = false } = {},
+): SQL | undefined {
   const [past, from] = ascending ? [gt, gte] : [lt, lte];
-  return and(from(timeColumn, time), or(past(timeColumn, time), past(idColumn, id)));
+  return and(from(timeColumn, time), or(past(timeColumn, time), (inclusive ? from : past)(idColumn, id)));
 }
 
 function parseIterator(iterator: string): Key {

@@ -1,16 +1,29 @@
 // Finding what a bulk replay sends. The log is read a slice at a time, so that no filter makes a statement scan all of it.
-import { and, between, count, eq, inArray, isNull, lte, max, or, type SQL, sql } from 'drizzle-orm';
+import { and, between, type Column, count, eq, inArray, isNotNull, isNull, or, type SQL, sql } from 'drizzle-orm';
 import { alias } from 'drizzle-orm/mysql-core';
 import type { DeliveryState } from '../model/delivery';
 import type { Endpoint } from '../model/endpoint';
 import type { MessageHead } from '../model/message';
-import { db, renamed } from './db';
+import { unique } from '../platform/collections';
+import { inBatches } from './bounded';
+import { db, renamed, selectRaw } from './db';
 import { hasTraits } from './log';
-import { type Page, type PageRequest, selectPage } from './paging';
-import { attempts, deliveries, messages } from './schema/pipeline';
+import type { Page } from './paging';
+import { hintsFor, planned } from './plan';
+import { attempts, deliveries, endpoints, messages } from './schema/pipeline';
+import { selectSiftedPage } from './slices';
 import { unindexed } from './unindexed';
 
-const SLICE_ROWS = 5000;
+/** The rows that one statement may examine, and those that each row of a slice costs beside one for each endpoint. */
+const EXAMINED = { rows: 150_000, forEachRow: 5 };
+const STATUS_ROWS = 15_000;
+
+export interface PageSize {
+  limit: number;
+  sliceRows: number;
+}
+
+type Request = PageSize & { iterator: string | null };
 
 export interface ReplayCriteria {
   /** When the events were received; both ends count. */
@@ -28,19 +41,27 @@ export interface ReplayCriteria {
 
 /** The delivery whose request included the event. */
 const carrier = alias(deliveries, 'carrier');
-/** The carrier or, once that has been replayed with a newer transform, its newest replay. */
-const latest = alias(deliveries, 'latest');
+/** A replay of the carrier with a newer transform. The newest stands in its place. */
+const replay = alias(deliveries, 'replay');
+const newer = alias(deliveries, 'newer');
 
-const carrierId = sql`coalesce(${deliveries.carrierId}, ${deliveries.id})`;
-const isCarrier = eq(carrier.id, carrierId);
-const isNewerReplay = sql`newer.endpoint_id = ${latest.endpointId} and newer.replay_of is not null
-  and (${latest.replayOf} is null or (newer.created_at, newer.id) > (${latest.createdAt}, ${latest.id}))`;
-const isCarrierOrReplay = and(
-  eq(latest.messageId, carrier.messageId),
-  unindexed(eq(latest.endpointId, carrier.endpointId)),
+const isCarrier = eq(carrier.id, sql`coalesce(${deliveries.carrierId}, ${deliveries.id})`);
+const isReplay = and(
+  eq(replay.messageId, carrier.messageId),
+  unindexed(and(eq(replay.endpointId, carrier.endpointId), isNotNull(replay.replayOf))),
 );
-const isLatest = sql`not exists (select 1 from ${deliveries} newer
-  where newer.message_id = ${latest.messageId} and ${unindexed(isNewerReplay)})`;
+const isNewerReplay = and(
+  eq(newer.messageId, replay.messageId),
+  unindexed(sql`${newer.endpointId} = ${replay.endpointId} and ${newer.replayOf} is not null
+    and (${newer.createdAt}, ${newer.id}) > (${replay.createdAt}, ${replay.id})`),
+);
+const latest = (name: 'id' | 'state' | 'updatedAt'): SQL => sql`coalesce(${replay[name]}, ${carrier[name]})`;
+
+/** A message's deliveries are found together, so each row of a slice costs more the more endpoints there are. */
+export async function sliceRowsFor(appId: string): Promise<number> {
+  const [row] = await db.select({ total: count() }).from(endpoints).where(eq(endpoints.appId, appId));
+  return Math.ceil(EXAMINED.rows / (EXAMINED.forEachRow + (row?.total ?? 0)));
+}
 
 function isWanted({ eventTypes, channel, tag }: ReplayCriteria): SQL | undefined {
   const traits = {
@@ -49,58 +70,91 @@ function isWanted({ eventTypes, channel, tag }: ReplayCriteria): SQL | undefined
     tag: tag || undefined,
   };
   // An expunged message has nothing left to send.
-  return and(isNull(messages.problem), hasTraits(traits));
+  return and(isNotNull(messages.id), isNull(messages.problem), hasTraits(traits));
 }
 
-function hasEndedSo({ states, asOf, statusCodeClass }: ReplayCriteria): SQL | undefined {
-  const lastStatus = sql`(select status_code from ${attempts} where delivery_id = ${latest.id} order by started_at desc limit 1)`;
-  return and(
-    unindexed(inArray(latest.state, states)),
-    lte(latest.updatedAt, asOf),
-    typeof statusCodeClass === 'number' ? between(lastStatus, statusCodeClass, statusCodeClass + 99) : undefined,
-  );
+function hasEndedSo({ states, asOf }: ReplayCriteria, state: SQL | Column, updatedAt: SQL | Column): SQL {
+  return sql`(${state} in ${states} and ${updatedAt} <= ${asOf})`;
 }
 
-function isLoggedMatch(endpointIds: string[], criteria: ReplayCriteria): SQL | undefined {
-  return and(
-    inArray(deliveries.endpointId, endpointIds),
-    between(deliveries.createdAt, criteria.since, criteria.until),
-    isNull(deliveries.replayOf),
-    isLatest,
-    hasEndedSo(criteria),
-    sql`exists (select 1 from ${messages} where ${messages.id} = ${deliveries.messageId} and ${isWanted(criteria)})`,
-  );
+function isLoggedAt(endpointIds: string[], { since, until }: ReplayCriteria): SQL | undefined {
+  return and(inArray(deliveries.endpointId, endpointIds), between(deliveries.createdAt, since, until));
+}
+
+/** As many of these endpoints as have no more than `rows` deliveries between them, and at least one. */
+export async function selectFewLogged(
+  endpointIds: string[],
+  criteria: ReplayCriteria,
+  rows: number,
+): Promise<string[]> {
+  if (endpointIds.length === 1) return endpointIds;
+  const [over] = await selectRaw<{ id: string }>(sql`select ${hintsFor({ deliveries: 'by_endpoint' })} endpoint_id as id
+    from ${deliveries} where ${isLoggedAt(endpointIds, criteria)} order by endpoint_id limit 1 offset ${sql.raw(String(rows))}`);
+  if (!over) return endpointIds;
+  const earlier = endpointIds.filter((id) => id < over.id);
+  return earlier.length > 0 ? earlier : [over.id];
 }
 
 /** Oldest first. A window or batch matches when any event that it carries does, and comes once for each. */
-export function selectLoggedPage(
-  endpointId: string,
+export async function selectLoggedPage(
+  endpointIds: string[],
   criteria: ReplayCriteria,
-  request: PageRequest,
+  { sliceRows, ...request }: Request,
 ): Promise<Page<{ deliveryId: string }>> {
   const { id, createdAt } = deliveries;
-  return selectPage(
+  const plan = {
+    deliveries: 'by_endpoint',
+    carrier: 'primary',
+    messages: 'primary',
+    replay: 'by_message',
+    newer: 'by_message',
+  };
+  const page = await selectSiftedPage(
     db
-      .select({ id, createdAt, deliveryId: renamed(latest.id, 'latest_id') })
+      .select({ id: planned(id, plan), createdAt, deliveryId: latest('id').mapWith(String).as('latest_id') })
       .from(deliveries)
-      .innerJoin(carrier, isCarrier)
-      .innerJoin(latest, isCarrierOrReplay)
+      .leftJoin(carrier, isCarrier)
+      .leftJoin(messages, eq(messages.id, deliveries.messageId))
+      .leftJoin(replay, isReplay)
+      .leftJoin(newer, isNewerReplay)
       .$dynamic(),
     { ...request, order: 'ascending' },
-    { where: isLoggedMatch([endpointId], criteria), key: [createdAt, id], keyOf: (row) => [row.createdAt, row.id] },
+    {
+      ...{
+        table: 'deliveries',
+        index: 'by_endpoint',
+        range: isLoggedAt(endpointIds, criteria),
+        sliceRows,
+        mostSlices: 1,
+      },
+      where: unindexed(
+        and(
+          isNull(deliveries.replayOf),
+          isNull(newer.id),
+          hasEndedSo(criteria, latest('state'), latest('updatedAt')),
+          isWanted(criteria),
+        ),
+      ),
+      key: [createdAt, id],
+      keyOf: (row) => [row.createdAt, row.id],
+    },
   );
+  if (typeof criteria.statusCodeClass !== 'number') return page;
+  const answered = await selectLastAnsweredWith(
+    criteria.statusCodeClass,
+    unique(page.rows.map((row) => row.deliveryId)),
+  );
+  return { ...page, rows: page.rows.filter(({ deliveryId }) => answered.has(deliveryId)) };
 }
 
-export async function countLogged(endpointIds: string[], criteria: ReplayCriteria, most: number): Promise<number> {
-  const matches = db
-    .selectDistinct({ id: latest.id })
-    .from(deliveries)
-    .innerJoin(carrier, isCarrier)
-    .innerJoin(latest, isCarrierOrReplay)
-    .where(isLoggedMatch(endpointIds, criteria))
-    .limit(most);
-  const [row] = await db.select({ total: count() }).from(matches.as('matches'));
-  return row?.total ?? 0;
+async function selectLastAnsweredWith(statusClass: number, deliveryIds: string[]): Promise<Set<string>> {
+  const { deliveryId, statusCode, startedAt } = attempts;
+  const found = await inBatches(deliveryIds, { rows: STATUS_ROWS }, (ids) =>
+    selectRaw<{ id: string }>(sql`select ${hintsFor({ attempts: 'by_delivery' })} delivery_id as id from ${attempts}
+      where ${inArray(deliveryId, ids)} group by delivery_id
+      having max(if(${between(statusCode, statusClass, statusClass + 99)}, ${startedAt}, -1)) = max(${startedAt})`),
+  );
+  return new Set(found.flat().map(({ id }) => id));
 }
 
 const headColumns = {
@@ -125,32 +179,35 @@ const headColumns = {
 export function selectMissedPage(
   endpoint: Endpoint,
   criteria: ReplayCriteria,
-  request: PageRequest,
+  { sliceRows, ...request }: Request,
 ): Promise<Page<MessageHead & { deliveryId: string | null }>> {
-  const wasNeverTried = sql`(select 1 from ${attempts} where delivery_id = ${latest.id} limit 1) is null`;
-  return selectPage(
+  const plan = { messages: 'by_app', deliveries: 'by_message', carrier: 'primary', attempts: 'by_delivery' };
+  const hasEnded = hasEndedSo(criteria, carrier.state, carrier.updatedAt);
+  return selectSiftedPage(
     db
-      .select({ ...headColumns, deliveryId: renamed(latest.id, 'latest_id') })
+      .select({ ...headColumns, id: planned(messages.id, plan), deliveryId: renamed(carrier.id, 'latest_id') })
       .from(messages)
       .leftJoin(
         deliveries,
         and(
           eq(deliveries.messageId, messages.id),
-          unindexed(eq(deliveries.endpointId, endpoint.id)),
-          isNull(deliveries.replayOf),
+          unindexed(and(eq(deliveries.endpointId, endpoint.id), isNull(deliveries.replayOf))),
         ),
       )
       // What was never tried has no replay, so its carrier is the latest.
-      .leftJoin(latest, eq(latest.id, carrierId))
+      .leftJoin(carrier, isCarrier)
+      .leftJoin(attempts, and(eq(attempts.deliveryId, carrier.id), hasEnded))
       .$dynamic(),
     { ...request, order: 'ascending' },
     {
-      where: and(
-        eq(messages.appId, endpoint.appId),
-        between(messages.receivedAt, criteria.since, criteria.until),
-        unindexed(eq(messages.state, 'routed')),
-        isWanted(criteria),
-        or(isNull(deliveries.id), and(hasEndedSo(criteria), wasNeverTried)),
+      ...{ table: 'messages', index: 'by_app', sliceRows, mostSlices: 1 },
+      range: and(eq(messages.appId, endpoint.appId), between(messages.receivedAt, criteria.since, criteria.until)),
+      where: unindexed(
+        and(
+          eq(messages.state, 'routed'),
+          isWanted(criteria),
+          or(isNull(deliveries.id), and(hasEnded, isNull(attempts.deliveryId))),
+        ),
       ),
       key: [messages.receivedAt, messages.id],
       keyOf: (row) => [row.receivedAt, row.id],
@@ -160,25 +217,4 @@ export function selectMissedPage(
 
 export function selectMessageHeads(ids: string[]): Promise<MessageHead[]> {
   return db.select(headColumns).from(messages).where(inArray(messages.id, ids));
-}
-
-/** The time at which the slice that begins at `since` ends. */
-export async function selectSliceEnd(
-  source: 'deliveries' | 'messages',
-  endpoint: Endpoint,
-  { since, until }: ReplayCriteria,
-): Promise<number> {
-  const [table, time, isOwn] =
-    source === 'messages'
-      ? [messages, messages.receivedAt, eq(messages.appId, endpoint.appId)]
-      : [deliveries, deliveries.createdAt, eq(deliveries.endpointId, endpoint.id)];
-  const slice = db
-    .select({ time })
-    .from(table)
-    .where(and(isOwn, between(time, since, until)))
-    .orderBy(time)
-    .limit(SLICE_ROWS)
-    .as('slice');
-  const [row] = await db.select({ rows: count(), last: max(slice.time) }).from(slice);
-  return row?.rows === SLICE_ROWS ? Number(row.last) : until;
 }

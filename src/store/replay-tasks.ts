@@ -1,7 +1,8 @@
-import { and, count, eq, inArray, type SQL, sql } from 'drizzle-orm';
+import { and, eq, inArray, type SQL, sql } from 'drizzle-orm';
 import type { Job, JobStatus } from '../model/job';
 import { db } from './db';
 import { type Page, type PageRequest, selectPage } from './paging';
+import { planned, plannedCount } from './plan';
 import { jobs } from './schema/pipeline';
 
 export interface TaskFilter {
@@ -27,16 +28,34 @@ function matching({ kinds, id, status, appId, endpointId }: TaskFilter): SQL | u
 /** The lists that a task works through can be long, and are left out. */
 export function selectTaskPage(filter: TaskFilter, request: PageRequest): Promise<Page<Job>> {
   const { id, kind, status, error, createdAt, updatedAt } = jobs;
-  const input = sql`json_remove(${jobs.input}, '$.endpointIds')`.mapWith(jobs.input).as('input');
-  const progress = sql`json_remove(${jobs.progress}, '$.cursors', '$.picked')`.mapWith(jobs.progress).as('progress');
+  // Uncast, a JSON function's result may arrive already parsed.
+  const input = sql`cast(json_remove(${jobs.input}, '$.endpointIds') as char)`.mapWith(jobs.input).as('input');
+  const progress = sql`cast(json_remove(${jobs.progress}, '$.cursors', '$.picked') as char)`
+    .mapWith(jobs.progress)
+    .as('progress');
   return selectPage(
-    db.select({ id, kind, status, input, progress, error, createdAt, updatedAt }).from(jobs).$dynamic(),
+    db
+      .select({
+        id: planned(id, { jobs: filter.id ? 'primary' : 'by_kind' }),
+        kind,
+        status,
+        input,
+        progress,
+        error,
+        createdAt,
+        updatedAt,
+      })
+      .from(jobs)
+      .$dynamic(),
     request,
     { where: matching(filter), key: [createdAt, id], keyOf: (row) => [row.createdAt, row.id] },
   );
 }
 
 export async function countTasks(filter: TaskFilter): Promise<number> {
-  const [row] = await db.select({ total: count() }).from(jobs).where(matching(filter));
+  const [row] = await db
+    .select({ total: plannedCount({ jobs: 'by_kind' }) })
+    .from(jobs)
+    .where(matching(filter));
   return row?.total ?? 0;
 }

@@ -1,7 +1,9 @@
 import { and, type Column, desc, eq, gte, inArray, lt, lte, or, type SQL, sql } from 'drizzle-orm';
 import type { DeliveryState } from '../model/delivery';
+import { withShrinkingLimit } from './bounded';
 import { db, selectRaw } from './db';
 import { type DeliverySummary, deliverySummaryColumns } from './log';
+import { hintsFor, planned } from './plan';
 import { deliveries, messages } from './schema/pipeline';
 
 /** How far down an index one search reads for matches. */
@@ -33,7 +35,13 @@ export interface Found {
   next: Position | null;
 }
 
-export async function searchDeliveries(filter: DeliveryFilter, limit: number, from?: Position): Promise<Found> {
+export function searchDeliveries(filter: DeliveryFilter, limit: number, from?: Position): Promise<Found> {
+  // An issue's search has no horizon to bring nearer.
+  if (filter.issueKey) return search(filter, limit, SEARCHED_ROWS, from);
+  return withShrinkingLimit(SEARCHED_ROWS, (searchedRows) => search(filter, limit, searchedRows, from));
+}
+
+async function search(filter: DeliveryFilter, limit: number, searchedRows: number, from?: Position): Promise<Found> {
   const { createdAt, id } = deliveries;
   const period = and(
     filter.since === undefined ? undefined : gte(createdAt, filter.since),
@@ -45,15 +53,17 @@ export async function searchDeliveries(filter: DeliveryFilter, limit: number, fr
     equalIfGiven(deliveries.endpointId, filter.endpointId),
     equalIfGiven(deliveries.type, filter.type),
   );
-  const ranges = indexRanges(filter).map((range) => and(range, period));
+  const { index, stretches } = indexRanges(filter);
+  const hints = hintsFor({ deliveries: index });
+  const ranges = stretches.map((range) => and(range, period));
   const needsSifting = !filter.issueKey && (filter.endpointId !== undefined || filter.type !== undefined);
-  const horizon = needsSifting ? await horizonOf(ranges) : undefined;
+  const horizon = needsSifting ? await horizonOf(hints, ranges, searchedRows) : undefined;
   const searched =
     horizon &&
     and(gte(createdAt, horizon.createdAt), or(sql`${createdAt} > ${horizon.createdAt}`, gte(id, horizon.id)));
   const picks = ranges.map(
     (range) =>
-      sql`(select id, created_at from ${deliveries} where ${and(range, searched, matches)} ${NEWEST_FIRST} limit ${limit + 1})`,
+      sql`(select ${hints} id, created_at from ${deliveries} where ${and(range, searched, matches)} ${NEWEST_FIRST} limit ${limit + 1})`,
   );
   const keys = await selectRaw<{ id: string }>(
     sql`select id from (${sql.join(picks, sql` union all `)}) picked ${NEWEST_FIRST} limit ${limit + 1}`,
@@ -75,22 +85,23 @@ function equalIfGiven(column: Column, value: string | undefined): SQL | undefine
 }
 
 /** Stretches of an index that hold every match between them. Successes are the bulk, so their state narrows least. */
-function indexRanges({ states, endpointId, issueKey }: DeliveryFilter): SQL[] {
+function indexRanges({ states, endpointId, issueKey }: DeliveryFilter): { index: string; stretches: SQL[] } {
   if (issueKey) {
-    return [
-      sql`message_id in (select message from (select id message from ${messages}
-        where issue_key = ${issueKey} order by received_at desc limit ${ISSUE_MESSAGES}) of_issue)`,
-    ];
+    const ofIssue = sql`message_id in (select message from (select id message from ${messages}
+        where issue_key = ${issueKey} order by received_at desc limit ${ISSUE_MESSAGES}) of_issue)`;
+    return { index: 'by_message', stretches: [ofIssue] };
   }
-  if (endpointId && states.includes('succeeded')) return [eq(deliveries.endpointId, endpointId)];
-  return states.map((state) => eq(deliveries.state, state));
+  if (endpointId && states.includes('succeeded'))
+    return { index: 'by_endpoint', stretches: [eq(deliveries.endpointId, endpointId)] };
+  return { index: 'by_state', stretches: states.map((state) => eq(deliveries.state, state)) };
 }
 
-/** The oldest place down to which every range can be read within SEARCHED_ROWS; nothing if all are shorter. */
-async function horizonOf(ranges: (SQL | undefined)[]): Promise<Position | undefined> {
-  const offset = sql.raw(String(SEARCHED_ROWS - 1));
+/** The oldest place down to which every range can be read within `rows`; nothing if all are shorter. */
+async function horizonOf(hints: SQL, ranges: (SQL | undefined)[], rows: number): Promise<Position | undefined> {
+  const offset = sql.raw(String(rows - 1));
   const ends = ranges.map(
-    (range) => sql`(select id, created_at from ${deliveries} where ${range} ${NEWEST_FIRST} limit 1 offset ${offset})`,
+    (range) =>
+      sql`(select ${hints} id, created_at from ${deliveries} where ${range} ${NEWEST_FIRST} limit 1 offset ${offset})`,
   );
   const [row] = await selectRaw<{ id: string; created_at: string }>(
     sql`select id, created_at from (${sql.join(ends, sql` union all `)}) ends ${NEWEST_FIRST} limit 1`,
@@ -98,9 +109,13 @@ async function horizonOf(ranges: (SQL | undefined)[]): Promise<Position | undefi
   return row && { id: row.id, createdAt: Number(row.created_at) };
 }
 
-function selectFound(where: SQL | undefined, limit: number): Promise<FoundDelivery[]> {
+function selectFound(where: SQL | undefined, limit: number, index = 'primary'): Promise<FoundDelivery[]> {
   return db
-    .select({ ...deliverySummaryColumns, issueKey: messages.issueKey })
+    .select({
+      ...deliverySummaryColumns,
+      id: planned(deliveries.id, { deliveries: index, messages: 'primary' }),
+      issueKey: messages.issueKey,
+    })
     .from(deliveries)
     .leftJoin(messages, eq(messages.id, deliveries.messageId))
     .where(where)
@@ -113,19 +128,22 @@ export function selectFoundById(ids: string[]): Promise<FoundDelivery[]> {
 }
 
 export function selectCarriedBy(carrierId: string, limit: number): Promise<FoundDelivery[]> {
-  return selectFound(eq(deliveries.carrierId, carrierId), limit);
+  return selectFound(eq(deliveries.carrierId, carrierId), limit, 'by_carrier');
 }
 
 export function selectDeliveriesBetween(messageIds: string[], endpointIds: string[]): Promise<FoundDelivery[]> {
   return selectFound(
     and(inArray(deliveries.messageId, messageIds), inArray(deliveries.endpointId, endpointIds), sql`replay_of is null`),
     messageIds.length * endpointIds.length,
+    'by_message',
   );
 }
 
 /** Stops counting at `most`. */
 export async function countDeliveries(states: readonly DeliveryState[], since: number, most: number): Promise<number> {
-  const [row] = await selectRaw<{ total: string }>(sql`select count(*) total from (select 1 from ${deliveries}
+  const [row] = await selectRaw<{
+    total: string;
+  }>(sql`select count(*) total from (select ${hintsFor({ deliveries: 'by_state' })} 1 from ${deliveries}
     where ${inArray(deliveries.state, states)} and created_at >= ${since} limit ${most}) counted`);
   return Number(row?.total);
 }

@@ -1,6 +1,8 @@
 import { and, gte, inArray, lt, max, ne, or, type SQL, sql } from 'drizzle-orm';
 import { HOUR } from '../platform/time';
+import { withShrinkingLimit } from './bounded';
 import { db, selectRaw } from './db';
+import { hintsFor } from './plan';
 import { attempts, endpoints } from './schema/pipeline';
 import { tallies } from './schema/statistics';
 import { ERRNO, hasErrno } from './statement';
@@ -9,6 +11,7 @@ import { ERRNO, hasErrno } from './statement';
 const SLICE_ATTEMPTS = 20_000;
 const MOST_ENDPOINTS = 2000;
 const EXPIRED_ROWS = 5000;
+const BY_ENDPOINT = hintsFor({ attempts: 'by_endpoint' });
 
 /** Attempts from `from` up to, but not including, `until`. The endpoints are named so that their index is used. */
 export interface Slice {
@@ -46,16 +49,20 @@ function within({ endpointIds, from, until }: Slice): SQL | undefined {
 }
 
 /** Cuts a slice short where it would hold too many attempts. Reads only the index. */
-export async function boundSlice(slice: Slice): Promise<Slice> {
-  const [row] = await selectRaw<{ total: string; latest: string }>(sql`select count(*) total, max(started_at) latest
-    from (select started_at from ${attempts} where ${within(slice)} order by started_at limit ${SLICE_ATTEMPTS}) oldest`);
-  if (Number(row?.total) < SLICE_ATTEMPTS) return slice;
-  return { ...slice, until: Math.max(Number(row?.latest), slice.from + 1) };
+export function boundSlice(whole: Slice): Promise<Slice> {
+  // Several endpoints' entries are not in order of time, so all of the period's are read, and it too may have to be cut.
+  return withShrinkingLimit(whole.until - whole.from, async (ms) => {
+    const slice = { ...whole, until: whole.from + ms };
+    const [row] = await selectRaw<{ total: string; latest: string }>(sql`select count(*) total, max(started_at) latest
+      from (select ${BY_ENDPOINT} started_at from ${attempts} where ${within(slice)} order by started_at limit ${SLICE_ATTEMPTS}) oldest`);
+    if (Number(row?.total) < SLICE_ATTEMPTS) return slice;
+    return { ...slice, until: Math.max(Number(row?.latest), slice.from + 1) };
+  });
 }
 
 /** A slice's attempts, each in the columns of a tally. */
 function asTallies(slice: Slice): SQL {
-  return sql`select greatest(started_at - started_at % ${HOUR}, ${slice.from}) starts_at, endpoint_id,
+  return sql`select ${BY_ENDPOINT} greatest(started_at - started_at % ${HOUR}, ${slice.from}) starts_at, endpoint_id,
       outcome = 'succeeded' succeeded, outcome = 'failed' failed, status_code > 0 answered,
       if(status_code > 0, duration_ms, 0) answer_ms, if(status_code > 0, duration_ms, 0) slowest_ms
     from ${attempts} where ${within(slice)}`;

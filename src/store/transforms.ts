@@ -2,7 +2,7 @@ import { and, count, eq, inArray, sql } from 'drizzle-orm';
 import type { Endpoint } from '../model/endpoint';
 import { chunk } from '../platform/collections';
 import { db } from './db';
-import { completeEndpoints, endpointOutlineColumns } from './endpoints';
+import { completeEndpoints, selectOutlines } from './endpoints';
 import { type Page, type PageRequest, selectPage } from './paging';
 import { endpoints } from './schema/pipeline';
 import { type NamedTransform, transforms } from './schema/transforms';
@@ -44,14 +44,11 @@ export async function deleteTransformRow(name: string): Promise<void> {
 
 /** The text search only narrows the endpoints down: their metadata could hold the same words. */
 export async function selectEndpointsUsing(name: string): Promise<Endpoint[]> {
-  const outlines = await db
-    .select(endpointOutlineColumns)
-    .from(endpoints)
-    .where(
-      and(
-        inArray(endpoints.status, ['active', 'paused', 'disabled']),
-        sql`instr(${endpoints.settings}, ${`"namedTransform":${JSON.stringify(name)}`}) > 0`,
-      ),
-    );
+  const outlines = await selectOutlines(
+    and(
+      inArray(endpoints.status, ['active', 'paused', 'disabled']),
+      sql`instr(${endpoints.settings}, ${`"namedTransform":${JSON.stringify(name)}`}) > 0`,
+    ),
+  );
   return (await completeEndpoints(outlines)).filter(({ options }) => options.namedTransform === name);
 }

@@ -1,17 +1,25 @@
 // A message leaves the log together with its deliveries and attempts, those first, so a crash strands none of them.
-import { and, between, count, eq, gt, inArray, max, notInArray, or, type SQL, sql } from 'drizzle-orm';
+// A SELECT inside a write takes no locks, so each delete rests on the rows that it removes: a replay changes one of them.
+import { and, between, eq, gt, inArray, lte, notInArray, or, type SQL, sql } from 'drizzle-orm';
 import { alias } from 'drizzle-orm/mysql-core';
 import { OPEN_STATES } from '../model/delivery';
 import type { MessageState } from '../model/message';
-import { db, rowsChanged } from './db';
+import { unique } from '../platform/collections';
+import { inBatches, TOUCHED_BYTES } from './bounded';
+import { db, hasIdOf, renamed, rowsChanged, selectRaw } from './db';
+import { hintsFor, planned } from './plan';
+import { rewriteSome } from './rewrite';
 import { attempts, deliveries, messages } from './schema/pipeline';
 import { BYTES_OF_ROW } from './storage-use';
 import { unindexed } from './unindexed';
 
-const SLICE_ROWS = 2000;
+/** A delete holds its rows in memory, and their index entries. */
+export const DELETED_BYTES = TOUCHED_BYTES / 2;
+const BATCH_ROWS = 2000;
+const LARGEST_ATTEMPTS = 200;
 
 export interface LogRange {
-  state: Exclude<MessageState, 'new'>;
+  state: Extract<MessageState, 'routed' | 'unprocessable'>;
   /** When the messages were received; both ends count. */
   since: number;
   until: number;
@@ -19,11 +27,18 @@ export interface LogRange {
   keepFailuresAfter: number;
 }
 
+/** What keeps a finished delivery in the log. */
+export interface Keep {
+  failedAfter: number;
+  changedAfter: number;
+}
+
 export interface Weighed {
   id: string;
   bytes: number;
 }
 
+const carrier = alias(deliveries, 'carrier');
 const sharer = alias(deliveries, 'sharer');
 
 /** Some delivery of the message, or the one that carries it, or a replay of either, is open or has failed lately. */
@@ -32,76 +47,112 @@ export function isNeeded(messageId: SQL, keepFailuresAfter = Number.MAX_SAFE_INT
     inArray(sharer.state, OPEN_STATES),
     and(eq(sharer.state, 'failed'), gt(sharer.updatedAt, keepFailuresAfter)),
   );
-  // The limit keeps it a lookup for each message; EXISTS may be planned as a join of whole tables.
-  return sql`((select 1 from ${deliveries} own
+  // The limit keeps it a lookup for each message, a trip to storage each: ask it of a few hundred at a time.
+  return sql`((select ${hintsFor({ own: 'by_message', carrier: 'primary', sharer: 'by_message' })} 1 from ${deliveries} own
     straight_join ${deliveries} carrier on carrier.id = coalesce(own.carrier_id, own.id)
     straight_join ${deliveries} sharer on sharer.message_id = carrier.message_id
     where own.message_id = ${messageId} and ${unindexed(sql`sharer.endpoint_id = carrier.endpoint_id and ${isLive}`)}
     limit 1) is not null)`;
 }
 
-const isIn = ({ state, since, until }: LogRange): SQL | undefined =>
-  and(eq(messages.state, state), between(messages.receivedAt, since, until));
+function isKept({ failedAfter, changedAfter }: Keep): SQL {
+  const { state, updatedAt } = deliveries;
+  return unindexed(
+    or(inArray(state, OPEN_STATES), gt(updatedAt, changedAfter), and(eq(state, 'failed'), gt(updatedAt, failedAfter))),
+  );
+}
 
-/** The time at which the range's first slice ends; nothing when the range is empty. */
-export async function selectFirstSlice(range: LogRange): Promise<number | undefined> {
+/** The range's oldest messages, and the time to go on from; none at its end. One millisecond's are never parted. */
+export async function selectOldest(range: LogRange, limit: number): Promise<{ rows: Weighed[]; next?: number }> {
   const { receivedAt } = messages;
-  const slice = db
-    .select({ receivedAt })
-    .from(messages)
-    .where(isIn(range))
-    .orderBy(receivedAt)
-    .limit(SLICE_ROWS)
-    .as('slice');
-  const [row] = await db.select({ rows: count(), last: max(slice.receivedAt) }).from(slice);
-  if (!row?.rows) return undefined;
-  return row.rows < SLICE_ROWS ? range.until : Number(row.last);
+  const bytes = sql`${BYTES_OF_ROW.messages}`.mapWith(Number).as('weight');
+  const upTo = (until: number) =>
+    db
+      .select({ id: planned(messages.id, { messages: 'by_state' }), receivedAt, bytes })
+      .from(messages)
+      .where(and(eq(messages.state, range.state), between(receivedAt, range.since, until)))
+      .orderBy(receivedAt);
+  const rows = await upTo(range.until).limit(limit + 1);
+  const cutAt = rows[limit]?.receivedAt;
+  if (cutAt === undefined) return { rows };
+  const earlier = rows.filter((row) => row.receivedAt < cutAt);
+  return earlier.length > 0 ? { rows: earlier, next: cutAt } : { rows: await upTo(cutAt), next: cutAt + 1 };
 }
 
-export function selectRemovable(range: LogRange, limit: number): Promise<Weighed[]> {
-  return db
-    .select({ id: messages.id, bytes: sql`${BYTES_OF_ROW.messages}`.mapWith(Number).as('weight') })
-    .from(messages)
-    .where(and(isIn(range), sql`not ${isNeeded(sql`messages.id`, range.keepFailuresAfter)}`))
-    .orderBy(messages.receivedAt)
-    .limit(limit);
-}
+export type LoggedDelivery = Awaited<ReturnType<typeof selectLoggedDeliveries>>[number];
 
-/** In the order of the messages given, each with the bytes of its attempts. */
-export function selectWeighedDeliveries(
-  messageIds: string[],
-  limit: number,
-): Promise<(Weighed & { messageId: string })[]> {
-  const logged = sql`(select coalesce(sum(${BYTES_OF_ROW.attempts}), 0) from ${attempts} where delivery_id = deliveries.id)`;
+export function selectLoggedDeliveries(of: Weighed[], keep: Keep, limit: number) {
   return db
     .select({
-      id: deliveries.id,
+      id: planned(deliveries.id, { deliveries: 'by_message', carrier: 'primary' }),
       messageId: deliveries.messageId,
-      bytes: sql`${BYTES_OF_ROW.deliveries} + ${logged}`.mapWith(Number).as('weight'),
+      endpointId: deliveries.endpointId,
+      carrierMessageId: renamed(carrier.messageId, 'carried_with'),
+      isKept: isKept(keep)
+        .mapWith((flag) => Number(flag) === 1)
+        .as('is_kept'),
     })
     .from(deliveries)
-    .where(inArray(deliveries.messageId, messageIds))
-    .orderBy(
-      sql`field(${deliveries.messageId}, ${sql.join(
-        messageIds.map((id) => sql`${id}`),
-        sql`, `,
-      )})`,
-    )
+    .leftJoin(carrier, eq(carrier.id, deliveries.carrierId))
+    .where(hasIdOf(deliveries.messageId, of))
     .limit(limit);
 }
 
-/** They are tested again as they are deleted, in case a replay has just started one over. */
-export async function deleteDeliveries(ids: string[], keepFailuresAfter: number): Promise<void> {
-  await db.delete(attempts).where(inArray(attempts.deliveryId, ids));
-  await db.execute(sql`delete ${deliveries} from (
-      select id from ${deliveries} old where id in ${ids} and not ${isNeeded(sql`old.message_id`, keepFailuresAfter)}
-      limit ${ids.length}
-    ) unneeded straight_join ${deliveries} on ${deliveries.id} = unneeded.id
-    where ${notInArray(deliveries.state, [...OPEN_STATES])}`);
+/** Those whose carrier is kept, or a replay of it. */
+export async function selectCarriedByKept(rows: LoggedDelivery[], keep: Keep): Promise<LoggedDelivery[]> {
+  const { messageId, endpointId } = deliveries;
+  const kept = await inBatches(unique(rows.flatMap((row) => row.carrierMessageId ?? [])), { rows: BATCH_ROWS }, (ids) =>
+    db
+      .select({ messageId: planned(messageId, { deliveries: 'by_message' }), endpointId })
+      .from(deliveries)
+      .where(and(inArray(messageId, ids), isKept(keep))),
+  );
+  const keys = new Set(kept.flat().map((row) => `${row.messageId} ${row.endpointId}`));
+  return rows.filter((row) => keys.has(`${row.carrierMessageId} ${row.endpointId}`));
+}
+
+/** By id, each with its attempts. Sums are worked out in storage, so the texts are not loaded. */
+export async function weighDeliveries(ids: string[]): Promise<Map<string, number>> {
+  const sums = await inBatches(ids, { rows: BATCH_ROWS }, (batch) =>
+    selectRaw<{ id: string; weight: string }>(sql`select id, sum(${BYTES_OF_ROW.deliveries}) as weight
+      from ${deliveries} where id in ${batch} group by id
+      union all select ${hintsFor({ attempts: 'by_delivery' })} delivery_id, sum(${BYTES_OF_ROW.attempts})
+      from ${attempts} where delivery_id in ${batch} group by delivery_id`),
+  );
+  const weights = new Map<string, number>();
+  for (const { id, weight } of sums.flat()) weights.set(id, (weights.get(id) ?? 0) + Number(weight));
+  return weights;
+}
+
+const DELETE_LIMITS = { rows: BATCH_ROWS, bytes: DELETED_BYTES, sizeOf: (row: Weighed) => row.bytes };
+
+/** Leaves one that a replay has just started over or built upon. */
+export async function deleteDeliveries(rows: Weighed[], keep: Keep): Promise<void> {
+  await inBatches(rows, DELETE_LIMITS, async (batch) => {
+    await deleteAttempts(batch, keep);
+    await db.delete(deliveries).where(and(hasIdOf(deliveries.id, batch), sql`not (${isKept(keep)})`));
+  });
+}
+
+/** A delivery that was replayed very often can have more attempts than one statement may delete. */
+async function deleteAttempts(of: Weighed[], { changedAfter }: Keep): Promise<void> {
+  const write = () =>
+    db.delete(attempts).where(and(hasIdOf(attempts.deliveryId, of), lte(attempts.startedAt, changedAfter)));
+  if (of.every(({ bytes }) => bytes <= DELETED_BYTES)) await write();
+  else while (await rewriteSome(LARGEST_ATTEMPTS, (limit) => write().limit(limit)));
 }
 
 /** Leaves those that still have a delivery. */
-export function deleteMessages(ids: string[]): Promise<number> {
-  const hasDelivery = sql`exists (select 1 from ${deliveries} where message_id = ${messages.id})`;
-  return rowsChanged(db.delete(messages).where(and(inArray(messages.id, ids), sql`not ${hasDelivery}`)));
+export async function deleteMessages(rows: Weighed[]): Promise<number> {
+  const counts = await inBatches(rows, DELETE_LIMITS, (batch) => {
+    const withDelivery = db
+      .select({ id: planned(deliveries.messageId, { deliveries: 'by_message' }) })
+      .from(deliveries)
+      .where(hasIdOf(deliveries.messageId, batch));
+    const isIdle = unindexed(inArray(messages.state, ['routed', 'unprocessable']));
+    return rowsChanged(
+      db.delete(messages).where(and(hasIdOf(messages.id, batch), isIdle, notInArray(messages.id, withDelivery))),
+    );
+  });
+  return counts.reduce((sum, count) => sum + count, 0);
 }

@@ -7,7 +7,6 @@ import {
   selectUnerasedEndpoints,
 } from '../store/purge-leftovers';
 
-const PURGE_ROWS = 100;
 /** Each costs a call for every kind of secret. */
 const ERASED_AT_ONCE = 5;
 
@@ -16,8 +15,8 @@ async function purgeLeftovers(before: number): Promise<boolean> {
   const unerased = await selectUnerasedEndpoints(ERASED_AT_ONCE);
   for (const id of unerased) await eraseSecrets(id);
   if (unerased.length > 0) await markSecretsErased(unerased);
-  const deleted = [await deleteErasedEndpoints(before, PURGE_ROWS), await deleteEndedJobs(before, PURGE_ROWS)];
-  return unerased.length === ERASED_AT_ONCE || deleted.includes(PURGE_ROWS);
+  const isMoreLeft = [await deleteErasedEndpoints(before), await deleteEndedJobs(before)];
+  return unerased.length === ERASED_AT_ONCE || isMoreLeft.includes(true);
 }
 
 export const UPKEEP_FEATURE: Feature = { purge: purgeLeftovers };

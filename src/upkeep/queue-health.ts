@@ -79,11 +79,11 @@ export async function getQueueHealth(): Promise<QueueHealth> {
     getSqlChecks(),
     personalDataStatus(),
   ]);
-  const unrouted = inbox.find(({ state }) => state === 'new');
+  const unrouted = inbox.filter(({ state }) => state !== 'unprocessable');
   const figures: HealthFigures = {
     ...backlog,
-    unrouted: unrouted?.total ?? 0,
-    oldestUnroutedSeconds: secondsSince(unrouted?.oldestAt),
+    unrouted: unrouted.reduce((sum, { total }) => sum + total, 0),
+    oldestUnroutedSeconds: secondsSince(Math.min(...unrouted.flatMap(({ oldestAt }) => oldestAt ?? []))),
     unprocessable: inbox.find(({ state }) => state === 'unprocessable')?.total ?? 0,
     failingJobs: jobs.map(({ id, kind, status, error, updatedAt }) => ({
       id,

@@ -1,17 +1,25 @@
 import { chunk, groupBy } from '../platform/collections';
+import { MINUTE } from '../platform/time';
+import { withShrinkingLimit } from '../store/bounded';
 import {
+  DELETED_BYTES,
   deleteDeliveries,
   deleteMessages,
+  type Keep,
+  type LoggedDelivery,
   type LogRange,
-  selectFirstSlice,
-  selectRemovable,
-  selectWeighedDeliveries,
+  selectCarriedByKept,
+  selectLoggedDeliveries,
+  selectOldest,
   type Weighed,
+  weighDeliveries,
 } from '../store/trim-log';
 import type { Pace } from './pace';
 
-/** A statement may use 16 MiB of memory, and a delete holds its rows there. */
-const STEP = { messages: 500, deliveries: 2000, bytes: 3_000_000 };
+/** As many deliveries as fit one response. */
+const SLICE = { messages: 2000, deliveries: 10_000 };
+/** A delivery that changed this lately may be part of a replay that is starting. It allows for clocks that differ. */
+const SETTLING_MS = MINUTE;
 
 export interface Trimmed {
   messages: number;
@@ -20,50 +28,79 @@ export interface Trimmed {
   isDone: boolean;
 }
 
+interface Removable extends Weighed {
+  deliveries: (Weighed & LoggedDelivery)[];
+}
+
 const bytesOf = (rows: Weighed[]): number => rows.reduce((sum, row) => sum + row.bytes, 0);
-const idsOf = (rows: Weighed[]): string[] => rows.map(({ id }) => id);
-const firstOf = <Row extends Weighed>(rows: Row[], bytes: number): Row[] =>
-  chunk(rows, { rows: Infinity, bytes, sizeOf: (row) => row.bytes })[0] ?? [];
 
 /** Removes the oldest messages that nothing needs, until there are no more or `wantedBytes` are freed. */
 export async function trimLog(range: Omit<LogRange, 'since'>, pace: Pace, wantedBytes = Infinity): Promise<Trimmed> {
+  const keep = { failedAfter: range.keepFailuresAfter, changedAfter: Date.now() - SETTLING_MS };
   const trimmed = { messages: 0, bytes: 0 };
-  let since = 0;
+  let since: number | undefined = 0;
+  let unjudged: Weighed[] = [];
+  let removable: Removable[] = [];
+  let atOnce = SLICE.messages;
   const isDone = await pace.repeat(async () => {
-    const until = await selectFirstSlice({ ...range, since });
-    if (until === undefined) return false;
-    const found = await selectRemovable({ ...range, since, until }, STEP.messages);
-    if (found.length === 0) {
-      since = until + 1;
-      return since <= range.until;
+    if (removable.length === 0) {
+      if (unjudged.length === 0 && since !== undefined)
+        ({ rows: unjudged, next: since } = await selectOldest({ ...range, since }, SLICE.messages));
+      if (unjudged.length === 0) return false;
+      const judged = await withShrinkingLimit(atOnce, (limit) => judge(unjudged.slice(0, limit), keep));
+      unjudged = unjudged.slice(judged.count);
+      ({ removable, atOnce } = judged);
     }
-    const removed = await removeFirst(
-      found,
-      Math.min(STEP.bytes, wantedBytes - trimmed.bytes),
-      range.keepFailuresAfter,
-    );
+    const [chosen = []] = chunk(removable, {
+      rows: Infinity,
+      bytes: Math.min(DELETED_BYTES, wantedBytes - trimmed.bytes),
+      sizeOf: (message) => message.bytes + bytesOf(message.deliveries),
+    });
+    removable = removable.slice(chosen.length);
+    const removed = await remove(chosen, keep);
     trimmed.messages += removed.messages;
     trimmed.bytes += removed.bytes;
-    return trimmed.bytes < wantedBytes;
+    return trimmed.bytes < wantedBytes && (since !== undefined || unjudged.length + removable.length > 0);
   });
   return { ...trimmed, isDone };
 }
 
-/** A message with more deliveries than fit one step loses some now, and is found again. */
-async function removeFirst(
-  found: Weighed[],
-  mostBytes: number,
-  keepFailuresAfter: number,
-): Promise<Omit<Trimmed, 'isDone'>> {
-  const candidates = firstOf(found, mostBytes);
-  const byMessage = groupBy(await selectWeighedDeliveries(idsOf(candidates), STEP.deliveries), (row) => row.messageId);
-  const whole = candidates.map(({ id, bytes }) => ({ id, bytes: bytes + bytesOf(byMessage.get(id) ?? []) }));
-  const chosen = candidates.slice(0, firstOf(whole, mostBytes).length);
-  const deliveries = firstOf(
-    chosen.flatMap(({ id }) => byMessage.get(id) ?? []),
-    STEP.bytes,
+/** Finds what nothing needs among the first `count` of these messages. `atOnce` suits their number of deliveries. */
+async function judge(some: Weighed[], keep: Keep): Promise<{ count: number; removable: Removable[]; atOnce: number }> {
+  const isAlone = some.length === 1;
+  const logged = await selectLoggedDeliveries(some, keep, isAlone ? Number.MAX_SAFE_INTEGER : SLICE.deliveries);
+  if (logged.length === SLICE.deliveries && !isAlone) return judge(some.slice(0, Math.ceil(some.length / 4)), keep);
+  const neededBy = (rows: LoggedDelivery[]): Set<string> => new Set(rows.map(({ messageId }) => messageId));
+  const live = neededBy(logged.filter(({ isKept }) => isKept));
+  const finished = logged.filter(({ messageId }) => !live.has(messageId));
+  const carried = neededBy(await selectCarriedByKept(finished, keep));
+  const spent = finished.filter(({ messageId }) => !carried.has(messageId));
+  const weights = await weighDeliveries(spent.map(({ id }) => id));
+  const byMessage = groupBy(spent, ({ messageId }) => messageId);
+  const removable = some
+    .filter(({ id }) => !live.has(id) && !carried.has(id))
+    .map((message) => ({
+      ...message,
+      deliveries: (byMessage.get(message.id) ?? []).map((row) => ({ ...row, bytes: weights.get(row.id) ?? 0 })),
+    }));
+  const fitting = Math.ceil((some.length * 0.75 * SLICE.deliveries) / (logged.length + 1));
+  return { count: some.length, removable, atOnce: Math.min(SLICE.messages, fitting) };
+}
+
+async function remove(chosen: Removable[], keep: Keep): Promise<Omit<Trimmed, 'isDone'>> {
+  if (chosen.length === 0) return { messages: 0, bytes: 0 };
+  const deliveries = chosen.flatMap((message) => message.deliveries);
+  const carried = deliveries.filter((row) => row.carrierMessageId !== null);
+  await deleteDeliveries(
+    deliveries.filter((row) => row.carrierMessageId === null),
+    keep,
   );
-  if (deliveries.length > 0) await deleteDeliveries(idsOf(deliveries), keepFailuresAfter);
-  const messages = await deleteMessages(idsOf(chosen));
-  return { messages, bytes: bytesOf(deliveries) + Math.round((bytesOf(chosen) * messages) / chosen.length) };
+  // A carrier that a replay reached first has stayed, and needs what it carries.
+  const spared = new Set(await selectCarriedByKept(carried, keep));
+  await deleteDeliveries(
+    carried.filter((row) => !spared.has(row)),
+    keep,
+  );
+  const messages = await deleteMessages(chosen);
+  return { messages, bytes: Math.round(((bytesOf(deliveries) + bytesOf(chosen)) * messages) / chosen.length) };
 }

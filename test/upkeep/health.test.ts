@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { issueCreated } from '../../sandbox/jira/sample-events';
 import { queueHealthSchema } from '../../src/upkeep/queue-health';
 import { DAY, HOUR, MINUTE, range, startSite } from '../support/site';
-import { post, withoutSweeps } from './support';
+import { post, seedLog, withoutSweeps } from './support';
 
 const healthOf = async (site) => queueHealthSchema.parse(await site.call('GET', '/queue-health'));
 
@@ -107,4 +107,17 @@ test('upkeep costs an idle site under 8 statements an hour and at most 12 in any
   expect(site.sandbox.atlassian.reports).toHaveLength(1);
   expect(Math.max(...costs)).toBeLessThanOrEqual(12);
   expect(costs.reduce((sum, cost) => sum + cost) / costs.length).toBeLessThan(8);
+});
+
+test('a message whose routing was put off counts as waiting, and a held delivery is not late', async () => {
+  const site = await startSite();
+  await seedLog(site, await site.endpoint(), 2, "'held'");
+  await site.sql('UPDATE deliveries SET due_at = 1');
+  await site.sql("UPDATE messages SET state = IF(received_at = 1, 'deferred', 'new')");
+  expect(await healthOf(site)).toMatchObject({
+    unrouted: 2,
+    oldestUnroutedSeconds: Math.floor((site.now() - 1) / 1000),
+    backlog: 2,
+    oldestDueSeconds: null,
+  });
 });

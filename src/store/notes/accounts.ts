@@ -1,24 +1,21 @@
-import { and, asc, eq, gt, ne } from 'drizzle-orm';
+import { and, eq } from 'drizzle-orm';
 import { type Note, UNKNOWN_ACCOUNT } from '../../model/note';
 import { unique } from '../../platform/collections';
 import { db, hasIdOf } from '../db';
 import { notes } from '../schema/notes';
+import { selectDistinctAfter } from '../select-distinct';
 import { involves } from './conditions';
 
 const ROLES = ['senderId', 'recipientId'] as const;
 
 export async function selectAccountIds(after: string, limit: number): Promise<string[]> {
   const found: string[] = [];
-  for (const role of ROLES) {
-    const rows = await db
-      .selectDistinct({ accountId: notes[role] })
-      .from(notes)
-      .where(and(gt(notes[role], after), ne(notes[role], UNKNOWN_ACCOUNT)))
-      .orderBy(asc(notes[role]))
-      .limit(limit);
-    found.push(...rows.map(({ accountId }) => accountId));
-  }
-  return unique(found).sort().slice(0, limit);
+  // One more, since the stand-in for closed accounts may be among them.
+  for (const role of ROLES) found.push(...(await selectDistinctAfter(notes[role], after, limit + 1)));
+  return unique(found)
+    .filter((id) => id !== UNKNOWN_ACCOUNT)
+    .sort()
+    .slice(0, limit);
 }
 
 export function selectNotesOf(accountId: string, limit: number): Promise<Note[]> {

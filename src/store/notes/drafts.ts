@@ -1,6 +1,7 @@
 import { and, count, eq, gt, isNull, lt } from 'drizzle-orm';
 import type { Note } from '../../model/note';
-import { db, rowsChanged } from '../db';
+import { db } from '../db';
+import { rewriteSome } from '../rewrite';
 import { notes } from '../schema/notes';
 
 const PURGED_AT_ONCE = 1000;
@@ -36,7 +37,7 @@ export async function markSent(
 }
 
 /** True while more is left. */
-export async function purgeAbandoned(before: number): Promise<boolean> {
+export function purgeAbandoned(before: number): Promise<boolean> {
   const isSpent = and(eq(notes.state, 'abandoned'), lt(notes.createdAt, before), isNull(notes.dueAt));
-  return (await rowsChanged(db.delete(notes).where(isSpent).limit(PURGED_AT_ONCE))) === PURGED_AT_ONCE;
+  return rewriteSome(PURGED_AT_ONCE, (limit) => db.delete(notes).where(isSpent).limit(limit));
 }

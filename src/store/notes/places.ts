@@ -1,6 +1,7 @@
-import { and, asc, gt, inArray, or, type SQL, sql } from 'drizzle-orm';
+import { and, asc, getTableColumns, gt, inArray, or, type SQL, sql } from 'drizzle-orm';
 import type { Note } from '../../model/note';
 import { db } from '../db';
+import { hintsFor, planned } from '../plan';
 import { notes } from '../schema/notes';
 import { jobs } from '../schema/pipeline';
 import { isDraftOrUnread } from './conditions';
@@ -9,6 +10,9 @@ export interface Places {
   issueIds: string[];
   projectIds: string[];
 }
+
+/** Ended notes stay for the audit, so only the live ones are read. */
+const LIVE_NOTES = { notes: 'by_state' };
 
 function isLiveIn({ issueIds, projectIds }: Places): SQL | undefined {
   return and(
@@ -21,13 +25,13 @@ function isLiveIn({ issueIds, projectIds }: Places): SQL | undefined {
 export async function insertJobIfNotesIn(places: Places, job: { id: string; kind: string }): Promise<void> {
   const now = Date.now();
   await db.execute(sql`insert ignore into ${jobs} (id, kind, status, input, due_at, created_at, updated_at)
-    select ${job.id}, ${job.kind}, 'running', ${JSON.stringify(places)}, ${now}, ${now}, ${now}
+    select ${hintsFor(LIVE_NOTES)} ${job.id}, ${job.kind}, 'running', ${JSON.stringify(places)}, ${now}, ${now}, ${now}
     from ${notes} where ${isLiveIn(places)} limit 1`);
 }
 
 export function selectLiveIn(places: Places, afterId: string, limit: number): Promise<Note[]> {
   return db
-    .select()
+    .select({ ...getTableColumns(notes), id: planned(notes.id, LIVE_NOTES) })
     .from(notes)
     .where(and(isLiveIn(places), gt(notes.id, afterId)))
     .orderBy(asc(notes.id))
