@@ -147,20 +147,20 @@ modules:
       handler: triggers/upkeep.handler
       timeoutSeconds: 900
     - key: api-handler
-      handler: api/handler.handler
+      handler: triggers/api.handler
     - key: admin-resolver
-      handler: admin/resolver.handler
+      handler: triggers/admin.handler
     # Never shared with the admin page: a caller can name any operation of a resolver that it can reach.
     - key: notes-resolver
-      handler: notes/resolver.handler
+      handler: triggers/notes.handler
 
 resources:
   - key: admin-ui
     path: src/admin-ui/index.tsx
   - key: notes-panel-ui
-    path: src/notes-ui/panel.tsx
+    path: src/features/notes/ui/panel.tsx
   - key: notes-page-ui
-    path: src/notes-ui/page.tsx
+    path: src/features/notes/ui/page.tsx
 
 permissions:
   scopes:

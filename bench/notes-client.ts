@@ -1,5 +1,5 @@
 import type { Sandbox } from '../sandbox/sandbox';
-import type { encryptAndSend } from '../src/notes-ui/exchange';
+import type { encryptAndSend } from '../src/features/notes/ui/exchange';
 import type { Answer } from '../src/platform/resolver';
 
 export type NotesCall = Parameters<typeof encryptAndSend>[0];

@@ -1,4 +1,4 @@
-import { CATALOG } from '../src/events/catalog';
+import { CATALOG } from '../src/features/event-types';
 import { groupBy } from '../src/platform/collections';
 
 const INTRODUCTION = `# Events

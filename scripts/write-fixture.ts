@@ -11,7 +11,7 @@ import { bundleApp, loadApp } from '../sandbox/forge/app-code';
 import { readManifest } from '../sandbox/forge/manifest';
 import { ADMIN, DEVELOPER, SUPPORT } from '../sandbox/jira/people';
 import { issueCommented, issueCreated, issueEdited } from '../sandbox/jira/sample-events';
-import { encryptAndSend } from '../src/notes-ui/exchange';
+import { encryptAndSend } from '../src/features/notes/ui/exchange';
 import { MIGRATIONS } from '../src/store/migrations';
 
 const FOLDER = 'test/fixtures/stored';

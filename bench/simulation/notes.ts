@@ -1,5 +1,5 @@
 import { DEVELOPER, SUPPORT } from '../../sandbox/jira/people';
-import { encryptAndSend, openAndDecrypt } from '../../src/notes-ui/exchange';
+import { encryptAndSend, openAndDecrypt } from '../../src/features/notes/ui/exchange';
 import { type NotesCall, notesAs } from '../notes-client';
 import type { Site } from '../site';
 import type { Model } from './model';

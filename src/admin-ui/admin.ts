@@ -1,4 +1,4 @@
-import type { AdminOperations } from '../admin/operations';
+import type { AdminOperations } from '../features/admin';
 import type { InputOf, ResultOf } from '../platform/resolver';
 import { caller } from '../ui/call';
 

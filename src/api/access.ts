@@ -1,11 +1,12 @@
 // Which key may do what. Neither `authenticate` nor `authorise` costs any SQL.
-import { type ApiKey, findApiKey } from '../access/api-keys';
-import { findAppId, noSuchApplication } from '../applications/manage';
+
+import { findAppId, noSuchApplication } from '../endpoints/applications';
 import { getEndpoint } from '../endpoints/manage';
 import type { Endpoint } from '../model/endpoint';
 import { Refusal } from '../platform/refusal';
 import { isoTime } from '../platform/time';
 import { selectEndpoint } from '../store/endpoints';
+import { type ApiKey, findApiKey } from './keys';
 import { type Route, scopeOf, takesEndpointKeys } from './route';
 
 export const bearerOf = (headers: Headers): string | undefined =>

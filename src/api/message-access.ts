@@ -1,9 +1,9 @@
 // Which messages, and how much of them, a key is shown.
-import type { ApiKey } from '../access/api-keys';
+
 import { sendsAsIs } from '../delivery/shape';
 import { hasFilters } from '../delivery/stages';
 import { getEndpoint } from '../endpoints/manage';
-import { messageIdOfEvent } from '../messages/post-messages';
+import { messageIdOfEvent } from '../features/messages/post-messages';
 import { Refusal } from '../platform/refusal';
 import { selectPayloads } from '../store/inbox';
 import {
@@ -13,6 +13,7 @@ import {
   selectMessageSummaries,
 } from '../store/log';
 import { fitPage, type Page, type PageRequest } from '../store/paging';
+import type { ApiKey } from './keys';
 
 const noSuchMessage = (): Refusal => new Refusal('not_found', 'There is no such message.');
 

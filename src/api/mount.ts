@@ -1,8 +1,6 @@
 import type { Context, Hono } from 'hono';
 import { z } from 'zod';
-import type { ApiKey } from '../access/api-keys';
-import { spendRequest } from '../access/spend-request';
-import { noSuchApplication } from '../applications/manage';
+import { noSuchApplication } from '../endpoints/applications';
 import { textAt } from '../platform/json';
 import { stringifyJson } from '../platform/json-text';
 import { logFault } from '../platform/log';
@@ -11,8 +9,10 @@ import { recordAudit } from '../store/record-audit';
 import { authenticate, authorise, bearerOf, endpointFor, findAppIdFor } from './access';
 import { inQuery } from './errors';
 import { type Answer, idempotencyKeyOf, once } from './idempotency';
+import type { ApiKey } from './keys';
 import { readBody } from './read-body';
 import { Reply, type Route, scopeOf } from './route';
+import { spendRequest } from './spend-request';
 
 export const API_ROOT = '/api/v1';
 

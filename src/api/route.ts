@@ -1,6 +1,6 @@
 import type { z } from 'zod';
-import type { ApiKey } from '../access/api-keys';
 import type { Endpoint } from '../model/endpoint';
+import type { ApiKey } from './keys';
 
 /** What a route concerns, which decides the keys that may call it. An `any` route heeds the key's limit itself. */
 export type Reach = 'site' | 'app' | 'endpoint' | 'any';

@@ -1,4 +1,4 @@
-import { backfillOnOptIn } from '../cascade/manage';
+import { backfillOnOptIn } from '../features/cascade/manage';
 import { DEFAULT_OPTIONS, type Endpoint, type EndpointSettings } from '../model/endpoint';
 import { shortRandomId } from '../platform/ids';
 import { wakeWorker } from '../platform/queue';

@@ -1,12 +1,12 @@
 import type { AsyncEvent, InvocationError } from '@forge/events';
 import { messagesFromForgeEvent } from '../events/from-forge';
+import { FEATURES } from '../features/background';
 import { withBudget } from '../platform/budget';
 import { INVOCATION_LIMITS } from '../platform/forge-limits';
 import { logFault } from '../platform/log';
 import { type QueueBody, retryRequest } from '../platform/queue';
 import { Worker } from '../queue/worker';
 import { migrateIfBehind } from '../store/migrate';
-import { FEATURES } from './features';
 
 const FIRST_RETRY_SECONDS = 5;
 const LONGEST_RETRY_SECONDS = 40;

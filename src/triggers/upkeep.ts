@@ -1,15 +1,15 @@
+import { FEATURES } from '../features/background';
+import { type Chore, runChores } from '../features/upkeep/chores';
+import { advanceCycle } from '../features/upkeep/personal-data/cycle';
+import { retentionChores } from '../features/upkeep/retention';
+import { checkSql } from '../features/upkeep/sql-check';
+import { guardStorage } from '../features/upkeep/storage-guard';
 import { withBudget } from '../platform/budget';
 import { INVOCATION_LIMITS } from '../platform/forge-limits';
 import { claimKey } from '../platform/kvs';
 import { logFault } from '../platform/log';
 import { HOUR } from '../platform/time';
 import { learnSite } from '../store/site';
-import { type Chore, runChores } from '../upkeep/chores';
-import { advanceCycle } from '../upkeep/personal-data/cycle';
-import { retentionChores } from '../upkeep/retention';
-import { checkSql } from '../upkeep/sql-check';
-import { guardStorage } from '../upkeep/storage-guard';
-import { FEATURES } from './features';
 
 const HOURLY: Chore[] = [
   { name: 'the SQL check', run: checkSql },

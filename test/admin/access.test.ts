@@ -32,7 +32,7 @@ test("no other module shares the admin page's function", async () => {
   const [{ resolver }] = modules['jira:adminPage'];
   const others = Object.entries(modules).filter(([type]) => !['jira:adminPage', 'function'].includes(type));
   expect(JSON.stringify(others)).not.toContain(`"${resolver.function}"`);
-  expect(modules.function.filter(({ handler }) => handler.startsWith('admin/'))).toHaveLength(1);
+  expect(modules.function.filter(({ handler }) => handler.startsWith('triggers/admin.'))).toHaveLength(1);
 });
 
 test('errors name their field in plain words', async () => {

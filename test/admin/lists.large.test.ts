@@ -1,9 +1,9 @@
 import { expect, it } from 'vitest';
 import { issueCreated } from '../../sandbox/jira/sample-events';
-import { addSource, CREATE } from '../inbound/support';
+import { openAdmin } from '../admin-ui/open-admin';
+import { addSource, CREATE } from '../features/inbound/support';
 import { describeInBrowser } from '../support/browser';
 import { MINUTE, range } from '../support/site';
-import { openAdmin } from './open-admin';
 import { startAdminSite } from './support';
 
 async function siteWithDeliveries(count, answer) {

@@ -40,5 +40,5 @@ export async function seedDeliveries(site, endpointId, count, from, gapMs) {
 }
 
 export async function operationNames() {
-  return Object.keys((await import('../../src/admin/operations')).ADMIN_OPERATIONS);
+  return Object.keys((await import('../../src/features/admin')).ADMIN_OPERATIONS);
 }

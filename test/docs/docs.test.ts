@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { eventDocs } from '../../scripts/event-docs';
-import { CATALOG } from '../../src/events/catalog';
+import { CATALOG } from '../../src/features/event-types';
 
 const PAGES = ['README.md', ...readdirSync('docs').flatMap((name) => (name.endsWith('.md') ? join('docs', name) : []))];
 

@@ -18,7 +18,7 @@ test("the bundles that Atlassian's bundler builds deliver a transformed, signed 
   const bundles = new Map(
     handlerFilesOf(readManifest()).map((file) => [file, readFileSync(join(folder, `${file}.cjs`), 'utf8')]),
   );
-  expect(bundles.get('api/handler')).toMatch(/node_modules\/hono\//);
+  expect(bundles.get('triggers/api')).toMatch(/node_modules\/hono\//);
   expect(bundles.get('triggers/product')).not.toMatch(/jsonata|node_modules\/(drizzle-orm|zod|hono)\//);
 
   const site = await startSite({ app: loadApp(bundles) });

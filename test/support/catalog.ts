@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { catalogEntry } from '../../src/events/catalog';
+import { catalogEntry } from '../../src/features/event-types';
 
 export function expectToFitCatalog(body) {
   expect(catalogEntry(body.type)?.schema.safeParse(body), JSON.stringify(body)).toMatchObject({ success: true });

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { issueCreated } from '../../sandbox/jira/sample-events';
+import { inEnvironment, logOf } from '../features/upkeep/support';
 import { HOUR, MINUTE, range } from '../support/site';
-import { inEnvironment, logOf } from '../upkeep/support';
 import { startOnReleasedData } from './released';
 
 const [DELIVERIES, ATTEMPTS_EACH] = [50_000, 10];

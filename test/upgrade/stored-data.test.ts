@@ -3,7 +3,7 @@ import { Webhook } from 'standardwebhooks';
 import { expect, onTestFinished, test } from 'vitest';
 import { apiClient } from '../../sandbox/http/api-client';
 import { ADMIN } from '../../sandbox/jira/people';
-import { openNote } from '../notes/support';
+import { openNote } from '../features/notes/support';
 import { startReceiver } from '../support/receiver';
 import { HOUR, startSite } from '../support/site';
 

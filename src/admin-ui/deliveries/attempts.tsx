@@ -1,6 +1,6 @@
 import { Inline, Stack, Text } from '@forge/react';
 import React, { type ReactNode } from 'react';
-import type { DeliveryDetail } from '../../admin/delivery-detail';
+import type { DeliveryDetail } from '../../features/log/delivery-detail';
 import { millis, when } from '../format';
 import { Card, Fold, Listing, Subtle } from '../parts/layout';
 import { Status } from '../parts/status';

@@ -1,6 +1,6 @@
 import { EmptyState, Inline, LoadingButton, SectionMessage, Stack, Text } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
-import type { DeliveryDetail } from '../../admin/delivery-detail';
+import type { DeliveryDetail } from '../../features/log/delivery-detail';
 import { Dialog } from '../../ui/dialog';
 import { DownloadCard } from '../../ui/download';
 import { Loaded, Problem } from '../../ui/loaded';

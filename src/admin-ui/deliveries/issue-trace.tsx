@@ -1,6 +1,6 @@
 import { Box, EmptyState, Inline, Stack, Text, xcss } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
-import type { TracedEvent } from '../../admin/issue-trace';
+import type { TracedEvent } from '../../features/log/issue-trace';
 import { DraftForm, useDraft } from '../../ui/draft';
 import { TextField } from '../../ui/fields';
 import { Paged, usePaged } from '../../ui/table';

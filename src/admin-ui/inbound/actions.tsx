@@ -1,6 +1,6 @@
 import { Button, EmptyState, Inline, Link, Stack, Text, User } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
-import type { ActionStatus } from '../../model/inbound';
+import type { ActionStatus } from '../../features/inbound/types';
 import { Dialog, DialogButton } from '../../ui/dialog';
 import { DraftDialog, useDraft } from '../../ui/draft';
 import { SelectField, TextField } from '../../ui/fields';

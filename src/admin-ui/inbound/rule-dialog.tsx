@@ -1,5 +1,5 @@
 import React, { type ReactNode, useRef } from 'react';
-import type { OperationName, Rule } from '../../model/inbound';
+import type { OperationName, Rule } from '../../features/inbound/types';
 import { DraftDialog, useDraft } from '../../ui/draft';
 import { CheckField, SelectField, TextField } from '../../ui/fields';
 import { admin } from '../admin';

@@ -1,6 +1,6 @@
 import { Button, EmptyState, Inline, LoadingButton, Stack, Text, User } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
-import type { Rule } from '../../model/inbound';
+import type { Rule } from '../../features/inbound/types';
 import { ConfirmButton, DialogButton } from '../../ui/dialog';
 import { Loaded, Problem } from '../../ui/loaded';
 import { Table } from '../../ui/table';

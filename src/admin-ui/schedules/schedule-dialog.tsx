@@ -1,5 +1,5 @@
 import React, { type ReactNode } from 'react';
-import type { Schedule } from '../../model/schedule';
+import type { Schedule } from '../../features/schedules/types';
 import { DraftDialog, useDraft } from '../../ui/draft';
 import { CheckField, SelectField, TextField } from '../../ui/fields';
 import { useLoaded } from '../../ui/use-loaded';

@@ -1,6 +1,6 @@
 import { Button, EmptyState, Inline, Stack, Text } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
-import type { RunReport, Schedule } from '../../model/schedule';
+import type { RunReport, Schedule } from '../../features/schedules/types';
 import { Loaded } from '../../ui/loaded';
 import { Table } from '../../ui/table';
 import { useLoaded } from '../../ui/use-loaded';

@@ -1,6 +1,6 @@
 import { FilePicker, Inline, LoadingButton, ProgressBar, SectionMessage, Stack, Text } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
-import type { Planned } from '../../admin/operations/configuration';
+import type { Planned } from '../../admin/configuration/operations';
 import { asCallError } from '../../ui/call';
 import { Download, type TextFile } from '../../ui/download';
 import { DraftForm, useDraft } from '../../ui/draft';

@@ -1,5 +1,5 @@
 import { bigint, boolean, int, mysqlTable, varchar } from 'drizzle-orm/mysql-core';
-import type { EventTypeDefinition } from '../../model/event-type';
+import type { EventTypeDefinition } from '../../features/messages/types';
 import { id, json, time } from './columns';
 
 export const applications = mysqlTable('applications', {

@@ -1,0 +1,35 @@
+import { resolveAppId } from '../../endpoints/applications';
+import { eraseSecrets } from '../../endpoints/vault';
+import type { JobKind } from '../../model/job';
+import { JIRA_APP_ID } from '../../model/message';
+import { wakeWorker } from '../../platform/queue';
+import { Refusal } from '../../platform/refusal';
+import { deleteApplicationRows, selectEndpointIdPage } from '../../store/applications';
+import { insertJobs } from '../../store/jobs';
+
+/** Each has a few secrets to erase, and a step has 60 calls. */
+const ENDPOINTS_A_STEP = 8;
+
+/** Deletes the rows again, in case the request was cut off or an endpoint was being created, and erases the secrets. */
+export const deleteApplicationJob: JobKind<{ appId: string }, { iterator: string | null }> = {
+  name: 'application.delete',
+  async step({ input: { appId }, progress }) {
+    await deleteApplicationRows(appId);
+    const page = await selectEndpointIdPage(appId, {
+      limit: ENDPOINTS_A_STEP,
+      iterator: progress?.iterator,
+      order: 'ascending',
+    });
+    for (const { id } of page.rows) await eraseSecrets(id);
+    return { progress: { iterator: page.iterator }, nextAt: page.done ? undefined : Date.now() };
+  },
+};
+
+/** Its endpoints go with it. Its messages stay in the log until retention removes them. */
+export async function deleteApplication(idOrUid: string): Promise<void> {
+  const appId = await resolveAppId(idOrUid);
+  if (appId === JIRA_APP_ID) throw new Refusal('conflict', 'The built-in application cannot be deleted.');
+  await insertJobs(deleteApplicationJob, [{ id: `delete:${appId}`, input: { appId } }]);
+  await deleteApplicationRows(appId);
+  await wakeWorker();
+}

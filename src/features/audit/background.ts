@@ -1,0 +1,9 @@
+import { echoJob } from '../../admin/self-check/echo-job';
+import type { Feature } from '../../model/feature';
+import { forgetAuditedAccount, purgeAudit, selectAuditedAccounts } from './sql';
+
+export const ADMIN_FEATURE: Feature = {
+  jobs: [echoJob],
+  purge: purgeAudit,
+  personalData: { accountIds: selectAuditedAccounts, erase: forgetAuditedAccount },
+};

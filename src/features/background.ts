@@ -1,0 +1,20 @@
+import type { Feature } from '../model/feature';
+import { APPLICATIONS_FEATURE } from './applications/background';
+import { ADMIN_FEATURE } from './audit/background';
+import { CASCADE_FEATURE } from './cascade/background';
+import { INBOUND_FEATURE } from './inbound/background';
+import { NOTES_FEATURE } from './notes/background';
+import { REPLAY_FEATURE } from './replay/background';
+import { SCHEDULES_FEATURE } from './schedules/background';
+import { UPKEEP_FEATURE } from './upkeep/background';
+
+export const FEATURES: Feature[] = [
+  REPLAY_FEATURE,
+  SCHEDULES_FEATURE,
+  CASCADE_FEATURE,
+  UPKEEP_FEATURE,
+  INBOUND_FEATURE,
+  NOTES_FEATURE,
+  ADMIN_FEATURE,
+  APPLICATIONS_FEATURE,
+];

@@ -1,0 +1,126 @@
+import { z } from 'zod';
+import { audited } from '../../admin/audited';
+import { changedNames } from '../../admin/changed-names';
+import { auditName, endpointById } from '../../admin/endpoint-lookup';
+import { summarise } from '../../admin/endpoint-summary';
+import { byId, idInput, nothing, PAGE_ROWS } from '../../admin/inputs';
+import { deliveryIdOf } from '../../delivery/new-delivery';
+import { getApplication, resolveAppId } from '../../endpoints/applications';
+import { endpointChangeInput, headersChangeInput, newEndpointInput } from '../../endpoints/endpoint-input';
+import { createEndpoint, deleteEndpoint, setPaused, updateEndpoint } from '../../endpoints/manage';
+import { revealSecret, rotateSecret } from '../../endpoints/rotate-secret';
+import { rotationInput } from '../../endpoints/signing-secret';
+import { DEFAULT_OPTIONS, type Endpoint } from '../../model/endpoint';
+import { JIRA_APP_ID } from '../../model/message';
+import { Refusal } from '../../platform/refusal';
+import { operation } from '../../platform/resolver';
+import { MINUTE } from '../../platform/time';
+import { selectAllEndpoints } from '../../store/all-endpoints';
+import { selectEndpointPage } from '../../store/endpoints';
+import { getBackfillState, restartBackfill } from '../cascade/manage';
+import { sendTestPing } from './send-test';
+
+const JUST_CREATED_MS = 15 * MINUTE;
+
+/** By name only: a value may be a URL with a credential in it. */
+function changedSettings(before: Endpoint, { version, updatedAt, health, gateUntil, ...after }: Endpoint): string[] {
+  return changedNames(before, after);
+}
+
+const creationInput = newEndpointInput.extend({
+  appId: idInput.default(JIRA_APP_ID),
+  /** The last try ended in a fault, which does not mean that it had no effect. */
+  followsFault: z.boolean().default(false),
+});
+
+async function refuseIfJustCreated(appId: string, url: string): Promise<void> {
+  const { rows: newest } = await selectEndpointPage(appId, { limit: PAGE_ROWS });
+  if (newest.some((endpoint) => endpoint.url === url && endpoint.createdAt > Date.now() - JUST_CREATED_MS))
+    throw new Refusal(
+      'conflict',
+      'An endpoint with this URL was created a moment ago, so your first try may have worked. Look under Endpoints, or try once more to add a second one.',
+    );
+}
+
+export const endpointOperations = {
+  listEndpoints: operation(nothing, async () => (await selectAllEndpoints()).map(summarise)),
+
+  getDefaultOptions: operation(nothing, async () => DEFAULT_OPTIONS),
+
+  getEndpoint: operation(byId, async ({ id }) => {
+    const endpoint = await endpointById(id);
+    const application = endpoint.appId === JIRA_APP_ID ? null : (await getApplication(endpoint.appId)).name;
+    return { ...endpoint, ...summarise(endpoint), application };
+  }),
+
+  createEndpoint: audited(creationInput, async (input) => {
+    const appId = await resolveAppId(input.appId);
+    if (input.followsFault) await refuseIfJustCreated(appId, input.url);
+    const endpoint = await createEndpoint(appId, input);
+    return { action: 'Created an endpoint', target: auditName(endpoint), result: { id: endpoint.id } };
+  }),
+
+  updateEndpoint: audited(
+    endpointChangeInput.extend({ id: idInput, ...headersChangeInput.shape }),
+    async ({ id, headers, deleteHeaders, sensitive, ...settings }) => {
+      const before = await endpointById(id);
+      const namesHeaders = Object.keys(headers).length > 0 || deleteHeaders?.length || sensitive?.length;
+      const after = await updateEndpoint(
+        before,
+        settings,
+        namesHeaders ? { headers, deleteHeaders, sensitive } : undefined,
+      );
+      return {
+        action: 'Changed an endpoint',
+        target: [auditName(after), changedSettings(before, after).join(', ')].filter(Boolean).join(': '),
+      };
+    },
+  ),
+
+  pauseEndpoint: audited(byId.extend({ paused: z.boolean() }), async ({ id, paused }) => ({
+    action: paused ? 'Paused an endpoint' : 'Resumed an endpoint',
+    target: auditName(await setPaused(await endpointById(id), paused)),
+  })),
+
+  enableEndpoint: audited(byId, async ({ id }) => ({
+    action: 'Enabled an endpoint',
+    target: auditName(await updateEndpoint(await endpointById(id), { disabled: false })),
+  })),
+
+  deleteEndpoint: audited(byId, async ({ id }) => {
+    const endpoint = await endpointById(id);
+    await deleteEndpoint(endpoint);
+    return { action: 'Deleted an endpoint', target: auditName(endpoint) };
+  }),
+
+  revealSecret: audited(byId, async ({ id }) => {
+    const endpoint = await endpointById(id);
+    return { action: 'Revealed a signing secret', target: auditName(endpoint), result: await revealSecret(endpoint) };
+  }),
+
+  rotateSecret: audited(rotationInput.extend(byId.shape), async (input) => {
+    const endpoint = await endpointById(input.id);
+    return {
+      action: 'Rotated a signing secret',
+      target: auditName(endpoint),
+      result: await rotateSecret(endpoint, input),
+    };
+  }),
+
+  testEndpoint: audited(byId, async ({ id }) => {
+    const endpoint = await endpointById(id);
+    const message = await sendTestPing(endpoint);
+    return {
+      action: 'Sent a test event',
+      target: auditName(endpoint),
+      result: { deliveryId: deliveryIdOf(message.id, id) },
+    };
+  }),
+
+  getCascadeIndex: operation(nothing, getBackfillState),
+
+  rebuildCascadeIndex: audited(nothing, async () => ({
+    action: 'Rebuilt the index of cascading deletions',
+    result: await restartBackfill(),
+  })),
+};

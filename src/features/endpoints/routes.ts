@@ -1,0 +1,111 @@
+import { eitherVersion, pageQuery, uidForPut } from '../../api/request';
+import { Reply, type Route, route } from '../../api/route';
+import { endpointShape, listShape } from '../../api/shapes';
+import { endpointOut, listOut } from '../../api/wire';
+import { getApplication } from '../../endpoints/applications';
+import { endpointChangeInput, type NewEndpointInput, newEndpointInput } from '../../endpoints/endpoint-input';
+import { createEndpoint, deleteEndpoint, setPaused, updateEndpoint } from '../../endpoints/manage';
+import { urlInput } from '../../endpoints/url-policy';
+import type { Endpoint } from '../../model/endpoint';
+import { wireBytes } from '../../platform/text';
+import { selectEndpoint, selectEndpointPage } from '../../store/endpoints';
+import { fitPage } from '../../store/paging';
+
+const ENDPOINT = '/app/:app/endpoint/:endpoint';
+const PAGE_BYTES = 1_000_000;
+
+/** PUT clears what it leaves out, but for `options`, which Svix's clients cannot send. */
+const CLEARED = {
+  description: null,
+  disabled: false,
+  eventTypes: null,
+  channels: null,
+  throttleRate: null,
+  metadata: null,
+};
+
+async function createUnder(appId: string, input: NewEndpointInput): Promise<Endpoint> {
+  const throttleRate = input.throttleRate ?? (await getApplication(appId)).throttleRate;
+  return createEndpoint(appId, { ...input, throttleRate });
+}
+
+function pauseRoute(action: 'pause' | 'resume', summary: string): Route {
+  return route({
+    method: 'POST',
+    path: `${ENDPOINT}/${action}`,
+    summary,
+    reach: 'endpoint',
+    endpointKeys: false,
+    response: endpointShape,
+    run: async ({ endpoint }) => endpointOut(await setPaused(endpoint, action === 'pause')),
+  });
+}
+
+export const ENDPOINT_ROUTES: Route[] = [
+  route({
+    method: 'GET',
+    path: '/app/:app/endpoint',
+    summary: 'List endpoints',
+    reach: 'app',
+    query: pageQuery,
+    response: listShape(endpointShape),
+    async run({ appId, query }) {
+      const page = fitPage(await selectEndpointPage(appId, query), query, {
+        keyOf: (row) => [row.createdAt, row.id],
+        sizeOf: wireBytes,
+        bytes: PAGE_BYTES,
+      });
+      return listOut(page, endpointOut);
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/app/:app/endpoint',
+    summary: 'Create an endpoint',
+    reach: 'app',
+    body: eitherVersion(newEndpointInput),
+    response: endpointShape,
+    status: 201,
+    run: async ({ appId, body }) => endpointOut(await createUnder(appId, body)),
+  }),
+  route({
+    method: 'GET',
+    path: ENDPOINT,
+    summary: 'Get an endpoint',
+    reach: 'endpoint',
+    response: endpointShape,
+    run: async ({ endpoint }) => endpointOut(endpoint),
+  }),
+  route({
+    method: 'PUT',
+    path: ENDPOINT,
+    summary: 'Replace or create an endpoint',
+    reach: 'app',
+    body: eitherVersion(endpointChangeInput.extend({ url: urlInput })),
+    response: endpointShape,
+    async run({ appId, params: { endpoint: name = '' }, body }) {
+      const existing = await selectEndpoint(appId, name);
+      const input = { ...body, uid: uidForPut(name, body.uid, existing?.id) };
+      if (!existing) return new Reply(201, endpointOut(await createUnder(appId, input)));
+      return endpointOut(await updateEndpoint(existing, { ...CLEARED, ...input }));
+    },
+  }),
+  route({
+    method: 'PATCH',
+    path: ENDPOINT,
+    summary: 'Change an endpoint',
+    reach: 'endpoint',
+    body: eitherVersion(endpointChangeInput),
+    response: endpointShape,
+    run: async ({ endpoint, body }) => endpointOut(await updateEndpoint(endpoint, body)),
+  }),
+  route({
+    method: 'DELETE',
+    path: ENDPOINT,
+    summary: 'Delete an endpoint',
+    reach: 'endpoint',
+    run: ({ endpoint }) => deleteEndpoint(endpoint),
+  }),
+  pauseRoute('pause', 'Pause an endpoint'),
+  pauseRoute('resume', 'Resume a paused endpoint'),
+];

@@ -1,0 +1,55 @@
+import { z } from 'zod';
+import { type Route, route } from '../../api/route';
+import { headersChangeInput } from '../../endpoints/endpoint-input';
+import { changeHeaders } from '../../endpoints/manage';
+import { revealSecret, rotateSecret } from '../../endpoints/rotate-secret';
+import { rotationInput } from '../../endpoints/signing-secret';
+
+const ENDPOINT = '/app/:app/endpoint/:endpoint';
+const secretShape = z.object({ key: z.string() });
+
+function headersRoute(method: 'PUT' | 'PATCH', summary: string): Route {
+  return route({
+    method,
+    path: `${ENDPOINT}/headers`,
+    summary,
+    reach: 'endpoint',
+    body: headersChangeInput,
+    async run({ endpoint, body }) {
+      await changeHeaders(endpoint, body, method === 'PATCH');
+    },
+  });
+}
+
+export const ENDPOINT_SECRET_ROUTES: Route[] = [
+  route({
+    method: 'GET',
+    path: `${ENDPOINT}/secret`,
+    summary: "Get an endpoint's signing secret",
+    reach: 'endpoint',
+    scope: 'write',
+    endpointKeys: false,
+    response: secretShape,
+    run: async ({ endpoint }) => ({ key: await revealSecret(endpoint) }),
+  }),
+  route({
+    method: 'POST',
+    path: `${ENDPOINT}/secret/rotate`,
+    summary: "Rotate an endpoint's signing secret",
+    reach: 'endpoint',
+    endpointKeys: false,
+    body: rotationInput,
+    response: secretShape,
+    run: async ({ endpoint, body }) => ({ key: await rotateSecret(endpoint, body) }),
+  }),
+  route({
+    method: 'GET',
+    path: `${ENDPOINT}/headers`,
+    summary: "Get an endpoint's headers, the sensitive ones by name only",
+    reach: 'endpoint',
+    response: z.object({ headers: z.record(z.string(), z.string()), sensitive: z.array(z.string()) }),
+    run: async ({ endpoint }) => ({ headers: endpoint.headers, sensitive: endpoint.sensitiveHeaders }),
+  }),
+  headersRoute('PUT', "Replace an endpoint's headers"),
+  headersRoute('PATCH', "Change some of an endpoint's headers"),
+];

@@ -1,0 +1,20 @@
+import { ALERT_EVENTS } from '../events/catalog/alerts';
+import type { CatalogEntry } from '../events/catalog/entry';
+import { JIRA_EVENTS } from '../events/catalog/jira';
+import { ACTION_EVENTS } from './inbound/event-types';
+import { NOTE_EVENTS } from './notes/event-types';
+import { SCHEDULE_EVENTS } from './schedules/event-types';
+import { UPKEEP_EVENTS } from './upkeep/event-types';
+
+export const CATALOG: readonly CatalogEntry[] = [
+  ...JIRA_EVENTS,
+  ...NOTE_EVENTS,
+  ...SCHEDULE_EVENTS,
+  ...ACTION_EVENTS,
+  ...ALERT_EVENTS,
+  ...UPKEEP_EVENTS,
+];
+
+export function catalogEntry(type: string): CatalogEntry | undefined {
+  return CATALOG.find((entry) => entry.type === type);
+}

@@ -1,0 +1,61 @@
+import { coversType } from '../../endpoints/subscription';
+import { randomId } from '../../platform/ids';
+import { invalidFields, Refusal } from '../../platform/refusal';
+import { updateSource } from './sources';
+import { deleteRules, MAX_RULES, selectRules, upsertRule } from './sql/rules';
+import type { Rule, RuleSettings, Source } from './types';
+
+/** In the order in which they are tried. */
+export function listRules(source: Source): Promise<Rule[]> {
+  return selectRules(source.id);
+}
+
+export async function getRule(source: Source, id: string): Promise<Rule> {
+  const rule = (await listRules(source)).find((candidate) => candidate.id === id);
+  if (!rule) throw new Refusal('not_found', 'This source has no such rule.');
+  return rule;
+}
+
+export async function createRule(source: Source, settings: RuleSettings): Promise<Rule> {
+  const others = await listRules(source);
+  if (others.length >= MAX_RULES) throw new Refusal('conflict', `A source may have at most ${MAX_RULES} rules.`);
+  // Its time is its place in the order, so no two may share one.
+  const createdAt = Math.max(Date.now(), (others.at(-1)?.createdAt ?? 0) + 1);
+  const rule = {
+    id: randomId('rule'),
+    ...settings,
+    internal: settings.internal ?? false,
+    createdAt,
+    updatedAt: createdAt,
+  };
+  await upsertRule(source.id, rule);
+  return rule;
+}
+
+export async function replaceRule(source: Source, id: string, settings: RuleSettings): Promise<Rule> {
+  const before = await getRule(source, id);
+  // A program that does not know the setting must not make internal comments public.
+  const internal = settings.operation === 'comment' && (settings.internal ?? before.internal);
+  const rule = { ...before, ...settings, internal, updatedAt: Date.now() };
+  await upsertRule(source.id, rule);
+  return rule;
+}
+
+export async function deleteRule(source: Source, id: string): Promise<void> {
+  await getRule(source, id);
+  if (source.defaultRuleId === id) await updateSource(source, { defaultRuleId: null });
+  await deleteRules(source.id, id);
+}
+
+/** The rule that the request names, else the first for its event type, else the default. One that is off is none. */
+export async function ruleFor(source: Source, eventType: string, namedId?: string | null): Promise<Rule | undefined> {
+  const all = await listRules(source);
+  if (namedId && !all.some(({ id }) => id === namedId))
+    throw invalidFields({ path: ['actionRuleId'], message: 'This source has no such rule.' });
+  const rules = all.filter(({ enabled }) => enabled);
+  if (namedId) return rules.find(({ id }) => id === namedId);
+  return (
+    rules.find(({ eventTypes }) => eventTypes.some((pattern) => coversType(pattern, eventType))) ??
+    rules.find(({ id }) => id === source.defaultRuleId)
+  );
+}

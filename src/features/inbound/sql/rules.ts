@@ -1,0 +1,37 @@
+import { and, asc, eq } from 'drizzle-orm';
+import { db } from '../../../store/db';
+import { inboundRules } from '../tables';
+import type { Rule } from '../types';
+
+export const MAX_RULES = 50;
+
+/** Oldest first. */
+export async function selectRules(sourceId: string): Promise<Rule[]> {
+  const rows = await db
+    .select()
+    .from(inboundRules)
+    .where(eq(inboundRules.sourceId, sourceId))
+    .orderBy(asc(inboundRules.createdAt), asc(inboundRules.id))
+    .limit(MAX_RULES);
+  return rows.map(({ id, settings, createdAt, updatedAt }) => ({
+    id,
+    internal: false,
+    ...settings,
+    createdAt,
+    updatedAt,
+  }));
+}
+
+export async function upsertRule(sourceId: string, { id, createdAt, updatedAt, ...settings }: Rule): Promise<void> {
+  await db
+    .insert(inboundRules)
+    .values({ id, sourceId, settings, createdAt, updatedAt })
+    .onDuplicateKeyUpdate({ set: { settings, updatedAt } });
+}
+
+/** One of the source's rules, or all. */
+export async function deleteRules(sourceId: string, id?: string): Promise<void> {
+  await db
+    .delete(inboundRules)
+    .where(and(eq(inboundRules.sourceId, sourceId), id === undefined ? undefined : eq(inboundRules.id, id)));
+}

@@ -1,0 +1,161 @@
+import { z } from 'zod';
+import { messageFor, withPayloads } from '../../api/message-access';
+import { contentQuery, messageFilterQuery, pageQuery, statusQuery } from '../../api/request';
+import { type Route, route } from '../../api/route';
+import { endpointShape, fateShape, listShape, messageShape, STATUS_TEXTS, type StatusText } from '../../api/shapes';
+import { endpointOut, fateOut, listOut, meantBy, messageOut, STATUS_OF_OUTCOME, STATUS_OF_STATE } from '../../api/wire';
+import { resendMessage } from '../../delivery/resend';
+import { uidInput } from '../../endpoints/endpoint-input';
+import { Refusal } from '../../platform/refusal';
+import { wireBytes } from '../../platform/text';
+import { DAY } from '../../platform/time';
+import { timeInput } from '../../platform/time-input';
+import {
+  countFates,
+  countOutcomes,
+  keyOfFate,
+  selectFatesAtEndpoint,
+  selectFatesOfMessage,
+} from '../../store/delivery-fates';
+import { selectEndpointsById } from '../../store/endpoints';
+import { EXPUNGED } from '../../store/expunge';
+import type { TimeRange } from '../../store/log';
+import { fitPage } from '../../store/paging';
+import { sendTestPing } from '../endpoints/send-test';
+import { sendExample } from '../messages/send-example';
+import { recoverFailures } from '../replay/recover';
+import { taskSchema, toTask } from '../replay/tasks';
+
+const ENDPOINT = '/app/:app/endpoint/:endpoint';
+/** Svix's. */
+const USUAL_STATS_MS = 28 * DAY;
+const PAGE_BYTES = 1_000_000;
+
+const statsQuery = z.object({ since: timeInput.optional(), until: timeInput.optional() });
+const statsShape = z.record(z.enum(STATUS_TEXTS), z.int());
+
+/** `since` and `until` are both included. */
+function rangeOf({ since, until }: z.output<typeof statsQuery>): TimeRange {
+  return {
+    after: (since ?? (until ?? Date.now()) - USUAL_STATS_MS) - 1,
+    before: until === undefined ? undefined : until + 1,
+  };
+}
+
+function statsOut(counts: [StatusText, number][]): Record<StatusText, number> {
+  const totals = { success: 0, pending: 0, fail: 0, sending: 0, canceled: 0 };
+  for (const [status, total] of counts) totals[status] += total;
+  return totals;
+}
+
+export const DELIVERY_ROUTES: Route[] = [
+  route({
+    method: 'GET',
+    path: `${ENDPOINT}/msg`,
+    summary: "List an endpoint's messages, each with its status",
+    reach: 'endpoint',
+    query: pageQuery.extend({ ...messageFilterQuery.shape, ...contentQuery.shape, status: statusQuery }),
+    response: listShape(messageShape.extend(fateShape.shape)),
+    async run({ endpoint, query, key }) {
+      const filter = { ...query, types: query.event_types, fates: meantBy(query.status, STATUS_OF_STATE) };
+      const found = await selectFatesAtEndpoint(endpoint.id, filter, query);
+      const { page, payloads } = await withPayloads(key, found, query, keyOfFate);
+      return listOut(page, (row) => ({ ...messageOut(row, payloads.get(row.id)), ...fateOut(row) }));
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/app/:app/msg/:message/endpoint',
+    summary: "List a message's endpoints, each with its status",
+    reach: 'app',
+    endpointKeys: true,
+    query: pageQuery,
+    response: listShape(endpointShape.extend(fateShape.shape)),
+    async run({ appId, params, query, key }) {
+      const message = await messageFor(key, appId, params.message);
+      const found = await selectFatesOfMessage(message.id, key.endpointId, query);
+      const endpoints = await selectEndpointsById(found.rows.map(({ endpointId }) => endpointId));
+      const byId = new Map(endpoints.map((endpoint) => [endpoint.id, endpointOut(endpoint)]));
+      const sizeOf = (row: { endpointId: string }): number => wireBytes(byId.get(row.endpointId) ?? null);
+      const fitted = fitPage(found, query, { keyOf: keyOfFate, sizeOf, bytes: PAGE_BYTES });
+      const page = { ...fitted, rows: fitted.rows.filter(({ endpointId }) => byId.has(endpointId)) };
+      return listOut(page, (row) => ({ ...byId.get(row.endpointId), ...fateOut(row) }));
+    },
+  }),
+  route({
+    method: 'GET',
+    path: `${ENDPOINT}/stats`,
+    summary: "Count an endpoint's messages by status",
+    reach: 'endpoint',
+    query: statsQuery,
+    response: statsShape,
+    async run({ endpoint, query }) {
+      const counts = await countFates(endpoint.id, rangeOf(query));
+      return statsOut(counts.map(({ fate, total }) => [STATUS_OF_STATE[fate], total]));
+    },
+  }),
+  route({
+    method: 'GET',
+    path: `${ENDPOINT}/attempt-stats`,
+    summary: "Count an endpoint's attempts by status",
+    reach: 'endpoint',
+    query: statsQuery,
+    response: statsShape,
+    async run({ endpoint, query }) {
+      const counts = await countOutcomes(endpoint.id, rangeOf(query));
+      return statsOut(counts.map(({ outcome, total }) => [STATUS_OF_OUTCOME[outcome], total]));
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/app/:app/msg/:message/endpoint/:endpoint/resend',
+    summary: 'Resend a message',
+    reach: 'endpoint',
+    response: z.object({}),
+    status: 202,
+    async run({ appId, endpoint, params, key }) {
+      const message = await messageFor(key, appId, params.message);
+      if (message.problem === EXPUNGED) throw new Refusal('conflict', EXPUNGED);
+      await resendMessage(message, endpoint);
+      // Svix's clients throw on a 202 with no body.
+      return {};
+    },
+  }),
+  route({
+    method: 'POST',
+    path: `${ENDPOINT}/recover`,
+    summary: 'Resend failed deliveries',
+    reach: 'endpoint',
+    body: z.object({ since: timeInput, until: timeInput.nullish() }),
+    response: taskSchema,
+    status: 202,
+    run: async ({ endpoint, body }) => toTask(await recoverFailures(endpoint, body.since, body.until ?? undefined)),
+  }),
+  route({
+    method: 'POST',
+    path: `${ENDPOINT}/send-example`,
+    summary: "Send an event type's example",
+    reach: 'endpoint',
+    endpointKeys: false,
+    body: z.object({ eventType: uidInput, exampleIndex: z.int().min(0).optional() }),
+    response: messageShape,
+    status: 202,
+    async run({ endpoint, body }) {
+      const message = await sendExample(endpoint, body.eventType, body.exampleIndex);
+      return messageOut(message, message.payload);
+    },
+  }),
+  route({
+    method: 'POST',
+    path: `${ENDPOINT}/test`,
+    summary: 'Send a test ping',
+    reach: 'endpoint',
+    endpointKeys: false,
+    response: messageShape,
+    status: 202,
+    async run({ endpoint }) {
+      const message = await sendTestPing(endpoint);
+      return messageOut(message, message.payload);
+    },
+  }),
+];

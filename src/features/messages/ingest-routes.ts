@@ -1,0 +1,105 @@
+import { z } from 'zod';
+import { idempotencyKeyOf } from '../../api/idempotency';
+import type { ApiKey } from '../../api/keys';
+import { contentQuery } from '../../api/request';
+import { type Route, route } from '../../api/route';
+import { messageShape } from '../../api/shapes';
+import { messageOut } from '../../api/wire';
+import { newApplicationInput } from '../../endpoints/application-input';
+import { getOrCreateApplication, noSuchApplication } from '../../endpoints/applications';
+import { itemTexts, memberText } from '../../platform/json-text';
+import { invalidFields, parseInput, Refusal } from '../../platform/refusal';
+import { recordAudit } from '../../store/record-audit';
+import { messageInput } from './input';
+import { MOST_POSTED_AT_ONCE, postMessages, type Receipt } from './post-messages';
+
+/** Forge takes 5 MB with the body escaped. */
+const MAX_BULK_BYTES = 4_000_000;
+
+const singleInput = messageInput.extend({
+  application: newApplicationInput.nullish().describe('Created first, if no application has the uid in the path.'),
+});
+
+const bulkInput = z.object({
+  // Counted first, so that a huge list is refused without reading it.
+  messages: z.preprocess((list, context) => {
+    if (Array.isArray(list) && list.length > MOST_POSTED_AT_ONCE)
+      context.addIssue({ code: 'custom', message: `A request may have at most ${MOST_POSTED_AT_ONCE} messages.` });
+    return list;
+  }, z.array(messageInput).min(1).max(MOST_POSTED_AT_ONCE)),
+});
+
+/** Two API keys do not share their Idempotency-Keys, and neither do the two routes. */
+function requestIdOf(kind: 'one' | 'bulk', key: ApiKey, headers: Headers): string | undefined {
+  const given = idempotencyKeyOf(headers);
+  return given && `${kind} ${key.id} ${given}`;
+}
+
+async function createApp(
+  uid: string,
+  { application: input }: z.output<typeof singleInput>,
+  key: ApiKey,
+): Promise<string> {
+  if (!input || key.appId) throw noSuchApplication();
+  if (input.uid && input.uid !== uid)
+    throw invalidFields({ path: ['application', 'uid'], message: 'It must be the uid in the path.' });
+  const { application, isNew } = await getOrCreateApplication(parseInput(newApplicationInput, { ...input, uid }));
+  if (isNew) await recordAudit({ keyName: key.name }, 'Create an application', `/app (${application.id})`);
+  return application.id;
+}
+
+export const INGEST_ROUTES: Route[] = [
+  route({
+    method: 'POST',
+    path: '/app/:app/msg',
+    summary: 'Post a message',
+    reach: 'app',
+    ingests: true,
+    query: contentQuery,
+    body: singleInput,
+    response: messageShape,
+    status: 202,
+    createApp,
+    async run({ appId, query, body, text, key, headers }) {
+      const receipts = await postMessages(appId, [{ input: body, text, path: [] }], requestIdOf('one', key, headers));
+      const [{ message, isDuplicate }] = receipts as [Receipt];
+      if (isDuplicate) throw new Refusal('conflict', 'A message with this eventId exists.');
+      return messageOut(message, query.with_content ? message.payload : undefined);
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/app/:app/msg/bulk',
+    summary: `Post up to ${MOST_POSTED_AT_ONCE} messages`,
+    reach: 'app',
+    ingests: true,
+    mostBytes: MAX_BULK_BYTES,
+    body: bulkInput,
+    response: z.object({
+      data: z.array(
+        z.object({
+          id: z.string(),
+          eventId: z.string().nullable(),
+          duplicate: z.boolean().describe('Its eventId was taken, so it was not stored again.'),
+        }),
+      ),
+    }),
+    status: 202,
+    async run({ appId, body, text, key, headers }) {
+      const texts = itemTexts(memberText(text, 'messages') ?? '');
+      const posted = body.messages.map((input, index) => ({
+        input,
+        text: texts[index] ?? '',
+        path: ['messages', index],
+      }));
+      const receipts = await postMessages(appId, posted, requestIdOf('bulk', key, headers));
+      return {
+        data: receipts.map(({ message: { id, eventId = null }, isDuplicate }) => ({
+          id,
+          eventId,
+          duplicate: isDuplicate,
+        })),
+      };
+    },
+  }),
+];

@@ -1,0 +1,121 @@
+import { chunk } from '../../../platform/collections';
+import { Refusal } from '../../../platform/refusal';
+import type { Page, PageRequest } from '../../../store/paging';
+import type { EventTypeRow } from '../../../store/schema/api';
+import { ERRNO, hasErrno } from '../../../store/statement';
+import { CATALOG, catalogEntry } from '../../event-types';
+import {
+  deleteEventTypeRow,
+  insertEventType,
+  MAX_EVENT_TYPES,
+  selectEventTypeOutlines,
+  selectEventTypes,
+  updateEventTypeRow,
+} from '../sql/event-types';
+import type { EventType, EventTypeDefinition } from '../types';
+import { builtInType } from './built-in';
+import type { EventTypeChangeInput } from './input';
+
+const PAGE_BYTES = 1_000_000;
+const BLANK: EventTypeDefinition = {
+  description: '',
+  deprecated: false,
+  schemas: null,
+  groupName: null,
+  featureFlags: null,
+};
+
+const fromRow = ({ definition, ...row }: EventTypeRow): EventType => ({ ...row, ...definition, builtIn: false });
+const noSuchType = (): Refusal => new Refusal('not_found', 'There is no such event type.');
+const nameTaken = (): Refusal => new Refusal('conflict', 'An event type with this name exists.');
+
+/** Those of the names that are types, built in or not. */
+async function findEventTypes(names: string[]): Promise<EventType[]> {
+  const rows = await selectEventTypes(names.filter((name) => !catalogEntry(name)));
+  return names.flatMap((name) => {
+    const entry = catalogEntry(name);
+    return entry ? builtInType(entry) : rows.filter((row) => row.name === name).map(fromRow);
+  });
+}
+
+export async function getEventType(name: string): Promise<EventType> {
+  const [type] = await findEventTypes([name]);
+  if (!type) throw noSuchType();
+  return type;
+}
+
+/** The site's types and the users' together, by name. An iterator is a name behind ">" or, to go back, "<". */
+export async function listEventTypes(request: PageRequest, includeArchived: boolean): Promise<Page<EventType>> {
+  const { limit, iterator, order = 'ascending' } = request;
+  const goingBack = iterator?.startsWith('<') ?? false;
+  const direction = (order === 'ascending') === goingBack ? -1 : 1;
+  const compare = (a: string, b: string): number => direction * (a < b ? -1 : Number(a > b));
+  const custom = (await selectEventTypeOutlines()).filter(({ name }) => !catalogEntry(name));
+  const ahead = [...CATALOG.map(({ type }) => ({ name: type, archived: false, bytes: 0 })), ...custom]
+    .filter(
+      ({ name, archived }) => (includeArchived || !archived) && (!iterator || compare(name, iterator.slice(1)) > 0),
+    )
+    .sort((a, b) => compare(a.name, b.name));
+  const [taken = []] = chunk(ahead, { rows: limit, bytes: PAGE_BYTES, sizeOf: ({ bytes }) => bytes });
+  const names = (goingBack ? taken.toReversed() : taken).map(({ name }) => name);
+  return {
+    rows: await findEventTypes(names),
+    iterator: names.length ? `>${names.at(-1)}` : null,
+    prevIterator: names.length ? `<${names[0]}` : null,
+    done: taken.length === ahead.length,
+  };
+}
+
+async function findCustom(name: string): Promise<EventTypeRow | undefined> {
+  if (catalogEntry(name))
+    throw new Refusal('conflict', `${name} is one of the site's own types and cannot be redefined.`);
+  return (await selectEventTypes([name]))[0];
+}
+
+function changed(row: EventTypeRow, { archived = row.archived, ...input }: EventTypeChangeInput): EventTypeRow {
+  const given = Object.entries(input).filter(([name, value]) => name in BLANK && value !== undefined);
+  return { ...row, archived, definition: { ...row.definition, ...Object.fromEntries(given) }, updatedAt: Date.now() };
+}
+
+async function define(name: string, input: EventTypeChangeInput, replaced?: EventTypeRow): Promise<EventType> {
+  const createdAt = replaced?.createdAt ?? Date.now();
+  const row = changed({ name, archived: false, definition: BLANK, createdAt, updatedAt: createdAt }, input);
+  if (replaced) {
+    await updateEventTypeRow(row);
+  } else {
+    if ((await selectEventTypeOutlines()).length >= MAX_EVENT_TYPES)
+      throw new Refusal('conflict', `A site may define at most ${MAX_EVENT_TYPES} event types.`);
+    await insertEventType(row).catch((error) =>
+      Promise.reject(hasErrno(error, ERRNO.duplicateKey) ? nameTaken() : error),
+    );
+  }
+  return fromRow(row);
+}
+
+/** As in Svix, this also brings an archived type back, with the new definition. */
+export async function createEventType(name: string, input: EventTypeChangeInput): Promise<EventType> {
+  const existing = await findCustom(name);
+  if (existing && !existing.archived) throw nameTaken();
+  return define(name, input, existing);
+}
+
+export async function replaceEventType(
+  name: string,
+  input: EventTypeChangeInput,
+): Promise<{ type: EventType; isNew: boolean }> {
+  const existing = await findCustom(name);
+  return { type: await define(name, input, existing), isNew: !existing };
+}
+
+export async function updateEventType(name: string, input: EventTypeChangeInput): Promise<EventType> {
+  const existing = await findCustom(name);
+  if (!existing) throw noSuchType();
+  const row = changed(existing, input);
+  await updateEventTypeRow(row);
+  return fromRow(row);
+}
+
+export async function deleteEventType(name: string): Promise<void> {
+  if (!(await findCustom(name))) throw noSuchType();
+  await deleteEventTypeRow(name);
+}

@@ -1,0 +1,34 @@
+import { readyForReplay } from '../../delivery/resend';
+import { publish } from '../../events/publish';
+import type { Endpoint } from '../../model/endpoint';
+import type { NewMessage } from '../../model/message';
+import { randomId } from '../../platform/ids';
+import { listAt } from '../../platform/json';
+import { invalidFields } from '../../platform/refusal';
+import { wireBytes } from '../../platform/text';
+import { currentSchema } from './registry/json-schema';
+import { getEventType } from './registry/manage';
+
+/** Sends one of the `examples` in a type's schema to this endpoint alone. */
+export async function sendExample(endpoint: Endpoint, type: string, index = 0): Promise<NewMessage> {
+  const example = listAt(currentSchema(await getEventType(type)), 'examples')[index];
+  if (example === undefined)
+    throw invalidFields({ path: ['exampleIndex'], message: `The schema of ${type} has no example ${index}.` });
+  await readyForReplay(endpoint);
+  const [payload, now] = [JSON.stringify(example), Date.now()];
+  // As a posted message with no issue, so that nothing in the app acts on an example of a deletion.
+  const message: NewMessage = {
+    id: randomId('msg'),
+    appId: endpoint.appId,
+    source: 'api',
+    type,
+    onlyEndpointId: endpoint.id,
+    occurredAt: now,
+    tiebreak: 0,
+    receivedAt: now,
+    bytes: wireBytes(payload),
+    payload,
+  };
+  await publish([message]);
+  return message;
+}

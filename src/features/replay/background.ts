@@ -1,0 +1,5 @@
+import type { Feature } from '../../model/feature';
+import { REPLAY_KINDS } from './input';
+import { replayJob } from './jobs';
+
+export const REPLAY_FEATURE: Feature = { jobs: REPLAY_KINDS.map(replayJob) };

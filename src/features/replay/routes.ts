@@ -1,0 +1,125 @@
+import { z } from 'zod';
+import { pageQuery } from '../../api/request';
+import { type Reach, type Route, route } from '../../api/route';
+import { listShape } from '../../api/shapes';
+import { listOut } from '../../api/wire';
+import { replayDelivery } from '../../delivery/resend';
+import type { Endpoint } from '../../model/endpoint';
+import { missedInput, oneReplayInput, type ReplayInput, type ReplayKind, replayInput } from './input';
+import {
+  cancelTask,
+  countReplay,
+  getTask,
+  listTasks,
+  startReplay,
+  type TaskScope,
+  taskFilterInput,
+  taskSchema,
+  toTask,
+} from './tasks';
+
+const APP = '/app/:app';
+const ENDPOINT = `${APP}/endpoint/:endpoint`;
+
+const countSchema = z.object({
+  count: z.int().describe('Deliveries. A coalesced window or a batch is one.'),
+  isExact: z.boolean().describe('False when counting stopped early, and there may be more.'),
+  until: z.iso.datetime().describe('Pass this to the replay, so that later events are not added to it.'),
+});
+
+function replayRoutes(
+  kind: ReplayKind,
+  reach: 'app' | 'endpoint',
+  path: string,
+  body: z.ZodType<ReplayInput>,
+  what: string,
+): Route[] {
+  return [
+    route({
+      method: 'POST',
+      path,
+      summary: `Replay ${what}`,
+      reach,
+      body,
+      response: taskSchema,
+      status: 202,
+      run: async (request) => toTask(await startReplay(kind, request, request.body)),
+    }),
+    route({
+      method: 'POST',
+      path: `${path}/count`,
+      summary: `Count ${what}, before replaying them`,
+      reach,
+      scope: 'read',
+      body,
+      response: countSchema,
+      run: (request) => countReplay(kind, request, request.body),
+    }),
+  ];
+}
+
+function scopeOf(request: object): TaskScope {
+  const { appId, endpoint } = request as { appId?: string; endpoint?: Endpoint };
+  return { appId, endpointId: endpoint?.id };
+}
+
+function taskRoutes(reach: Reach, path: string, owner: string): Route[] {
+  return [
+    route({
+      method: 'GET',
+      path,
+      summary: `List the replay tasks of ${owner}`,
+      reach,
+      query: pageQuery.extend(taskFilterInput.shape),
+      response: listShape(taskSchema),
+      run: async (request) => listOut(await listTasks(scopeOf(request), request.query), (task) => task),
+    }),
+    route({
+      method: 'GET',
+      path: `${path}/:task`,
+      summary: `Get a replay task of ${owner}`,
+      reach,
+      response: taskSchema,
+      run: (request) => getTask(scopeOf(request), request.params.task ?? ''),
+    }),
+    route({
+      method: 'POST',
+      path: `${path}/:task/cancel`,
+      summary: `Cancel a replay task of ${owner}`,
+      reach,
+      response: taskSchema,
+      run: (request) => cancelTask(scopeOf(request), request.params.task ?? ''),
+    }),
+  ];
+}
+
+export const REPLAY_ROUTES: Route[] = [
+  ...replayRoutes(
+    'endpoint.bulk-replay',
+    'endpoint',
+    `${ENDPOINT}/bulk-replay`,
+    replayInput,
+    "an endpoint's deliveries",
+  ),
+  ...replayRoutes('endpoint.bulk-replay', 'app', `${APP}/bulk-replay`, replayInput, "an application's deliveries"),
+  ...replayRoutes(
+    'endpoint.replay',
+    'endpoint',
+    `${ENDPOINT}/replay-missing`,
+    missedInput,
+    'the messages that an endpoint missed',
+  ),
+  route({
+    method: 'POST',
+    path: `${ENDPOINT}/delivery/:delivery/replay`,
+    summary: 'Replay one delivery',
+    reach: 'endpoint',
+    body: oneReplayInput,
+    response: z.object({ deliveryId: z.string().describe('The delivery that will be sent.') }),
+    status: 202,
+    run: ({ params, body, endpoint }) => replayDelivery(params.delivery ?? '', body, endpoint.id),
+  }),
+  ...taskRoutes('site', '/background-task', 'the site'),
+  ...taskRoutes('app', `${APP}/task`, 'an application'),
+  ...taskRoutes('endpoint', `${ENDPOINT}/task`, 'an endpoint'),
+];

@@ -1,0 +1,54 @@
+import { webTrigger } from '@forge/api';
+import { z } from 'zod';
+import { openApiDocument } from '../api/openapi';
+import { type Route, route } from '../api/route';
+import { API_KEY_ROUTES } from './api-keys/routes';
+import { APPLICATION_ROUTES } from './applications/routes';
+import { CASCADE_ROUTES } from './cascade/routes';
+import { ENDPOINT_ROUTES } from './endpoints/routes';
+import { ENDPOINT_SECRET_ROUTES } from './endpoints/secret-routes';
+import { EVENT_ROUTES } from './feed/routes';
+import { INBOUND_ROUTES } from './inbound/routes';
+import { ATTEMPT_ROUTES } from './log/attempt-routes';
+import { DELIVERY_ROUTES } from './log/routes';
+import { EVENT_TYPE_ROUTES } from './messages/event-type-routes';
+import { INGEST_ROUTES } from './messages/ingest-routes';
+import { MESSAGE_ROUTES } from './messages/routes';
+import { REPLAY_ROUTES } from './replay/routes';
+import { SCHEDULES_ROUTES } from './schedules/routes';
+import { TRANSFORMS_ROUTES } from './transforms/routes';
+import { UPKEEP_ROUTES } from './upkeep/routes';
+
+const FOR_EVERY_KEY = { method: 'GET', reach: 'any', scope: 'either', endpointKeys: true } as const;
+
+export const ROUTES: Route[] = [
+  route({
+    ...FOR_EVERY_KEY,
+    path: '/health',
+    summary: 'Check that the API answers and the key works',
+    run: async () => {},
+  }),
+  route({
+    ...FOR_EVERY_KEY,
+    path: '/openapi.json',
+    summary: 'Get this document',
+    response: z.record(z.string(), z.unknown()),
+    run: async (): Promise<unknown> => openApiDocument(ROUTES, await webTrigger.getUrl('api')),
+  }),
+  ...APPLICATION_ROUTES,
+  ...ENDPOINT_ROUTES,
+  ...ENDPOINT_SECRET_ROUTES,
+  ...INGEST_ROUTES,
+  ...MESSAGE_ROUTES,
+  ...DELIVERY_ROUTES,
+  ...ATTEMPT_ROUTES,
+  ...EVENT_TYPE_ROUTES,
+  ...EVENT_ROUTES,
+  ...API_KEY_ROUTES,
+  ...TRANSFORMS_ROUTES,
+  ...SCHEDULES_ROUTES,
+  ...CASCADE_ROUTES,
+  ...REPLAY_ROUTES,
+  ...UPKEEP_ROUTES,
+  ...INBOUND_ROUTES,
+];

@@ -1,0 +1,116 @@
+import { z } from 'zod';
+import { enrich, mayAskJira } from '../../delivery/enrich';
+import { defaultBody } from '../../delivery/merge';
+import { unmetCondition } from '../../delivery/screen';
+import { namedExpressionsFor, shapeRequest } from '../../delivery/shape';
+import { getEndpoint } from '../../endpoints/manage';
+import { optionsInput, withOptions } from '../../endpoints/options-input';
+import { DEFAULT_OPTIONS } from '../../model/endpoint';
+import { MAX_BODY_BYTES } from '../../model/message';
+import { JiraError } from '../../platform/jira';
+import { textAt } from '../../platform/json';
+import { invalidFields, Refusal } from '../../platform/refusal';
+import { isoTime } from '../../platform/time';
+import { selectMessage } from '../../store/log';
+import { asJson } from '../../transform/as-json';
+import type { DeliveryFacts } from '../../transform/evaluate';
+import { catalogEntry } from '../event-types';
+
+export const previewInput = z
+  .object({
+    /** Its options are the starting point. */
+    endpointId: z.string().max(256).nullish(),
+    options: optionsInput.optional(),
+    /** The catalog's example of this type, or the type of `payload`. */
+    eventType: z.string().max(256).nullish(),
+    messageId: z.string().max(256).nullish(),
+    payload: z.unknown().optional(),
+  })
+  .refine(
+    ({ messageId, eventType, payload }) => !messageId || (!eventType && payload === undefined),
+    'Give either a messageId or a sample, not both.',
+  );
+
+export const previewOutput = z.object({
+  outcome: z.enum(['request', 'filtered', 'skipped', 'failed']),
+  /** Why nothing would be sent. */
+  cause: z.string().nullable(),
+  /** What the transform sees. */
+  input: z.string(),
+  body: z.string().nullable(),
+  headers: z.record(z.string(), z.string()),
+  query: z.record(z.string(), z.string()),
+});
+
+export type PreviewInput = z.output<typeof previewInput>;
+export type Preview = z.output<typeof previewOutput>;
+
+interface Sample {
+  id: string;
+  type: string;
+  occurredAt: number;
+  payload: string;
+  issueId?: string | null;
+}
+
+/** What these options make of one event. Nothing is stored or sent, and `jql` is not applied. */
+export async function previewRequest(appId: string, request: PreviewInput): Promise<Preview> {
+  const base = request.endpointId ? (await getEndpoint(appId, request.endpointId)).options : DEFAULT_OPTIONS;
+  const options = withOptions(base, request.options);
+  const sample = request.messageId ? await storedSample(appId, request.messageId) : givenSample(request);
+  const facts: DeliveryFacts = {
+    id: sample.id,
+    type: sample.type,
+    timestamp: isoTime(sample.occurredAt),
+    isBatch: false,
+  };
+  const { fields, format, batch, condition } = options;
+  const asksJira = Boolean(request.messageId) && mayAskJira({ appId });
+  const draft = { fields, asksJira, issueIds: [sample.issueId ?? null] };
+  const bodies = await enrich([
+    { ...draft, format: 'standard', isBatch: false, body: sample.payload },
+    { ...draft, format, isBatch: batch !== null, body: batch ? batchOf(sample) : sample.payload },
+  ]);
+  const [event = '', input = ''] = bodies.map((body) => {
+    if (body instanceof JiraError)
+      throw new Refusal('rate_limited', `The issue's fields could not be fetched. ${body.message}`);
+    return body;
+  });
+  const named = await namedExpressionsFor([options]);
+  const shaped = shapeRequest(options, input, batch ? { ...facts, type: 'batch', isBatch: true } : facts, named);
+  const stopped = unmetCondition(condition, event, facts) ?? (shaped.kind === 'request' ? undefined : shaped);
+  return {
+    outcome: stopped?.kind ?? 'request',
+    cause: stopped?.cause ?? null,
+    input,
+    ...{ body: null, headers: {}, query: {} },
+    ...(shaped.kind === 'request' ? { body: shaped.body, ...shaped.extras } : {}),
+  };
+}
+
+function batchOf({ id, occurredAt, payload }: Sample): string {
+  const alone = { id, carrierId: id, windowId: null, issueId: null, tiebreak: 0, isRaw: false };
+  return defaultBody([{ ...alone, occurredAt, payload: asJson(payload) }], true);
+}
+
+async function storedSample(appId: string, messageId: string): Promise<Sample> {
+  const message = await selectMessage(appId, [messageId]);
+  if (!message) throw new Refusal('not_found', 'There is no such message.');
+  return message;
+}
+
+function givenSample({ eventType, payload }: PreviewInput): Sample {
+  const type = eventType ?? textAt(payload, 'type') ?? (payload === undefined ? 'issue.created' : 'message');
+  const body = payload === undefined ? catalogEntry(type)?.example : payload;
+  if (body === undefined)
+    throw invalidFields({ path: ['eventType'], message: 'The catalog has no example of this type. Give a payload.' });
+  const text = JSON.stringify(body);
+  if (Buffer.byteLength(text) > MAX_BODY_BYTES)
+    throw new Refusal('too_large', `A payload may have at most ${MAX_BODY_BYTES} bytes.`);
+  return {
+    id: 'msg_preview',
+    type,
+    occurredAt: Date.parse(textAt(body, 'timestamp') ?? '') || Date.now(),
+    payload: text,
+  };
+}

@@ -1,0 +1,27 @@
+import { callsLeft, millisLeft } from '../../platform/budget';
+import { MINUTE, sleep } from '../../platform/time';
+
+/** The part of what is left that one chore may use, so that a long one starves none after it. */
+const SHARE = 2 / 3;
+/** Enough for the largest step, and for writing down where it got to. */
+const RESERVE = { calls: 60, ms: MINUTE };
+const LEAST_PAUSE_MS = 50;
+
+/** Rations one chore's use of the hourly invocation and of the database. */
+export class Pace {
+  readonly #floor = {
+    calls: Math.max(RESERVE.calls, callsLeft() * (1 - SHARE)),
+    ms: Math.max(RESERVE.ms, millisLeft() * (1 - SHARE)),
+  };
+
+  /** Repeats a step while it says that more is left. False when the ration ran out first. */
+  async repeat(step: () => Promise<boolean>): Promise<boolean> {
+    while (callsLeft() > this.#floor.calls && millisLeft() > this.#floor.ms) {
+      const startedAt = Date.now();
+      if (!(await step())) return true;
+      // Forge allows about a second of query time a second. At least half is left to deliveries.
+      await sleep(Math.max(LEAST_PAUSE_MS, Date.now() - startedAt));
+    }
+    return false;
+  }
+}

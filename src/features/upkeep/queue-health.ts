@@ -1,0 +1,143 @@
+import { z } from 'zod';
+import { isBreakerOpen } from '../../delivery/health';
+import { type DeliveryState, OPEN_STATES } from '../../model/delivery';
+import { groupBy, unique } from '../../platform/collections';
+import { isoTime, SECOND } from '../../platform/time';
+import { selectEndpointsById } from '../../store/endpoints';
+import { lastSweepAt } from '../../store/last-sweep';
+import type { Page, PageRequest } from '../../store/paging';
+import { lastUpkeep } from './chores';
+import { personalDataSchema, personalDataStatus } from './personal-data/cycle';
+import { countUnrouted, selectBacklog, selectFailingJobs, selectUnprocessablePage } from './sql/backlog';
+import { getSqlChecks, sqlCheckSchema } from './sql-check';
+import { lastStorageUse, storageSchema } from './storage-guard';
+import { warningsAbout } from './warnings';
+
+const LISTED = 20;
+/** In the other open states a delivery waits for its window, its batch, its turn or an answer. */
+const DUE_STATES: DeliveryState[] = ['screening', 'pending'];
+
+const age = z.int().nullable();
+const time = z.iso.datetime();
+
+const figuresSchema = z.object({
+  backlog: z.int().describe('Deliveries that are not finished.'),
+  backlogByState: z.record(z.enum(OPEN_STATES), z.int()),
+  oldestDueSeconds: age.describe(
+    'How long the oldest due delivery has been due, leaving out endpoints that are paused or whose breaker is open.',
+  ),
+  largestBacklogs: z.array(
+    z.object({
+      endpointId: z.string(),
+      appId: z.string(),
+      backlog: z.int(),
+      oldestDueSeconds: age,
+      heldBy: z.enum(['pause', 'breaker']).nullable(),
+    }),
+  ),
+  unrouted: z.int().describe('Events that are stored and not yet matched with endpoints.'),
+  oldestUnroutedSeconds: age,
+  unprocessable: z.int().describe('Events that could not be processed.'),
+  failingJobs: z
+    .array(z.object({ id: z.string(), kind: z.string(), isGivenUp: z.boolean(), cause: z.string(), at: time }))
+    .describe('Background work whose last step failed.'),
+  lastSweepAt: time.nullable(),
+  lastUpkeepAt: time.nullable(),
+  upkeepFaults: z.array(z.object({ chore: z.string(), cause: z.string() })),
+  storage: storageSchema.nullable(),
+  sqlCheck: sqlCheckSchema.nullable(),
+  personalData: personalDataSchema.nullable(),
+});
+
+export const queueHealthSchema = figuresSchema.extend({
+  warnings: z.array(z.string()).describe('What needs attention, in words. Empty when all is well.'),
+});
+
+export const unprocessableSchema = z.object({
+  id: z.string().describe("The message's id, by which its payload can be read."),
+  appId: z.string(),
+  eventType: z.string(),
+  cause: z.string(),
+  timestamp: time,
+});
+
+export type HealthFigures = z.output<typeof figuresSchema>;
+export type QueueHealth = z.output<typeof queueHealthSchema>;
+
+function secondsSince(at: number | null | undefined): number | null {
+  return typeof at === 'number' && at <= Date.now() ? Math.floor((Date.now() - at) / SECOND) : null;
+}
+
+export async function getQueueHealth(): Promise<QueueHealth> {
+  const [backlog, inbox, jobs, sweptAt, upkeep, storage, checks, personalData] = await Promise.all([
+    backlogFigures(),
+    countUnrouted(),
+    selectFailingJobs(LISTED),
+    lastSweepAt(),
+    lastUpkeep(),
+    lastStorageUse(),
+    getSqlChecks(),
+    personalDataStatus(),
+  ]);
+  const unrouted = inbox.filter(({ state }) => state !== 'unprocessable');
+  const figures: HealthFigures = {
+    ...backlog,
+    unrouted: unrouted.reduce((sum, { total }) => sum + total, 0),
+    oldestUnroutedSeconds: secondsSince(Math.min(...unrouted.flatMap(({ oldestAt }) => oldestAt ?? []))),
+    unprocessable: inbox.find(({ state }) => state === 'unprocessable')?.total ?? 0,
+    failingJobs: jobs.map(({ id, kind, status, error, updatedAt }) => ({
+      id,
+      kind,
+      isGivenUp: status === 'failed',
+      cause: error ?? '',
+      at: isoTime(updatedAt),
+    })),
+    lastSweepAt: sweptAt ? isoTime(sweptAt) : null,
+    lastUpkeepAt: upkeep ? isoTime(upkeep.ranAt) : null,
+    upkeepFaults: upkeep?.faults ?? [],
+    storage: storage ?? null,
+    sqlCheck: checks.latest,
+    personalData: personalData ?? null,
+  };
+  return { warnings: warningsAbout(figures, Date.now()), ...figures };
+}
+
+async function backlogFigures(): Promise<
+  Pick<HealthFigures, 'backlog' | 'backlogByState' | 'oldestDueSeconds' | 'largestBacklogs'>
+> {
+  const groups = await selectBacklog();
+  const sumOf = (some: typeof groups): number => some.reduce((sum, { total }) => sum + total, 0);
+  const byEndpoint = groupBy(groups, ({ endpointId }) => endpointId);
+  const lanes = (await selectEndpointsById(unique(byEndpoint.keys()))).map((endpoint) => {
+    const own = byEndpoint.get(endpoint.id) ?? [];
+    const dueTimes = own.flatMap(({ state, firstDueAt }) => (DUE_STATES.includes(state) ? (firstDueAt ?? []) : []));
+    return {
+      endpointId: endpoint.id,
+      appId: endpoint.appId,
+      backlog: sumOf(own),
+      oldestDueSeconds: secondsSince(Math.min(...dueTimes)),
+      heldBy: endpoint.status === 'paused' ? ('pause' as const) : isBreakerOpen(endpoint) ? ('breaker' as const) : null,
+    };
+  });
+  const ages = lanes.flatMap(({ heldBy, oldestDueSeconds }) => (heldBy ? [] : (oldestDueSeconds ?? [])));
+  return {
+    backlog: sumOf(groups),
+    backlogByState: Object.fromEntries(
+      OPEN_STATES.map((state) => [state, sumOf(groups.filter((group) => group.state === state))]),
+    ) as HealthFigures['backlogByState'],
+    oldestDueSeconds: ages.length ? Math.max(...ages) : null,
+    largestBacklogs: lanes.sort((a, b) => b.backlog - a.backlog).slice(0, LISTED),
+  };
+}
+
+export async function listUnprocessable(request: PageRequest): Promise<Page<z.output<typeof unprocessableSchema>>> {
+  const page = await selectUnprocessablePage(request);
+  const rows = page.rows.map(({ id, appId, type, problem, receivedAt }) => ({
+    id,
+    appId,
+    eventType: type,
+    cause: problem ?? '',
+    timestamp: isoTime(receivedAt),
+  }));
+  return { ...page, rows };
+}

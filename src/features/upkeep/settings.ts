@@ -1,0 +1,35 @@
+import { z } from 'zod';
+import { withKvs } from '../../platform/kvs';
+import { SLOW_STATEMENT_MS } from '../../store/slow-statement';
+
+const KEY = 'site-settings';
+
+export const settingsSchema = z.strictObject({
+  // At least a day, because a stored event is what makes Forge's repeat of it a duplicate.
+  retentionDays: z.int().min(1).max(365).describe('How long the log is kept.'),
+  sqlSlowMs: z.int().min(1).max(60_000).describe('The SQL check reports a statement that takes longer.'),
+  sqlMemoryMb: z.number().positive().max(1024).describe('The SQL check reports a statement that uses more.'),
+  sqlPlans: z.boolean().describe('The SQL check adds execution plans, which can hold values from the statement.'),
+});
+
+/** What is left out stays as it is. */
+export const settingsChangeInput = settingsSchema.partial();
+
+export type SiteSettings = z.output<typeof settingsSchema>;
+
+const DEFAULT_SETTINGS: SiteSettings = {
+  retentionDays: 30,
+  sqlSlowMs: SLOW_STATEMENT_MS,
+  sqlMemoryMb: 8,
+  sqlPlans: false,
+};
+
+export async function getSettings(): Promise<SiteSettings> {
+  return { ...DEFAULT_SETTINGS, ...(await withKvs((store) => store.get<Partial<SiteSettings>>(KEY))) };
+}
+
+export async function changeSettings(change: z.output<typeof settingsChangeInput>): Promise<SiteSettings> {
+  const settings = { ...(await getSettings()), ...change };
+  await withKvs((store) => store.set(KEY, settings));
+  return settings;
+}

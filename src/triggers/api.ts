@@ -1,0 +1,36 @@
+import type { WebTriggerRequest, WebTriggerResponse } from '@forge/api';
+import { api } from '../features/api';
+import { withBudget } from '../platform/budget';
+import { INVOCATION_LIMITS } from '../platform/forge-limits';
+
+/** The web trigger. Forge sends `userPath`, though its type leaves it out. */
+export function handler(request: WebTriggerRequest & { userPath?: string }): Promise<WebTriggerResponse> {
+  return withBudget(INVOCATION_LIMITS.standardSeconds, async () => {
+    const response = await api.fetch(toFetchRequest(request));
+    return {
+      statusCode: response.status,
+      headers: Object.fromEntries([...response.headers].map(([name, value]) => [name, [value]])),
+      body: await response.text(),
+    };
+  });
+}
+
+function toFetchRequest({
+  method,
+  userPath = '',
+  headers,
+  queryParameters,
+  body,
+}: WebTriggerRequest & { userPath?: string }): Request {
+  const pairs = (lists: Record<string, string[]> = {}): [string, string][] =>
+    Object.entries(lists).flatMap(([name, values]) => values.map((value): [string, string] => [name, value]));
+  const url = new URL('https://web-trigger.invalid');
+  // Svix 1.x doubles the slash when its server URL ends with one.
+  url.pathname = userPath.replace(/^\/+|\/+$/g, '');
+  url.search = new URLSearchParams(pairs(queryParameters)).toString();
+  return new Request(url, {
+    method,
+    headers: pairs(headers),
+    body: ['GET', 'HEAD'].includes(method) ? undefined : body,
+  });
+}
