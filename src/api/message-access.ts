@@ -3,7 +3,7 @@
 import { sendsAsIs } from '../delivery/shape';
 import { hasFilters } from '../delivery/stages';
 import { getEndpoint } from '../endpoints/manage';
-import { messageIdOfEvent } from '../features/messages/post-messages';
+import { derivedId } from '../platform/ids';
 import { Refusal } from '../platform/refusal';
 import { selectPayloads } from '../store/inbox';
 import {
@@ -16,6 +16,9 @@ import { fitPage, type Page, type PageRequest } from '../store/paging';
 import type { ApiKey } from './keys';
 
 const noSuchMessage = (): Refusal => new Refusal('not_found', 'There is no such message.');
+
+/** An `eventId` decides the id, so that the primary key keeps a second message with it out. */
+export const messageIdOfEvent = (appId: string, eventId: string): string => derivedId('msg', 'api', appId, eventId);
 
 /** A message is named by its id or by its `eventId`. */
 export const idsNamedBy = (appId: string, name: string): string[] => [name, messageIdOfEvent(appId, name)];

@@ -1,4 +1,3 @@
-import type { OneReplayInput } from '../features/replay/input';
 import type { Endpoint } from '../model/endpoint';
 import type { MessageHead } from '../model/message';
 import { randomId } from '../platform/ids';
@@ -35,7 +34,7 @@ export async function resendMessage(message: MessageHead, endpoint: Endpoint): P
 /** Gives the delivery that will be sent. With `endpointId`, another endpoint's delivery is not found. */
 export async function replayDelivery(
   id: string,
-  { currentTransform }: OneReplayInput,
+  { currentTransform }: { currentTransform?: boolean | null },
   endpointId?: string,
 ): Promise<{ deliveryId: string }> {
   const [delivery] = await selectReplayable([id]);

@@ -1,4 +1,3 @@
-import { backfillOnOptIn } from '../features/cascade/manage';
 import { DEFAULT_OPTIONS, type Endpoint, type EndpointSettings } from '../model/endpoint';
 import { shortRandomId } from '../platform/ids';
 import { wakeWorker } from '../platform/queue';
@@ -42,7 +41,10 @@ export async function getEndpoint(appId: string, idOrUid: string): Promise<Endpo
   return endpoint;
 }
 
-export async function createEndpoint(appId: string, input: NewEndpointInput): Promise<Endpoint> {
+/** Told of an endpoint once its row is written. A new one has no `before`. */
+export type OnSaved = (saved: Endpoint, before?: Endpoint) => Promise<void>;
+
+export async function createEndpoint(onSaved: OnSaved, appId: string, input: NewEndpointInput): Promise<Endpoint> {
   if ((await countEndpoints()) >= MAX_ENDPOINTS)
     throw new Refusal('conflict', `A site may have at most ${MAX_ENDPOINTS} endpoints.`);
   const id = shortRandomId('ep');
@@ -68,7 +70,7 @@ export async function createEndpoint(appId: string, input: NewEndpointInput): Pr
       createdAt: now,
       updatedAt: now,
     });
-    await backfillOnOptIn(created);
+    await onSaved(created);
     return created;
   } catch (error) {
     if (error instanceof Refusal || hasErrno(error, ERRNO.duplicateKey)) await eraseSecrets(id);
@@ -81,6 +83,7 @@ const FRESH_START: EndpointChange = { health: null, gateUntil: 0 };
 
 /** `headers` changes those that it names, in the same write. */
 export async function updateEndpoint(
+  onSaved: OnSaved,
   endpoint: Endpoint,
   input: EndpointChangeInput,
   headers?: HeadersChangeInput,
@@ -100,7 +103,7 @@ export async function updateEndpoint(
       ? { status: 'active', statusReason: null, ...FRESH_START }
       : {}),
   }));
-  await backfillOnOptIn(updated, endpoint);
+  await onSaved(updated, endpoint);
   // What is waiting may now be due sooner, or not at all.
   await wakeWorker();
   await eraseUnusedSecrets(endpoint.id, endpoint.options, updated.options);

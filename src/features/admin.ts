@@ -1,6 +1,10 @@
 import { configurationOperations } from '../admin/configuration/operations';
 import { selfCheckOperations } from '../admin/operations/self-check';
-import { accessOperations } from './api-keys/admin';
+import { apiKeyOperations } from './api-keys/admin';
+import { applicationOperations } from './applications/admin';
+import { auditOperations } from './audit/admin';
+import { cascadeOperations } from './cascade/admin';
+import { SECTIONS } from './configuration';
 import { endpointOperations } from './endpoints/admin';
 import { inboundOperations } from './inbound/admin';
 import { deliveryOperations } from './log/admin';
@@ -17,12 +21,15 @@ export const ADMIN_OPERATIONS = {
   ...deliveryOperations,
   ...replayOperations,
   ...scheduleOperations,
-  ...configurationOperations,
+  ...configurationOperations(SECTIONS),
   ...transformOperations,
   ...catalogOperations,
   ...inboundOperations,
   ...upkeepOperations,
-  ...accessOperations,
+  ...apiKeyOperations,
+  ...applicationOperations,
+  ...auditOperations,
+  ...cascadeOperations,
   ...selfCheckOperations,
 };
 

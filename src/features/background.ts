@@ -2,7 +2,9 @@ import type { Feature } from '../model/feature';
 import { APPLICATIONS_FEATURE } from './applications/background';
 import { ADMIN_FEATURE } from './audit/background';
 import { CASCADE_FEATURE } from './cascade/background';
+import { FEED_FEATURE } from './feed/background';
 import { INBOUND_FEATURE } from './inbound/background';
+import { MESSAGES_FEATURE } from './messages/background';
 import { NOTES_FEATURE } from './notes/background';
 import { REPLAY_FEATURE } from './replay/background';
 import { SCHEDULES_FEATURE } from './schedules/background';
@@ -17,4 +19,6 @@ export const FEATURES: Feature[] = [
   NOTES_FEATURE,
   ADMIN_FEATURE,
   APPLICATIONS_FEATURE,
+  MESSAGES_FEATURE,
+  FEED_FEATURE,
 ];

@@ -6,13 +6,9 @@ import { API_KEY_ROUTES } from './api-keys/routes';
 import { APPLICATION_ROUTES } from './applications/routes';
 import { CASCADE_ROUTES } from './cascade/routes';
 import { ENDPOINT_ROUTES } from './endpoints/routes';
-import { ENDPOINT_SECRET_ROUTES } from './endpoints/secret-routes';
 import { EVENT_ROUTES } from './feed/routes';
 import { INBOUND_ROUTES } from './inbound/routes';
-import { ATTEMPT_ROUTES } from './log/attempt-routes';
 import { DELIVERY_ROUTES } from './log/routes';
-import { EVENT_TYPE_ROUTES } from './messages/event-type-routes';
-import { INGEST_ROUTES } from './messages/ingest-routes';
 import { MESSAGE_ROUTES } from './messages/routes';
 import { REPLAY_ROUTES } from './replay/routes';
 import { SCHEDULES_ROUTES } from './schedules/routes';
@@ -37,12 +33,8 @@ export const ROUTES: Route[] = [
   }),
   ...APPLICATION_ROUTES,
   ...ENDPOINT_ROUTES,
-  ...ENDPOINT_SECRET_ROUTES,
-  ...INGEST_ROUTES,
   ...MESSAGE_ROUTES,
   ...DELIVERY_ROUTES,
-  ...ATTEMPT_ROUTES,
-  ...EVENT_TYPE_ROUTES,
   ...EVENT_ROUTES,
   ...API_KEY_ROUTES,
   ...TRANSFORMS_ROUTES,

@@ -1,6 +1,6 @@
 // Turns a saved file into entries for the server to judge. It knows only the file's outline.
 import type { Twins } from '../../admin/configuration/counterpart';
-import type { SectionName } from '../../admin/configuration/operations';
+import type { SectionName } from '../../features/configuration';
 import { withTwins } from './twins';
 
 export interface Item {

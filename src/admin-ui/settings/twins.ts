@@ -1,5 +1,5 @@
 import type { Twins } from '../../admin/configuration/counterpart';
-import type { SectionName } from '../../admin/configuration/operations';
+import type { SectionName } from '../../features/configuration';
 
 /** What the server matches an entry by when it does not know its id. */
 const LIKENESS: Partial<Record<SectionName, string[]>> = {

@@ -1,13 +1,5 @@
 // A file may hold more than one invocation can import, so the page reads it and sends its entries a few at a time.
 import { z } from 'zod';
-import { APPLICATIONS } from '../../features/applications/configuration';
-import { ENDPOINTS } from '../../features/endpoints/configuration';
-import { RULES, SOURCES } from '../../features/inbound/configuration';
-import { EVENT_TYPES } from '../../features/messages/configuration';
-import { SCHEDULES } from '../../features/schedules/configuration';
-import { SCHEDULE_LIMITS } from '../../features/schedules/input';
-import { TRANSFORMS } from '../../features/transforms/configuration';
-import { SETTINGS } from '../../features/upkeep/configuration';
 import { textAt } from '../../platform/json';
 import { parseInput, Refusal } from '../../platform/refusal';
 import { operation } from '../../platform/resolver';
@@ -17,30 +9,19 @@ import { nothing } from '../inputs';
 import { inPlainWords } from '../plain-errors';
 import type { Section, Step } from './section';
 
-const SECTIONS = {
-  applications: APPLICATIONS,
-  eventTypes: EVENT_TYPES,
-  transforms: TRANSFORMS,
-  endpoints: ENDPOINTS,
-  schedules: SCHEDULES,
-  sources: SOURCES,
-  rules: RULES,
-  settings: SETTINGS,
-};
-
-export type SectionName = keyof typeof SECTIONS;
-
 const FORMAT_VERSION = 1;
 const PREVIEWED_AT_ONCE = 10;
 /** Forge answers with at most 5 MB. */
 const MOST_EXPORTED_BYTES = 4_500_000;
+/** A site holds no more schedules, and a source no more rules. */
+const MOST_ALIKE = 100;
 
-const twinIds = z.array(z.string().max(256).nullable()).max(SCHEDULE_LIMITS.schedules);
-const itemInput = z.object({
-  section: z.enum(Object.keys(SECTIONS) as SectionName[]),
+const twinIds = z.array(z.string().max(256).nullable()).max(MOST_ALIKE);
+const entryShape = {
   entry: z.unknown(),
   twins: z.object({ before: twinIds, after: twinIds }).default({ before: [], after: [] }),
-});
+};
+type Item = z.output<z.ZodObject<typeof entryShape>>;
 
 export interface Planned {
   name: string;
@@ -48,14 +29,13 @@ export interface Planned {
   notes: string[];
 }
 
-function plan({ section, entry, twins }: z.output<typeof itemInput>): Promise<Step> {
-  const { entry: schema, plan } = SECTIONS[section] as Section;
-  return plan(parseInput(inPlainWords(schema), entry), twins);
+function plan(section: Section, { entry, twins }: Item): Promise<Step> {
+  return section.plan(parseInput(inPlainWords(section.entry), entry), twins);
 }
 
-async function preview(item: z.output<typeof itemInput>): Promise<Planned> {
+async function preview(section: Section, item: Item): Promise<Planned> {
   try {
-    const { name, changes, notes = [] } = await plan(item);
+    const { name, changes, notes = [] } = await plan(section, item);
     if (!changes) return { name, outcome: 'create', notes };
     return changes.length
       ? { name, outcome: 'update', notes: [`Changes ${changes.join(', ')}.`, ...notes] }
@@ -67,25 +47,32 @@ async function preview(item: z.output<typeof itemInput>): Promise<Planned> {
   }
 }
 
-export const configurationOperations = {
-  exportConfiguration: audited(nothing, async () => {
-    const file: Record<string, unknown> = { hookline: FORMAT_VERSION };
-    for (const [name, section] of Object.entries(SECTIONS)) file[name] = await section.exportAll();
-    const text = `${JSON.stringify(file, null, 2)}\n`;
-    if (wireBytes(text) > MOST_EXPORTED_BYTES)
-      throw new Refusal('too_large', 'The configuration is larger than 4.5 MB. Read it through the REST API instead.');
-    return { action: 'Exported the configuration', result: text };
-  }),
+/** The return type is left to inference, since the admin page takes each operation's types from it. */
+export function configurationOperations<Name extends string>(sections: Record<Name, Section>) {
+  const itemInput = z.object({ section: z.enum(Object.keys(sections) as Name[]), ...entryShape });
+  return {
+    exportConfiguration: audited(nothing, async () => {
+      const file: Record<string, unknown> = { hookline: FORMAT_VERSION };
+      for (const [name, section] of Object.entries<Section>(sections)) file[name] = await section.exportAll();
+      const text = `${JSON.stringify(file, null, 2)}\n`;
+      if (wireBytes(text) > MOST_EXPORTED_BYTES)
+        throw new Refusal(
+          'too_large',
+          'The configuration is larger than 4.5 MB. Read it through the REST API instead.',
+        );
+      return { action: 'Exported the configuration', result: text };
+    }),
 
-  previewImport: operation(z.object({ items: z.array(itemInput).max(PREVIEWED_AT_ONCE) }), async ({ items }) => {
-    const planned: Planned[] = [];
-    for (const item of items) planned.push(await preview(item));
-    return planned;
-  }),
+    previewImport: operation(z.object({ items: z.array(itemInput).max(PREVIEWED_AT_ONCE) }), async ({ items }) => {
+      const planned: Planned[] = [];
+      for (const item of items) planned.push(await preview(sections[item.section], item));
+      return planned;
+    }),
 
-  importEntry: audited(itemInput, async (item) => {
-    const { name, changes, apply } = await plan(item);
-    await apply();
-    return { action: `Imported into ${item.section}`, target: `${name}: ${changes ? changes.join(', ') : 'new'}` };
-  }),
-};
+    importEntry: audited(itemInput, async (item) => {
+      const { name, changes, apply } = await plan(sections[item.section], item);
+      await apply();
+      return { action: `Imported into ${item.section}`, target: `${name}: ${changes ? changes.join(', ') : 'new'}` };
+    }),
+  };
+}

@@ -1,4 +1,4 @@
-import { browsableIssues } from '../../features/notes/visibility';
+import { browsableIssues } from '../../platform/jira-permissions';
 import { type JiraIssue, searchIssues } from '../../platform/jira-search';
 import { type Check, type Finding, passedIf } from './check';
 

@@ -7,7 +7,7 @@ import { byId, idInput, nothing, PAGE_ROWS } from '../../admin/inputs';
 import { deliveryIdOf } from '../../delivery/new-delivery';
 import { getApplication, resolveAppId } from '../../endpoints/applications';
 import { endpointChangeInput, headersChangeInput, newEndpointInput } from '../../endpoints/endpoint-input';
-import { createEndpoint, deleteEndpoint, setPaused, updateEndpoint } from '../../endpoints/manage';
+import { deleteEndpoint, setPaused } from '../../endpoints/manage';
 import { revealSecret, rotateSecret } from '../../endpoints/rotate-secret';
 import { rotationInput } from '../../endpoints/signing-secret';
 import { DEFAULT_OPTIONS, type Endpoint } from '../../model/endpoint';
@@ -17,7 +17,7 @@ import { operation } from '../../platform/resolver';
 import { MINUTE } from '../../platform/time';
 import { selectAllEndpoints } from '../../store/all-endpoints';
 import { selectEndpointPage } from '../../store/endpoints';
-import { getBackfillState, restartBackfill } from '../cascade/manage';
+import { createEndpoint, updateEndpoint } from '../save-endpoint';
 import { sendTestPing } from './send-test';
 
 const JUST_CREATED_MS = 15 * MINUTE;
@@ -116,11 +116,4 @@ export const endpointOperations = {
       result: { deliveryId: deliveryIdOf(message.id, id) },
     };
   }),
-
-  getCascadeIndex: operation(nothing, getBackfillState),
-
-  rebuildCascadeIndex: audited(nothing, async () => ({
-    action: 'Rebuilt the index of cascading deletions',
-    result: await restartBackfill(),
-  })),
 };

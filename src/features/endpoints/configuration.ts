@@ -1,10 +1,10 @@
 import { z } from 'zod';
+import { allApplications, findReferenced } from '../../admin/application-lookup';
 import { changedNames } from '../../admin/changed-names';
 import type { Section, Step } from '../../admin/configuration/section';
 import { endpointName } from '../../admin/endpoint-lookup';
 import { endpointChangeInput, uidInput } from '../../endpoints/endpoint-input';
 import { headerNameInput, headersInput } from '../../endpoints/headers';
-import { createEndpoint, updateEndpoint } from '../../endpoints/manage';
 import { optionsOutput, withOptions } from '../../endpoints/options-input';
 import { urlInput } from '../../endpoints/url-policy';
 import { DEFAULT_OPTIONS, type Endpoint } from '../../model/endpoint';
@@ -12,7 +12,7 @@ import { JIRA_APP_UID } from '../../model/message';
 import { Refusal } from '../../platform/refusal';
 import { selectAllEndpoints } from '../../store/all-endpoints';
 import { selectEndpoint } from '../../store/endpoints';
-import { allApplications, findReferenced } from '../applications/configuration';
+import { createEndpoint, updateEndpoint } from '../save-endpoint';
 
 const entry = endpointChangeInput
   .extend({

@@ -1,15 +1,18 @@
 import { eitherVersion, pageQuery, uidForPut } from '../../api/request';
 import { Reply, type Route, route } from '../../api/route';
-import { endpointShape, listShape } from '../../api/shapes';
-import { endpointOut, listOut } from '../../api/wire';
+import { endpointShape, listShape, messageShape } from '../../api/shapes';
+import { endpointOut, listOut, messageOut } from '../../api/wire';
 import { getApplication } from '../../endpoints/applications';
 import { endpointChangeInput, type NewEndpointInput, newEndpointInput } from '../../endpoints/endpoint-input';
-import { createEndpoint, deleteEndpoint, setPaused, updateEndpoint } from '../../endpoints/manage';
+import { deleteEndpoint, setPaused } from '../../endpoints/manage';
 import { urlInput } from '../../endpoints/url-policy';
 import type { Endpoint } from '../../model/endpoint';
 import { wireBytes } from '../../platform/text';
 import { selectEndpoint, selectEndpointPage } from '../../store/endpoints';
 import { fitPage } from '../../store/paging';
+import { createEndpoint, updateEndpoint } from '../save-endpoint';
+import { ENDPOINT_SECRET_ROUTES } from './secret-routes';
+import { sendTestPing } from './send-test';
 
 const ENDPOINT = '/app/:app/endpoint/:endpoint';
 const PAGE_BYTES = 1_000_000;
@@ -108,4 +111,18 @@ export const ENDPOINT_ROUTES: Route[] = [
   }),
   pauseRoute('pause', 'Pause an endpoint'),
   pauseRoute('resume', 'Resume a paused endpoint'),
+  route({
+    method: 'POST',
+    path: `${ENDPOINT}/test`,
+    summary: 'Send a test ping',
+    reach: 'endpoint',
+    endpointKeys: false,
+    response: messageShape,
+    status: 202,
+    async run({ endpoint }) {
+      const message = await sendTestPing(endpoint);
+      return messageOut(message, message.payload);
+    },
+  }),
+  ...ENDPOINT_SECRET_ROUTES,
 ];

@@ -4,11 +4,11 @@ import { isTooMuch } from '../../store/bounded';
 import { db, selectRaw } from '../../store/db';
 import { hasTraits, type MessageFilter, type MessageSummary, messageSummaryColumns, within } from '../../store/log';
 import { hintsFor, planned } from '../../store/plan';
-import { feed } from '../../store/schema/api';
 import { messages } from '../../store/schema/pipeline';
 import { selectSiftedPage } from '../../store/slices';
 import { ERRNO, hasErrno } from '../../store/statement';
 import { unindexed } from '../../store/unindexed';
+import { feed } from './tables';
 
 const LONG_SLICE_ROWS = 100_000;
 

@@ -5,7 +5,6 @@ import { type Route, route } from '../../api/route';
 import { endpointShape, fateShape, listShape, messageShape, STATUS_TEXTS, type StatusText } from '../../api/shapes';
 import { endpointOut, fateOut, listOut, meantBy, messageOut, STATUS_OF_OUTCOME, STATUS_OF_STATE } from '../../api/wire';
 import { resendMessage } from '../../delivery/resend';
-import { uidInput } from '../../endpoints/endpoint-input';
 import { Refusal } from '../../platform/refusal';
 import { wireBytes } from '../../platform/text';
 import { DAY } from '../../platform/time';
@@ -21,10 +20,7 @@ import { selectEndpointsById } from '../../store/endpoints';
 import { EXPUNGED } from '../../store/expunge';
 import type { TimeRange } from '../../store/log';
 import { fitPage } from '../../store/paging';
-import { sendTestPing } from '../endpoints/send-test';
-import { sendExample } from '../messages/send-example';
-import { recoverFailures } from '../replay/recover';
-import { taskSchema, toTask } from '../replay/tasks';
+import { ATTEMPT_ROUTES } from './attempt-routes';
 
 const ENDPOINT = '/app/:app/endpoint/:endpoint';
 /** Svix's. */
@@ -121,41 +117,5 @@ export const DELIVERY_ROUTES: Route[] = [
       return {};
     },
   }),
-  route({
-    method: 'POST',
-    path: `${ENDPOINT}/recover`,
-    summary: 'Resend failed deliveries',
-    reach: 'endpoint',
-    body: z.object({ since: timeInput, until: timeInput.nullish() }),
-    response: taskSchema,
-    status: 202,
-    run: async ({ endpoint, body }) => toTask(await recoverFailures(endpoint, body.since, body.until ?? undefined)),
-  }),
-  route({
-    method: 'POST',
-    path: `${ENDPOINT}/send-example`,
-    summary: "Send an event type's example",
-    reach: 'endpoint',
-    endpointKeys: false,
-    body: z.object({ eventType: uidInput, exampleIndex: z.int().min(0).optional() }),
-    response: messageShape,
-    status: 202,
-    async run({ endpoint, body }) {
-      const message = await sendExample(endpoint, body.eventType, body.exampleIndex);
-      return messageOut(message, message.payload);
-    },
-  }),
-  route({
-    method: 'POST',
-    path: `${ENDPOINT}/test`,
-    summary: 'Send a test ping',
-    reach: 'endpoint',
-    endpointKeys: false,
-    response: messageShape,
-    status: 202,
-    async run({ endpoint }) {
-      const message = await sendTestPing(endpoint);
-      return messageOut(message, message.payload);
-    },
-  }),
+  ...ATTEMPT_ROUTES,
 ];

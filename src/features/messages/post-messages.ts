@@ -1,3 +1,4 @@
+import { messageIdOfEvent } from '../../api/message-access';
 import { publish } from '../../events/publish';
 import { MAX_BODY_BYTES, type NewMessage } from '../../model/message';
 import { derivedId, newToken, sha256 } from '../../platform/ids';
@@ -25,9 +26,6 @@ export interface Receipt {
   /** Another request, or an earlier message of this one, had its `eventId`. */
   isDuplicate: boolean;
 }
-
-/** An `eventId` decides the id, so that the primary key keeps a second message with it out. */
-export const messageIdOfEvent = (appId: string, eventId: string): string => derivedId('msg', 'api', appId, eventId);
 
 /**
  * Stores every message, or none if one is invalid. Requests with the same `idempotencyKey` give their messages the

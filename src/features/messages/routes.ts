@@ -4,11 +4,15 @@ import { contentQuery, messageFilterQuery, pageQuery } from '../../api/request';
 import { type Route, route } from '../../api/route';
 import { listShape, messageShape } from '../../api/shapes';
 import { listOut, messageOut } from '../../api/wire';
+import { uidInput } from '../../endpoints/endpoint-input';
 import { mismatchOf } from '../../endpoints/subscription';
 import { selectEndpointsOfApps } from '../../store/endpoints';
 import { selectMessagePage, selectMessageSummaries } from '../../store/log';
+import { EVENT_TYPE_ROUTES } from './event-type-routes';
+import { INGEST_ROUTES } from './ingest-routes';
 import { messageInput } from './input';
 import { expungeMessages } from './jobs';
+import { sendExample } from './send-example';
 
 export const MESSAGE_ROUTES: Route[] = [
   route({
@@ -76,4 +80,20 @@ export const MESSAGE_ROUTES: Route[] = [
       return { results: Object.fromEntries(ids.map((name) => [name, wasFound(name) ? 'expunged' : 'not-found'])) };
     },
   }),
+  route({
+    method: 'POST',
+    path: '/app/:app/endpoint/:endpoint/send-example',
+    summary: "Send an event type's example",
+    reach: 'endpoint',
+    endpointKeys: false,
+    body: z.object({ eventType: uidInput, exampleIndex: z.int().min(0).optional() }),
+    response: messageShape,
+    status: 202,
+    async run({ endpoint, body }) {
+      const message = await sendExample(endpoint, body.eventType, body.exampleIndex);
+      return messageOut(message, message.payload);
+    },
+  }),
+  ...INGEST_ROUTES,
+  ...EVENT_TYPE_ROUTES,
 ];

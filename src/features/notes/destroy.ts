@@ -4,12 +4,13 @@ import type { JobKind } from '../../model/job';
 import type { MessageHead } from '../../model/message';
 import { unique } from '../../platform/collections';
 import { derivedId } from '../../platform/ids';
+import { browsableIssues } from '../../platform/jira-permissions';
 import { withFollowUp } from './follow-up';
 import { forgetAccountIn, selectNotesOf } from './sql/accounts';
 import { insertJobIfNotesIn, type Places, selectLiveIn } from './sql/places';
 import { markAbandoned, markDeleted } from './sql/transitions';
 import { type DeletionReason, isLive, type Note } from './types';
-import { browsableIssues, unlessRefused } from './visibility';
+import { unlessRefused } from './visibility';
 
 const NOTES_A_STEP = 200;
 

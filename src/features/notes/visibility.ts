@@ -1,5 +1,6 @@
 import { route } from '@forge/api';
 import { callJira, JiraError } from '../../platform/jira';
+import { browsableIssues } from '../../platform/jira-permissions';
 import { textAt, valueAt } from '../../platform/json';
 import { invalidFields, Refusal } from '../../platform/refusal';
 import type { Caller } from '../../platform/resolver';
@@ -41,15 +42,6 @@ export async function requireRecipientSees({ issueId, issueKey }: NotePlace, acc
         ? 'This person cannot see the issue.'
         : 'Jira would not confirm that this person can see the issue.',
   });
-}
-
-/** Those of the issues that exist and that the account can see; without an account, the app itself. */
-export async function browsableIssues(issueIds: string[], accountId?: string): Promise<string[]> {
-  const { projectPermissions } = await callJira<{ projectPermissions: { issues?: number[] }[] }>(
-    route`/rest/api/3/permissions/check`,
-    { body: { accountId, projectPermissions: [{ permissions: ['BROWSE_PROJECTS'], issues: issueIds.map(Number) }] } },
-  );
-  return projectPermissions.flatMap(({ issues = [] }) => issues.map(String));
 }
 
 async function isAmongViewers(issueKey: string, accountId: string): Promise<boolean> {

@@ -40,7 +40,6 @@ export const replayInput = missedInput.extend({
   ...oneReplayInput.shape,
 });
 
-export type OneReplayInput = z.output<typeof oneReplayInput>;
 export type ReplayInput = z.output<typeof replayInput>;
 
 /** Svix's names for recovering failures, replaying what was missed, and replaying by filter. */

@@ -5,6 +5,7 @@ import { listShape } from '../../api/shapes';
 import { listOut } from '../../api/wire';
 import { replayDelivery } from '../../delivery/resend';
 import type { Endpoint } from '../../model/endpoint';
+import { timeInput } from '../../platform/time-input';
 import { missedInput, oneReplayInput, type ReplayInput, type ReplayKind, replayInput } from './input';
 import {
   cancelTask,
@@ -122,4 +123,15 @@ export const REPLAY_ROUTES: Route[] = [
   ...taskRoutes('site', '/background-task', 'the site'),
   ...taskRoutes('app', `${APP}/task`, 'an application'),
   ...taskRoutes('endpoint', `${ENDPOINT}/task`, 'an endpoint'),
+  route({
+    method: 'POST',
+    path: `${ENDPOINT}/recover`,
+    summary: 'Resend failed deliveries',
+    reach: 'endpoint',
+    body: z.object({ since: timeInput, until: timeInput.nullish() }),
+    response: taskSchema,
+    status: 202,
+    run: async ({ endpoint, body }) =>
+      toTask(await startReplay('endpoint.recover', { appId: endpoint.appId, endpoint }, body)),
+  }),
 ];

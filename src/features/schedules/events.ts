@@ -4,8 +4,7 @@ import { ISSUES_A_FETCH, type JiraIssue } from '../../platform/jira-search';
 import type { JsonObject } from '../../platform/json';
 import { wireBytes } from '../../platform/text';
 import { isoTime } from '../../platform/time';
-import type { Run, Selection } from './run';
-import type { Schedule } from './types';
+import type { Run, Schedule, Selection } from './types';
 
 /** Leaves room for the schedule, the issues' ids and the names of omitted fields. */
 const FIELD_BYTES = MAX_BODY_BYTES / 2;

@@ -1,9 +1,9 @@
 import type { JobKind } from '../../model/job';
 import { derivedId } from '../../platform/ids';
 import { nextOccurrence, oldestWorthRunning } from './occurrences';
-import { advanceRun, type Run } from './run';
+import { advanceRun } from './run';
 import { passOccurrence, selectSchedule } from './sql';
-import type { Schedule } from './types';
+import type { Run, Schedule } from './types';
 
 /**
  * One job a schedule, under the schedule's id, takes its occurrences in turn. What is due is read from the

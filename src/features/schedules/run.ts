@@ -9,28 +9,7 @@ import { selectEndpoint } from '../../store/endpoints';
 import { insertMessages } from '../../store/insert-messages';
 import { digestPage, failureEvent, pagesOf } from './events';
 import { recordRun } from './sql';
-import type { RunReport, Schedule } from './types';
-
-/** The issues of a digest. They are fixed before a page goes out, so that a change in Jira opens no gap between pages. */
-export interface Selection {
-  issueIds: string[];
-  truncated: boolean;
-}
-
-/** One occurrence on its way to being a digest. */
-export interface Run {
-  id: string;
-  scheduledFor: number;
-  manual: boolean;
-  /** The first of the older occurrences that were too far overdue to run. */
-  skippedSince?: number;
-  /** Jira's faults in a row. */
-  faults: number;
-  selection?: Selection;
-  pagesSent?: number;
-  /** Why a page went out without an issue that Jira has. */
-  problem?: string;
-}
+import type { Run, RunReport, Schedule, Selection } from './types';
 
 /** A run that waiting would not mend. */
 class RunFailure extends Error {}

@@ -36,3 +36,24 @@ export interface Schedule extends ScheduleSettings {
   createdAt: number;
   updatedAt: number;
 }
+
+/** The issues of a digest. They are fixed before a page goes out, so that a change in Jira opens no gap between pages. */
+export interface Selection {
+  issueIds: string[];
+  truncated: boolean;
+}
+
+/** One occurrence on its way to being a digest. */
+export interface Run {
+  id: string;
+  scheduledFor: number;
+  manual: boolean;
+  /** The first of the older occurrences that were too far overdue to run. */
+  skippedSince?: number;
+  /** Jira's faults in a row. */
+  faults: number;
+  selection?: Selection;
+  pagesSent?: number;
+  /** Why a page went out without an issue that Jira has. */
+  problem?: string;
+}

@@ -7,47 +7,16 @@ import { selectEndpointsById } from '../../store/endpoints';
 import { lastSweepAt } from '../../store/last-sweep';
 import type { Page, PageRequest } from '../../store/paging';
 import { lastUpkeep } from './chores';
-import { personalDataSchema, personalDataStatus } from './personal-data/cycle';
+import { figuresSchema, type HealthFigures } from './health-figures';
+import { personalDataStatus } from './personal-data/cycle';
 import { countUnrouted, selectBacklog, selectFailingJobs, selectUnprocessablePage } from './sql/backlog';
-import { getSqlChecks, sqlCheckSchema } from './sql-check';
-import { lastStorageUse, storageSchema } from './storage-guard';
+import { getSqlChecks } from './sql-check';
+import { lastStorageUse } from './storage-guard';
 import { warningsAbout } from './warnings';
 
 const LISTED = 20;
 /** In the other open states a delivery waits for its window, its batch, its turn or an answer. */
 const DUE_STATES: DeliveryState[] = ['screening', 'pending'];
-
-const age = z.int().nullable();
-const time = z.iso.datetime();
-
-const figuresSchema = z.object({
-  backlog: z.int().describe('Deliveries that are not finished.'),
-  backlogByState: z.record(z.enum(OPEN_STATES), z.int()),
-  oldestDueSeconds: age.describe(
-    'How long the oldest due delivery has been due, leaving out endpoints that are paused or whose breaker is open.',
-  ),
-  largestBacklogs: z.array(
-    z.object({
-      endpointId: z.string(),
-      appId: z.string(),
-      backlog: z.int(),
-      oldestDueSeconds: age,
-      heldBy: z.enum(['pause', 'breaker']).nullable(),
-    }),
-  ),
-  unrouted: z.int().describe('Events that are stored and not yet matched with endpoints.'),
-  oldestUnroutedSeconds: age,
-  unprocessable: z.int().describe('Events that could not be processed.'),
-  failingJobs: z
-    .array(z.object({ id: z.string(), kind: z.string(), isGivenUp: z.boolean(), cause: z.string(), at: time }))
-    .describe('Background work whose last step failed.'),
-  lastSweepAt: time.nullable(),
-  lastUpkeepAt: time.nullable(),
-  upkeepFaults: z.array(z.object({ chore: z.string(), cause: z.string() })),
-  storage: storageSchema.nullable(),
-  sqlCheck: sqlCheckSchema.nullable(),
-  personalData: personalDataSchema.nullable(),
-});
 
 export const queueHealthSchema = figuresSchema.extend({
   warnings: z.array(z.string()).describe('What needs attention, in words. Empty when all is well.'),
@@ -58,10 +27,9 @@ export const unprocessableSchema = z.object({
   appId: z.string(),
   eventType: z.string(),
   cause: z.string(),
-  timestamp: time,
+  timestamp: z.iso.datetime(),
 });
 
-export type HealthFigures = z.output<typeof figuresSchema>;
 export type QueueHealth = z.output<typeof queueHealthSchema>;
 
 function secondsSince(at: number | null | undefined): number | null {

@@ -1,6 +1,6 @@
 // What in the figures needs an admin's attention. Pure.
 import { DAY, HOUR, MINUTE, SECOND } from '../../platform/time';
-import type { HealthFigures } from './queue-health';
+import type { HealthFigures } from './health-figures';
 import { warningsOf } from './sql-check';
 import type { StorageUse } from './storage-guard';
 

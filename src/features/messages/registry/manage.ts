@@ -1,7 +1,6 @@
 import { chunk } from '../../../platform/collections';
 import { Refusal } from '../../../platform/refusal';
 import type { Page, PageRequest } from '../../../store/paging';
-import type { EventTypeRow } from '../../../store/schema/api';
 import { ERRNO, hasErrno } from '../../../store/statement';
 import { CATALOG, catalogEntry } from '../../event-types';
 import {
@@ -12,6 +11,7 @@ import {
   selectEventTypes,
   updateEventTypeRow,
 } from '../sql/event-types';
+import type { EventTypeRow } from '../tables';
 import type { EventType, EventTypeDefinition } from '../types';
 import { builtInType } from './built-in';
 import type { EventTypeChangeInput } from './input';

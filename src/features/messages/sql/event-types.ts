@@ -1,7 +1,7 @@
 import { eq, inArray } from 'drizzle-orm';
 import { db } from '../../../store/db';
 import { bytesOfTexts } from '../../../store/rewrite';
-import { type EventTypeRow, eventTypes } from '../../../store/schema/api';
+import { type EventTypeRow, eventTypes } from '../tables';
 
 export const MAX_EVENT_TYPES = 2000;
 

@@ -1,11 +1,11 @@
 import { Box, Button, EmptyState, Form, Inline, Stack, Text, xcss } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
 import type { InputOf } from '../../../platform/resolver';
-import type { NoteOperations } from '../../../triggers/notes';
 import { Download, type TextFile } from '../../../ui/download';
 import { type Binding, type Choice, SelectField, TextField } from '../../../ui/fields';
 import { PersonField } from '../../../ui/person-field';
 import { PagedTable, usePaged } from '../../../ui/table';
+import type { NoteOperations } from '../operations';
 import type { SentState } from '../types';
 import { call } from './call';
 import { COLUMNS } from './columns';

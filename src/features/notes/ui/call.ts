@@ -1,4 +1,4 @@
-import type { NoteOperations } from '../../../triggers/notes';
 import { caller } from '../../../ui/call';
+import type { NoteOperations } from '../operations';
 
 export const call = caller<NoteOperations>();

@@ -1,0 +1,12 @@
+// Features create and change endpoints through these two, so that every feature that watches endpoints is told.
+import * as endpoints from '../endpoints/manage';
+import { backfillOnOptIn } from './cascade/manage';
+
+const WATCHERS: endpoints.OnSaved[] = [backfillOnOptIn];
+
+const onSaved: endpoints.OnSaved = async (saved, before) => {
+  for (const watcher of WATCHERS) await watcher(saved, before);
+};
+
+export const createEndpoint = endpoints.createEndpoint.bind(null, onSaved);
+export const updateEndpoint = endpoints.updateEndpoint.bind(null, onSaved);

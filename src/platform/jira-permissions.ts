@@ -1,0 +1,11 @@
+import { route } from '@forge/api';
+import { callJira } from './jira';
+
+/** Those of the issues that exist and that the account can see; without an account, the app itself. */
+export async function browsableIssues(issueIds: string[], accountId?: string): Promise<string[]> {
+  const { projectPermissions } = await callJira<{ projectPermissions: { issues?: number[] }[] }>(
+    route`/rest/api/3/permissions/check`,
+    { body: { accountId, projectPermissions: [{ permissions: ['BROWSE_PROJECTS'], issues: issueIds.map(Number) }] } },
+  );
+  return projectPermissions.flatMap(({ issues = [] }) => issues.map(String));
+}
