@@ -6,7 +6,7 @@ import type { Sandbox } from '../sandbox';
 import { type DemoReceiver, outcomeOf, type Received, titleOf } from './receiver';
 
 const ENDPOINT = '/app/jira/endpoint/demo-receiver';
-const PATIENCE_MS = 60_000;
+const TIMEOUT_MS = 60_000;
 const DUPLICATE_WAIT_MS = 1500;
 const EDITS = 30;
 
@@ -38,7 +38,7 @@ export async function playStory({ sandbox, api, receiver, say }: Stage): Promise
   const ofThisIssue = (): Received[] =>
     receiver.received.filter(({ event }) => textAt(event.data, 'issue', 'key') === key);
   const delivered = async (type: string): Promise<Received> => {
-    for (const giveUpAt = clock.now() + PATIENCE_MS; clock.now() < giveUpAt; await clock.sleep(50)) {
+    for (const giveUpAt = clock.now() + TIMEOUT_MS; clock.now() < giveUpAt; await clock.sleep(50)) {
       const found = ofThisIssue().find(({ event, status }) => event.type === type && status === 204);
       if (found) return found;
     }

@@ -69,7 +69,7 @@ export type StatusText = (typeof STATUS_TEXTS)[number];
 export const statusShape = z.object({ status: z.int().min(0).max(4), statusText: z.enum(STATUS_TEXTS) });
 const deliveryId = z.string().describe('Names it for a replay.');
 
-export const fateShape = statusShape.extend({ deliveryId, nextAttempt: timeShape.nullable() });
+export const deliveryStatusShape = statusShape.extend({ deliveryId, nextAttempt: timeShape.nullable() });
 
 export const attemptShape = statusShape.extend({
   id: z.string(),

@@ -7,15 +7,15 @@ import type { Endpoint } from '../model/endpoint';
 import type { NewMessage } from '../model/message';
 import { JsonText } from '../platform/json-text';
 import { isoTime } from '../platform/time';
-import type { Fate } from '../store/delivery-fates';
+import type { DeliveryStatus } from '../store/delivery-statuses';
 import type { Page } from '../store/paging';
 import type { Application } from '../store/schema/api';
 import type { AttemptRow } from '../store/schema/pipeline';
 import {
   type applicationShape,
   type attemptShape,
+  type deliveryStatusShape,
   type endpointShape,
-  type fateShape,
   type messageShape,
   STATUS_TEXTS,
   type StatusText,
@@ -121,8 +121,12 @@ function statusOut(statusText: StatusText): z.infer<typeof statusShape> {
   return { status: STATUS_TEXTS.indexOf(statusText), statusText };
 }
 
-export function fateOut({ deliveryId, fate, dueAt }: Fate): z.infer<typeof fateShape> {
-  const statusText = STATUS_OF_STATE[fate];
+export function deliveryStatusOut({
+  deliveryId,
+  effectiveState,
+  dueAt,
+}: DeliveryStatus): z.infer<typeof deliveryStatusShape> {
+  const statusText = STATUS_OF_STATE[effectiveState];
   return { ...statusOut(statusText), deliveryId, nextAttempt: statusText === 'pending' ? timeOut(dueAt) : null };
 }
 

@@ -3,7 +3,7 @@ import type { MessageHead } from '../model/message';
 import { randomId } from '../platform/ids';
 import { wakeWorker } from '../platform/queue';
 import { Refusal } from '../platform/refusal';
-import { openGate, selectEndpointsById } from '../store/endpoints';
+import { allowRequestNow, selectEndpointsById } from '../store/endpoints';
 import { type Replayable, selectReplayable } from '../store/requeue';
 import { isBreakerOpen } from './health';
 import { deliveryIdOf } from './new-delivery';
@@ -19,7 +19,7 @@ export function requireEnabled({ status }: Endpoint): void {
 /** Someone who asks for a replay believes that the receiver is back, so an open breaker is probed at once. */
 export async function readyForReplay(endpoint: Endpoint): Promise<void> {
   requireEnabled(endpoint);
-  if (isBreakerOpen(endpoint)) await openGate(endpoint.id);
+  if (isBreakerOpen(endpoint)) await allowRequestNow(endpoint.id);
 }
 
 /** Sends a message to an endpoint again, with the same id and bytes. A coalesced one goes with its whole window. */

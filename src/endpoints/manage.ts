@@ -66,7 +66,7 @@ export async function createEndpoint(onSaved: OnSaved, appId: string, input: New
       settings: { ...settings, ...headers },
       version: 1,
       health: null,
-      gateUntil: 0,
+      nextRequestAt: 0,
       createdAt: now,
       updatedAt: now,
     });
@@ -79,7 +79,7 @@ export async function createEndpoint(onSaved: OnSaved, appId: string, input: New
 }
 
 const DISABLED_BY_ADMIN: EndpointChange = { status: 'disabled', statusReason: 'An admin disabled it.' };
-const FRESH_START: EndpointChange = { health: null, gateUntil: 0 };
+const FRESH_START: EndpointChange = { health: null, nextRequestAt: 0 };
 
 /** `headers` changes those that it names, in the same write. */
 export async function updateEndpoint(
@@ -114,7 +114,7 @@ export async function updateEndpoint(
 export async function setPaused(endpoint: Endpoint, paused: boolean): Promise<Endpoint> {
   const updated = await editEndpoint(endpoint, ({ status }) => {
     if (status === 'disabled') throw new Refusal('conflict', 'The endpoint is disabled. Enable it first.');
-    return paused ? { status: 'paused' } : { status: 'active', gateUntil: 0 };
+    return paused ? { status: 'paused' } : { status: 'active', nextRequestAt: 0 };
   });
   if (!paused) await wakeWorker();
   return updated;

@@ -8,7 +8,7 @@ import { SECTIONS } from './configuration';
 import { endpointOperations } from './endpoints/admin';
 import { inboundOperations } from './inbound/admin';
 import { deliveryOperations } from './log/admin';
-import { catalogOperations } from './messages/admin';
+import { eventTypeOperations } from './messages/admin';
 import { overviewOperations } from './overview/admin';
 import { replayOperations } from './replay/admin';
 import { scheduleOperations } from './schedules/admin';
@@ -23,7 +23,7 @@ export const ADMIN_OPERATIONS = {
   ...scheduleOperations,
   ...configurationOperations(SECTIONS),
   ...transformOperations,
-  ...catalogOperations,
+  ...eventTypeOperations,
   ...inboundOperations,
   ...upkeepOperations,
   ...apiKeyOperations,

@@ -10,6 +10,7 @@ import { REPLAY_FEATURE } from './replay/background';
 import { SCHEDULES_FEATURE } from './schedules/background';
 import { UPKEEP_FEATURE } from './upkeep/background';
 
+/** Add at the end: upkeep stores its place in this list. */
 export const FEATURES: Feature[] = [
   REPLAY_FEATURE,
   SCHEDULES_FEATURE,

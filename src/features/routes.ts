@@ -6,9 +6,9 @@ import { API_KEY_ROUTES } from './api-keys/routes';
 import { APPLICATION_ROUTES } from './applications/routes';
 import { CASCADE_ROUTES } from './cascade/routes';
 import { ENDPOINT_ROUTES } from './endpoints/routes';
-import { EVENT_ROUTES } from './feed/routes';
+import { FEED_ROUTES } from './feed/routes';
 import { INBOUND_ROUTES } from './inbound/routes';
-import { DELIVERY_ROUTES } from './log/routes';
+import { LOG_ROUTES } from './log/routes';
 import { MESSAGE_ROUTES } from './messages/routes';
 import { REPLAY_ROUTES } from './replay/routes';
 import { SCHEDULES_ROUTES } from './schedules/routes';
@@ -34,8 +34,8 @@ export const ROUTES: Route[] = [
   ...APPLICATION_ROUTES,
   ...ENDPOINT_ROUTES,
   ...MESSAGE_ROUTES,
-  ...DELIVERY_ROUTES,
-  ...EVENT_ROUTES,
+  ...LOG_ROUTES,
+  ...FEED_ROUTES,
   ...API_KEY_ROUTES,
   ...TRANSFORMS_ROUTES,
   ...SCHEDULES_ROUTES,

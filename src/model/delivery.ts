@@ -3,7 +3,7 @@ export const WAITING_STATES = ['screening', 'collecting', 'batching', 'held', 'p
 /** A worker holds the row: `checking` is claimed from `screening`, `sending` from `pending`. */
 export const LEASED_STATES = ['checking', 'sending'] as const;
 export const OPEN_STATES = [...WAITING_STATES, ...LEASED_STATES] as const;
-/** `carried`: coalesced or batched into another delivery, whose fate it shares. */
+/** `carried`: coalesced or batched into another delivery, whose outcome it shares. */
 export const FINISHED_STATES = ['succeeded', 'failed', 'filtered', 'skipped', 'carried', 'canceled'] as const;
 
 export type WaitingState = (typeof WAITING_STATES)[number];

@@ -104,7 +104,8 @@ export interface Endpoint extends EndpointSettings {
   statusReason: string | null;
   version: number;
   health: Health | null;
-  gateUntil: number;
+  /** A throttled or probed endpoint gets no request before this time. */
+  nextRequestAt: number;
   createdAt: number;
   updatedAt: number;
 }

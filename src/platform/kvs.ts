@@ -1,9 +1,9 @@
 import { ForgeKvsAPIError, kvs } from '@forge/kvs';
-import { callPatiently, isRateLimited } from './throttling';
+import { callWithBackoff, isRateLimited } from './throttling';
 
 /** Every KVS call goes through here, to be counted and to wait out throttling. */
 export function withKvs<T>(call: (store: typeof kvs) => Promise<T>): Promise<T> {
-  return callPatiently(() => call(kvs), isRateLimited);
+  return callWithBackoff(() => call(kvs), isRateLimited);
 }
 
 /** True for the one caller that creates the key. */

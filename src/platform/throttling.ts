@@ -8,7 +8,7 @@ const MOST_TRIES = 12;
 const RESERVE = { ms: 5 * SECOND, calls: 5 };
 
 /** Makes a platform call, and repeats it with backoff while it is turned away without having taken effect. */
-export async function callPatiently<T>(
+export async function callWithBackoff<T>(
   call: () => Promise<T>,
   wasTurnedAway: (error: unknown) => boolean,
   mostTries = MOST_TRIES,

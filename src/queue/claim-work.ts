@@ -9,7 +9,7 @@ import type { Endpoint } from '../model/endpoint';
 import { chunk, groupBy } from '../platform/collections';
 import { SECOND } from '../platform/time';
 import { CLAIM_ROWS, claimDeliveries } from '../store/claim';
-import { passGate } from '../store/endpoints';
+import { claimNextRequest } from '../store/endpoints';
 import { selectDue, type Waiting } from '../store/select-waiting';
 import type { EndpointQueue, Snapshot } from '../store/snapshot';
 import { dueOf, screenableAt, sendableAt } from './due-times';
@@ -115,7 +115,7 @@ async function withinPace(picks: Picks): Promise<Picks> {
     const pace = rows.length > 0 && paceOf(endpoint, now);
     if (!pace) continue;
     const until = now + Math.ceil((pace.everyMs * rows.length) / pace.requests);
-    if (tried++ < PACED_ENDPOINTS && (await passGate(endpoint.id, now, until))) endpoint.gateUntil = until;
+    if (tried++ < PACED_ENDPOINTS && (await claimNextRequest(endpoint.id, now, until))) endpoint.nextRequestAt = until;
     else picks.delete(endpoint);
   }
   return picks;

@@ -23,7 +23,7 @@ export function screenableAt(queue: EndpointQueue, now: number): number {
 export function sendableAt(queue: EndpointQueue, now: number, places = ENDPOINT_CONCURRENCY): number {
   const { endpoint, open } = queue;
   if (endpoint.status !== 'active') return Infinity;
-  const dueAt = Math.max(dueOf(queue, 'pending'), paceOf(endpoint, now) ? endpoint.gateUntil : 0);
+  const dueAt = Math.max(dueOf(queue, 'pending'), paceOf(endpoint, now) ? endpoint.nextRequestAt : 0);
   return unlessFull(dueAt, (open.sending?.live ?? 0) >= places, now);
 }
 

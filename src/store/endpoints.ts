@@ -21,7 +21,7 @@ const outlineColumns = {
   statusReason: endpoints.statusReason,
   version: endpoints.version,
   health: endpoints.health,
-  gateUntil: endpoints.gateUntil,
+  nextRequestAt: endpoints.nextRequestAt,
   createdAt: endpoints.createdAt,
   updatedAt: endpoints.updatedAt,
   settings: sql<
@@ -107,7 +107,7 @@ export async function insertEndpoint(row: EndpointRow): Promise<Endpoint> {
 }
 
 export type EndpointChange = Partial<
-  Pick<EndpointRow, 'uid' | 'status' | 'statusReason' | 'settings' | 'health' | 'gateUntil'>
+  Pick<EndpointRow, 'uid' | 'status' | 'statusReason' | 'settings' | 'health' | 'nextRequestAt'>
 >;
 
 /** Writes over the version that was read; nothing when someone else has changed the endpoint since. */
@@ -132,29 +132,29 @@ export async function touchEndpoint(id: string): Promise<void> {
 }
 
 /** True for the one worker that gets this turn at a throttled or probed endpoint. */
-export async function passGate(id: string, now: number, until: number): Promise<boolean> {
+export async function claimNextRequest(id: string, now: number, until: number): Promise<boolean> {
   return (
     (await rowsChanged(
       db
         .update(endpoints)
-        .set({ gateUntil: until })
-        .where(and(eq(endpoints.id, id), lte(endpoints.gateUntil, now))),
+        .set({ nextRequestAt: until })
+        .where(and(eq(endpoints.id, id), lte(endpoints.nextRequestAt, now))),
     )) > 0
   );
 }
 
-export async function openGate(id: string): Promise<void> {
-  await db.update(endpoints).set({ gateUntil: 0 }).where(eq(endpoints.id, id));
+export async function allowRequestNow(id: string): Promise<void> {
+  await db.update(endpoints).set({ nextRequestAt: 0 }).where(eq(endpoints.id, id));
 }
 
 /** Writes over the health that was read; false when another worker has changed it since. */
-export async function replaceHealth(read: Endpoint, health: Health | null, gateUntil?: number): Promise<boolean> {
+export async function replaceHealth(read: Endpoint, health: Health | null, nextRequestAt?: number): Promise<boolean> {
   const unchanged: SQL = sql`${endpoints.health} <=> ${read.health && JSON.stringify(read.health)}`;
   return (
     (await rowsChanged(
       db
         .update(endpoints)
-        .set({ health, gateUntil })
+        .set({ health, nextRequestAt })
         .where(and(eq(endpoints.id, read.id), unchanged)),
     )) > 0
   );

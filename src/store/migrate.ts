@@ -5,7 +5,7 @@ import { callsLeft, millisLeft, spendCall } from '../platform/budget';
 import { derivedId } from '../platform/ids';
 import { withKvs } from '../platform/kvs';
 import { tryPush } from '../platform/queue';
-import { callPatiently, isRateLimited } from '../platform/throttling';
+import { callWithBackoff, isRateLimited } from '../platform/throttling';
 import { SECOND, sleep } from '../platform/time';
 import { ERRNO, hasErrno } from './errno';
 import { MigrationLock } from './migration-lock';
@@ -74,7 +74,7 @@ async function noteIfMigrated(): Promise<boolean> {
 /** Nothing when there is no record yet. */
 async function selectMissing(): Promise<Migration[] | undefined> {
   try {
-    const { rows } = await callPatiently(
+    const { rows } = await callWithBackoff(
       () => sql.prepare<{ name: string }>('select name from __migrations').execute(),
       isRateLimited,
     );
@@ -90,7 +90,7 @@ async function applyMissing(lock: MigrationLock): Promise<boolean> {
   if (!missing && !(await takeStep(lock, () => migrationRunner.initialize()))) return false;
   for (const migration of missing ?? MIGRATIONS) {
     if (!(await takeStep(lock, () => apply(migration)))) return false;
-    await callPatiently(
+    await callWithBackoff(
       () => sql.prepare('insert into __migrations (name) values (?)').bindParams(migration.name).execute(),
       isRateLimited,
     );

@@ -1,6 +1,6 @@
 import { sql } from '@forge/sql';
 import { SQL_LIMITS } from '../platform/forge-limits';
-import { callPatiently, isRateLimited } from '../platform/throttling';
+import { callWithBackoff, isRateLimited } from '../platform/throttling';
 import { ERRNO, hasErrno, type Refusal } from './errno';
 import { migrate } from './migrate';
 import { noteTiming } from './slow-statement';
@@ -33,7 +33,7 @@ export async function runStatement(query: string, params: Parameter[]): Promise<
 
 /** For the database's own tables, which no migration can supply. */
 export function runWithoutMigrating(query: string, params: Parameter[]): Promise<unknown> {
-  return callPatiently(
+  return callWithBackoff(
     () => runTimed(query, params),
     (error) => isThrottled(error) || hasErrno(error, ERRNO.deadlock, ERRNO.writeConflict),
     MOST_TRIES,

@@ -16,7 +16,7 @@ const FLAGS = [
   '--disable-sync',
 ];
 const NO_BROWSER = 'No Chromium or Chrome was found on PATH or in CHROME_PATH.';
-const PATIENCE_MS = 30_000;
+const TIMEOUT_MS = 30_000;
 
 const executablePath =
   process.env.CHROME_PATH ||
@@ -54,7 +54,7 @@ export async function openModule(site, module, { user = ADMIN, theme = 'light', 
     reducedMotion: 'reduce',
     storageState: { cookies: [], origins: [{ origin: site.url, localStorage }] },
   });
-  context.setDefaultTimeout(PATIENCE_MS);
+  context.setDefaultTimeout(TIMEOUT_MS);
   const errors = [];
   context.on('weberror', (error) => errors.push(error.error().message));
   context.on('console', (message) => {

@@ -1,12 +1,12 @@
 // Turns a saved file into entries for the server to judge. It knows only the file's outline.
-import type { Twins } from '../../admin/configuration/counterpart';
+import type { Duplicates } from '../../admin/configuration/find-existing';
 import type { SectionName } from '../../features/configuration';
-import { withTwins } from './twins';
+import { withDuplicates } from './duplicates';
 
 export interface Item {
   section: SectionName;
   entry: unknown;
-  twins?: Twins;
+  duplicates?: Duplicates;
 }
 
 /** In the order of import, so that an entry finds what it refers to. */
@@ -60,7 +60,7 @@ export function readConfiguration(text: string): Item[] {
     const given = sections[section] ?? [];
     const entries = section === 'settings' ? [given].flat() : given;
     if (!Array.isArray(entries)) throw new Error(`"${section}" must be a list.`);
-    return withTwins(section, entries).map((found) => ({ section, ...found }));
+    return withDuplicates(section, entries).map((found) => ({ section, ...found }));
   });
 }
 

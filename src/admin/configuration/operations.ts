@@ -16,10 +16,10 @@ const MOST_EXPORTED_BYTES = 4_500_000;
 /** A site holds no more schedules, and a source no more rules. */
 const MOST_ALIKE = 100;
 
-const twinIds = z.array(z.string().max(256).nullable()).max(MOST_ALIKE);
+const duplicateIds = z.array(z.string().max(256).nullable()).max(MOST_ALIKE);
 const entryShape = {
   entry: z.unknown(),
-  twins: z.object({ before: twinIds, after: twinIds }).default({ before: [], after: [] }),
+  duplicates: z.object({ before: duplicateIds, after: duplicateIds }).default({ before: [], after: [] }),
 };
 type Item = z.output<z.ZodObject<typeof entryShape>>;
 
@@ -29,8 +29,8 @@ export interface Planned {
   notes: string[];
 }
 
-function plan(section: Section, { entry, twins }: Item): Promise<Step> {
-  return section.plan(parseInput(inPlainWords(section.entry), entry), twins);
+function plan(section: Section, { entry, duplicates }: Item): Promise<Step> {
+  return section.plan(parseInput(inPlainWords(section.entry), entry), duplicates);
 }
 
 async function preview(section: Section, item: Item): Promise<Planned> {

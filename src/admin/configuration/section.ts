@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { Twins } from './counterpart';
+import type { Duplicates } from './find-existing';
 
 /** What importing one entry would do. */
 export interface Step {
@@ -16,5 +16,5 @@ export interface Section<Schema extends z.ZodType = z.ZodType> {
   entry: Schema;
   /** A list of entries, or the only one. Never holds a secret. */
   exportAll(): Promise<object>;
-  plan(entry: z.output<Schema>, twins: Twins): Promise<Step>;
+  plan(entry: z.output<Schema>, duplicates: Duplicates): Promise<Step>;
 }

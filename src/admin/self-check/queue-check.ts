@@ -5,7 +5,7 @@ import { insertJobs, selectJob } from '../../store/jobs';
 import { type Check, type CheckResult, passedIf } from './check';
 import { echoJob } from './echo-job';
 
-const PATIENCE_SECONDS = 60;
+const TIMEOUT_SECONDS = 60;
 
 export function pushCheck(jobId: string): Check {
   return {
@@ -29,10 +29,10 @@ export async function workerCheckResult(jobId: string): Promise<CheckResult | nu
   if (job?.kind !== echoJob.name) throw new Refusal('not_found', 'The trial job was not stored. Run the check again.');
   const ranAt = (job.progress as { ranAt: number } | null)?.ranAt;
   const seconds = Math.round(((ranAt ?? Date.now()) - job.createdAt) / SECOND);
-  if (ranAt === undefined && seconds <= PATIENCE_SECONDS) return null;
+  if (ranAt === undefined && seconds <= TIMEOUT_SECONDS) return null;
   return {
     name: 'A worker takes up new work',
     matters: 'Every delivery is made by one.',
-    ...passedIf(seconds <= PATIENCE_SECONDS, `A trial job ${ranAt ? 'ran' : 'had not run'} after ${seconds} s.`),
+    ...passedIf(seconds <= TIMEOUT_SECONDS, `A trial job ${ranAt ? 'ran' : 'had not run'} after ${seconds} s.`),
   };
 }

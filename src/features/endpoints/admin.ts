@@ -23,7 +23,10 @@ import { sendTestPing } from './send-test';
 const JUST_CREATED_MS = 15 * MINUTE;
 
 /** By name only: a value may be a URL with a credential in it. */
-function changedSettings(before: Endpoint, { version, updatedAt, health, gateUntil, ...after }: Endpoint): string[] {
+function changedSettings(
+  before: Endpoint,
+  { version, updatedAt, health, nextRequestAt, ...after }: Endpoint,
+): string[] {
   return changedNames(before, after);
 }
 

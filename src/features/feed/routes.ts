@@ -57,7 +57,7 @@ function streamOut({ data, iterator, done }: z.infer<typeof eventsShape>, from: 
   return `${events.join('')}: heartbeat\nretry: ${done ? retryMs : RETRY_MS.behind}\n\n`;
 }
 
-export const EVENT_ROUTES: Route[] = [
+export const FEED_ROUTES: Route[] = [
   route({
     method: 'GET',
     path: '/events',

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { changedNames } from '../../admin/changed-names';
-import { counterpartOf } from '../../admin/configuration/counterpart';
+import { findExisting } from '../../admin/configuration/find-existing';
 import type { Section } from '../../admin/configuration/section';
 import { everyRow } from '../../admin/every-row';
 import { idInput } from '../../admin/inputs';
@@ -9,7 +9,7 @@ import { ruleInput } from './input';
 import { createRule, listRules, replaceRule } from './rules';
 import { listSources, readSource } from './source-store';
 import { createSource, newSourceInput, updateSource } from './sources';
-import { selectRulePage } from './sql/all-rules';
+import { selectRulePage } from './sql/rules';
 import type { Rule } from './types';
 
 const sourceEntry = newSourceInput.omit({ secret: true });
@@ -44,12 +44,12 @@ export const RULES: Section<typeof ruleEntry> = {
       return [{ source: source.identifier, id, isDefault: source.defaultRuleId === id, internal: false, ...settings }];
     });
   },
-  async plan({ source: identifier, id, isDefault, ...settings }, twins) {
+  async plan({ source: identifier, id, isDefault, ...settings }, duplicates) {
     const source = await readSource(identifier);
     const rules = source ? await listRules(source) : [];
     const { name, operation, eventTypes } = settings;
     const isAlike = (rule: Rule): boolean => changedNames(rule, { name, operation, eventTypes }).length === 0;
-    const existing = counterpartOf(id, rules, isAlike, twins);
+    const existing = findExisting(id, rules, isAlike, duplicates);
     const wasDefault = existing !== undefined && source?.defaultRuleId === existing.id;
     return {
       name: `${name} (${identifier})`,

@@ -2,20 +2,35 @@ import { z } from 'zod';
 import { messageFor, withPayloads } from '../../api/message-access';
 import { contentQuery, messageFilterQuery, pageQuery, statusQuery } from '../../api/request';
 import { type Route, route } from '../../api/route';
-import { endpointShape, fateShape, listShape, messageShape, STATUS_TEXTS, type StatusText } from '../../api/shapes';
-import { endpointOut, fateOut, listOut, meantBy, messageOut, STATUS_OF_OUTCOME, STATUS_OF_STATE } from '../../api/wire';
+import {
+  deliveryStatusShape,
+  endpointShape,
+  listShape,
+  messageShape,
+  STATUS_TEXTS,
+  type StatusText,
+} from '../../api/shapes';
+import {
+  deliveryStatusOut,
+  endpointOut,
+  listOut,
+  meantBy,
+  messageOut,
+  STATUS_OF_OUTCOME,
+  STATUS_OF_STATE,
+} from '../../api/wire';
 import { resendMessage } from '../../delivery/resend';
 import { Refusal } from '../../platform/refusal';
 import { wireBytes } from '../../platform/text';
 import { DAY } from '../../platform/time';
 import { timeInput } from '../../platform/time-input';
 import {
-  countFates,
+  countByState,
   countOutcomes,
-  keyOfFate,
-  selectFatesAtEndpoint,
-  selectFatesOfMessage,
-} from '../../store/delivery-fates';
+  keyOfStatus,
+  selectStatusesAtEndpoint,
+  selectStatusesOfMessage,
+} from '../../store/delivery-statuses';
 import { selectEndpointsById } from '../../store/endpoints';
 import { EXPUNGED } from '../../store/expunge';
 import type { TimeRange } from '../../store/log';
@@ -44,19 +59,19 @@ function statsOut(counts: [StatusText, number][]): Record<StatusText, number> {
   return totals;
 }
 
-export const DELIVERY_ROUTES: Route[] = [
+export const LOG_ROUTES: Route[] = [
   route({
     method: 'GET',
     path: `${ENDPOINT}/msg`,
     summary: "List an endpoint's messages, each with its status",
     reach: 'endpoint',
     query: pageQuery.extend({ ...messageFilterQuery.shape, ...contentQuery.shape, status: statusQuery }),
-    response: listShape(messageShape.extend(fateShape.shape)),
+    response: listShape(messageShape.extend(deliveryStatusShape.shape)),
     async run({ endpoint, query, key }) {
-      const filter = { ...query, types: query.event_types, fates: meantBy(query.status, STATUS_OF_STATE) };
-      const found = await selectFatesAtEndpoint(endpoint.id, filter, query);
-      const { page, payloads } = await withPayloads(key, found, query, keyOfFate);
-      return listOut(page, (row) => ({ ...messageOut(row, payloads.get(row.id)), ...fateOut(row) }));
+      const filter = { ...query, types: query.event_types, states: meantBy(query.status, STATUS_OF_STATE) };
+      const found = await selectStatusesAtEndpoint(endpoint.id, filter, query);
+      const { page, payloads } = await withPayloads(key, found, query, keyOfStatus);
+      return listOut(page, (row) => ({ ...messageOut(row, payloads.get(row.id)), ...deliveryStatusOut(row) }));
     },
   }),
   route({
@@ -66,16 +81,16 @@ export const DELIVERY_ROUTES: Route[] = [
     reach: 'app',
     endpointKeys: true,
     query: pageQuery,
-    response: listShape(endpointShape.extend(fateShape.shape)),
+    response: listShape(endpointShape.extend(deliveryStatusShape.shape)),
     async run({ appId, params, query, key }) {
       const message = await messageFor(key, appId, params.message);
-      const found = await selectFatesOfMessage(message.id, key.endpointId, query);
+      const found = await selectStatusesOfMessage(message.id, key.endpointId, query);
       const endpoints = await selectEndpointsById(found.rows.map(({ endpointId }) => endpointId));
       const byId = new Map(endpoints.map((endpoint) => [endpoint.id, endpointOut(endpoint)]));
       const sizeOf = (row: { endpointId: string }): number => wireBytes(byId.get(row.endpointId) ?? null);
-      const fitted = fitPage(found, query, { keyOf: keyOfFate, sizeOf, bytes: PAGE_BYTES });
+      const fitted = fitPage(found, query, { keyOf: keyOfStatus, sizeOf, bytes: PAGE_BYTES });
       const page = { ...fitted, rows: fitted.rows.filter(({ endpointId }) => byId.has(endpointId)) };
-      return listOut(page, (row) => ({ ...byId.get(row.endpointId), ...fateOut(row) }));
+      return listOut(page, (row) => ({ ...byId.get(row.endpointId), ...deliveryStatusOut(row) }));
     },
   }),
   route({
@@ -86,8 +101,8 @@ export const DELIVERY_ROUTES: Route[] = [
     query: statsQuery,
     response: statsShape,
     async run({ endpoint, query }) {
-      const counts = await countFates(endpoint.id, rangeOf(query));
-      return statsOut(counts.map(({ fate, total }) => [STATUS_OF_STATE[fate], total]));
+      const counts = await countByState(endpoint.id, rangeOf(query));
+      return statsOut(counts.map(({ effectiveState, total }) => [STATUS_OF_STATE[effectiveState], total]));
     },
   }),
   route({

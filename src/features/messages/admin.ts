@@ -8,7 +8,7 @@ import { selectEventTypeOutlines } from './sql/event-types';
 
 const CUSTOM = 'Defined through the API, for messages that a program posts.';
 
-export const catalogOperations = {
+export const eventTypeOperations = {
   listEventTypes: operation(nothing, async () => {
     const custom = (await selectEventTypeOutlines()).filter(({ name, archived }) => !archived && !catalogEntry(name));
     return [

@@ -37,7 +37,7 @@ export async function eraseCiphertext(note: Stored): Promise<void> {
   for (const key of keysOf(note)) await withKvs((store) => store.deleteSecret(key));
 }
 
-/** For a resolver that has just ended the note. A fault is only logged, since the note's tending erases it again. */
+/** For a resolver that has just ended the note. A fault is only logged, since the note's maintenance erases it again. */
 export function eraseAtOnce(note: Stored): Promise<void> {
   return eraseCiphertext(note).catch((error) => logFault('erasing a note', error));
 }

@@ -46,7 +46,7 @@ export const destroyJob: JobKind<Places, string> = {
 export async function eraseAccount(accountId: string): Promise<boolean> {
   const notes = await selectNotesOf(accountId, NOTES_A_STEP);
   if (notes.length === 0) return false;
-  // The tending is asked for last, so that the events that it publishes no longer name the account.
+  // The maintenance is asked for last, so that the events that it publishes no longer name the account.
   await withFollowUp(async () => {
     await endUnread(notes, 'account_closed');
     await forgetAccountIn(notes, accountId);

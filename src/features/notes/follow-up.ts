@@ -1,21 +1,21 @@
-// Sees to it that a change to a note is followed by its tending, wherever the invocation that makes it is cut off.
+// Sees to it that a change to a note is followed by its maintenance, wherever the invocation that makes it is cut off.
 import type { JobKind } from '../../model/job';
 import { logFault } from '../../platform/log';
 import { wakeWorker } from '../../platform/queue';
 import { MINUTE } from '../../platform/time';
 import { insertJobs } from '../../store/jobs';
-import { requestTending } from './tend';
+import { requestMaintenance } from './maintenance';
 
 export const backstopJob: JobKind<object, never> = {
   name: 'notes.backstop',
   async step() {
-    await requestTending();
+    await requestMaintenance();
     return {};
   },
 };
 
 /**
- * Asks, before a change, for a tending after it. Asking the tending job itself would not do: a run for another note
+ * Asks, before a change, for maintenance after it. Asking that job itself would not do: a run for another note
  * could use the request up too early. The minute outlasts a resolver and a write that commits late.
  */
 export function leaveBackstop(): Promise<void> {
@@ -26,7 +26,7 @@ export function leaveBackstop(): Promise<void> {
 export async function withFollowUp<T>(change: () => Promise<T>): Promise<T> {
   await leaveBackstop();
   const result = await change();
-  await requestTending().catch((error) => logFault('following up a note', error));
+  await requestMaintenance().catch((error) => logFault('following up a note', error));
   await wakeWorker();
   return result;
 }

@@ -66,7 +66,7 @@ export interface Note extends NotePlace {
   remindAt: number | null;
   expiresAt: number;
   endedAt: number | null;
-  /** When it next needs tending; null once nothing is left to do. */
+  /** When it next needs maintenance; null once nothing is left to do. */
   dueAt: number | null;
 }
 

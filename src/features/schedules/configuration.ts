@@ -1,5 +1,5 @@
 import { changedNames } from '../../admin/changed-names';
-import { counterpartOf } from '../../admin/configuration/counterpart';
+import { findExisting } from '../../admin/configuration/find-existing';
 import type { Section } from '../../admin/configuration/section';
 import { everyRow } from '../../admin/every-row';
 import { idInput } from '../../admin/inputs';
@@ -21,10 +21,10 @@ export const SCHEDULES: Section<typeof entry> = {
       endpointId: endpoints.find(({ id }) => id === schedule.endpointId)?.uid ?? schedule.endpointId,
     }));
   },
-  async plan({ id, ...settings }, twins) {
+  async plan({ id, ...settings }, duplicates) {
     const isAlike = ({ name, cron, jql }: Schedule): boolean =>
       name === settings.name && cron === settings.cron && jql === settings.jql;
-    const existing = counterpartOf(id, await everyRow(listSchedules), isAlike, twins);
+    const existing = findExisting(id, await everyRow(listSchedules), isAlike, duplicates);
     const endpoint = settings.endpointId ? await selectEndpoint(JIRA_APP_ID, settings.endpointId) : undefined;
     return {
       name: settings.name,

@@ -73,7 +73,7 @@ export const endpoints = mysqlTable('endpoints', {
   version: int('version').notNull(),
   health: json<Health>('health'),
   /** Nothing is claimed for a throttled or probed endpoint before this time. */
-  gateUntil: time('gate_until').notNull().default(0),
+  nextRequestAt: time('gate_until').notNull().default(0),
   createdAt: time('created_at').notNull(),
   updatedAt: time('updated_at').notNull(),
 });

@@ -6,10 +6,10 @@ import { inEnvironment, post, startSiteShowing, storedNumbers, withoutSweeps } f
 const MIB = 1024 * 1024;
 
 /**
- * A development site, whose cap is 128 MiB, with messages that are recorded as 9 MiB each: `fates` says what became of
+ * A development site, whose cap is 128 MiB, with messages that are recorded as 9 MiB each: `outcomes` says what became of
  * each, oldest first. The statistics say that it is nearly full, and go on saying so. storage.large.test.ts uses real bytes.
  */
-async function siteWith(fates, environmentType = 'DEVELOPMENT') {
+async function siteWith(outcomes, environmentType = 'DEVELOPMENT') {
   const statistics = `(SELECT DATABASE() table_schema, 'messages' table_name, ${127 * MIB} data_length, 0 index_length) t`;
   const site = withoutSweeps(await startSiteShowing((text) => text.replace('information_schema.tables', statistics)));
   inEnvironment(site, environmentType);
@@ -18,8 +18,8 @@ async function siteWith(fates, environmentType = 'DEVELOPMENT') {
   await site.endpoint({ eventTypes: ['order.f'], answer: 400, options: { retrySeconds: [] } });
   await site.endpoint({ eventTypes: ['order.p'], options: { delaySeconds: 24 * HOUR } });
   await site.run(6 * MINUTE);
-  for (const [index, fate] of [...fates].entries()) {
-    await post(site, { n: index + 1 }, `order.${fate}`);
+  for (const [index, outcome] of [...outcomes].entries()) {
+    await post(site, { n: index + 1 }, `order.${outcome}`);
     await site.run(1);
   }
   await site.sql(`UPDATE messages SET bytes = ${9 * MIB} WHERE source = 'api'`);

@@ -5,21 +5,21 @@ import { withKvs } from '../../../platform/kvs';
 import { DAY, HOUR, isoTime } from '../../../platform/time';
 import type { Pace } from '../pace';
 import { deleteErased, selectToErase } from '../sql/accounts';
-import { type Holder, holdersOf, type Walk } from './holders';
 import { reportAccounts, type Tally } from './report';
+import { type AccountSource, sourcesOf, type Walk } from './sources';
 
 const KEY = 'personal-data-cycle';
 /** Atlassian asks for a report this often, and no more often. */
 const CYCLE_MS = 7 * DAY;
 const FIRST_REPORT_MS = DAY;
-/** Collecting takes an hour for each holder, and longer for a large log. */
+/** Collecting takes an hour for each source, and longer for a large log. */
 const COLLECT_AHEAD_MS = 12 * HOUR;
 const ERASED_A_WALK = 5000;
 
 interface Cycle {
   stage: 'collecting' | 'reporting' | 'erasing';
   reportAt: number;
-  /** How far the stage has got: which holder, and the key in it. */
+  /** How far the stage has got: which source, and the key in it. The names are those in storage. */
   holder: number;
   after: string;
   tally: Tally;
@@ -65,18 +65,18 @@ export async function advanceCycle(features: Feature[], pace: Pace): Promise<voi
   const startsAt = { collecting: cycle.reportAt - COLLECT_AHEAD_MS, reporting: cycle.reportAt, erasing: 0 };
   const isDue = Date.now() >= startsAt[cycle.stage];
   if (stored && !isDue) return;
-  const holders = holdersOf(features);
+  const sources = sourcesOf(features);
   try {
     if (!isDue) return;
-    if (cycle.stage === 'collecting') return await collect(cycle, holders, pace);
+    if (cycle.stage === 'collecting') return await collect(cycle, sources, pace);
     if (cycle.stage === 'reporting') await report(cycle, pace);
-    if (cycle.stage === 'erasing') await erase(cycle, holders, pace);
+    if (cycle.stage === 'erasing') await erase(cycle, sources, pace);
   } finally {
     await withKvs((store) => store.set(KEY, cycle));
   }
 }
 
-/** Goes on through the present holder. True when that is done, and the cycle stands at the next. */
+/** Goes on through the present source. True when that is done, and the cycle stands at the next. */
 async function walkOn(cycle: Cycle, walk: Walk, pace: Pace): Promise<boolean> {
   const isDone = await pace.repeat(async () => {
     const next = await walk(cycle.after);
@@ -87,11 +87,11 @@ async function walkOn(cycle: Cycle, walk: Walk, pace: Pace): Promise<boolean> {
   return isDone;
 }
 
-/** One holder an hour, so that no hour costs an idle site much. */
-async function collect(cycle: Cycle, holders: Holder[], pace: Pace): Promise<void> {
-  const holder = holders[cycle.holder];
-  if (holder) await walkOn(cycle, holder.collect, pace);
-  if (cycle.holder >= holders.length) Object.assign(cycle, START, { stage: 'reporting' });
+/** One source an hour, so that no hour costs an idle site much. */
+async function collect(cycle: Cycle, sources: AccountSource[], pace: Pace): Promise<void> {
+  const source = sources[cycle.holder];
+  if (source) await walkOn(cycle, source.collect, pace);
+  if (cycle.holder >= sources.length) Object.assign(cycle, START, { stage: 'reporting' });
 }
 
 async function report(cycle: Cycle, pace: Pace): Promise<void> {
@@ -102,12 +102,12 @@ async function report(cycle: Cycle, pace: Pace): Promise<void> {
   cycle.stage = 'erasing';
 }
 
-async function erase(cycle: Cycle, holders: Holder[], pace: Pace): Promise<void> {
+async function erase(cycle: Cycle, sources: AccountSource[], pace: Pace): Promise<void> {
   const accounts = await selectToErase(ERASED_A_WALK);
   const last = accounts.at(-1);
   if (last) {
-    for (const holder of holders.slice(cycle.holder)) if (!(await walkOn(cycle, holder.eraser(accounts), pace))) return;
-    // Stored first: were the next accounts to inherit this place, they would skip every holder.
+    for (const source of sources.slice(cycle.holder)) if (!(await walkOn(cycle, source.eraser(accounts), pace))) return;
+    // Stored first: were the next accounts to inherit this place, they would skip every source.
     await withKvs((store) => store.set(KEY, Object.assign(cycle, START)));
     await deleteErased(last.id);
   }

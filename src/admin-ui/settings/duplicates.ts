@@ -1,4 +1,4 @@
-import type { Twins } from '../../admin/configuration/counterpart';
+import type { Duplicates } from '../../admin/configuration/find-existing';
 import type { SectionName } from '../../features/configuration';
 
 /** What the server matches an entry by when it does not know its id. */
@@ -16,7 +16,10 @@ const memberOf = (entry: unknown, name: string): unknown => (entry as Record<str
 const trimmed = (_name: string, value: unknown): unknown => (typeof value === 'string' ? value.trim() : value);
 
 /** The server sees one entry at a time, so it is told of those that it would take for one and the same. */
-export function withTwins(section: SectionName, entries: unknown[]): { entry: unknown; twins?: Twins }[] {
+export function withDuplicates(
+  section: SectionName,
+  entries: unknown[],
+): { entry: unknown; duplicates?: Duplicates }[] {
   const likeness = LIKENESS[section];
   if (!likeness) return entries.map((entry) => ({ entry }));
   const idsByLikeness = new Map<string, (string | null)[]>();
@@ -34,6 +37,6 @@ export function withTwins(section: SectionName, entries: unknown[]): { entry: un
     throw new Error(`"${section}" has more than ${MOST_ALIKE} entries that are alike.`);
   return placed.map(({ entry, ids, place }) => ({
     entry,
-    twins: { before: ids.slice(0, place), after: ids.slice(place + 1) },
+    duplicates: { before: ids.slice(0, place), after: ids.slice(place + 1) },
   }));
 }

@@ -1,4 +1,4 @@
-// What became of deliveries. One that was coalesced or batched shares the fate of its carrier.
+// What became of deliveries. One that was coalesced or batched shares the state of its carrier.
 import { and, type Column, eq, inArray, ne, sql } from 'drizzle-orm';
 import { alias } from 'drizzle-orm/mysql-core';
 import type { AttemptOutcome, DeliveryState } from '../model/delivery';
@@ -19,57 +19,57 @@ import { unindexed } from './unindexed';
 
 const carrier = alias(deliveries, 'carrier');
 const carries = eq(carrier.id, deliveries.carrierId);
-const fate = sql<DeliveryState>`coalesce(${carrier.state}, ${deliveries.state})`;
+const effectiveState = sql<DeliveryState>`coalesce(${carrier.state}, ${deliveries.state})`;
 /** An event that the endpoint's filters turned down was never meant for it. */
 const isMeant = ne(deliveries.state, 'filtered');
 
-const fateColumns = {
+const statusColumns = {
   deliveryId: renamed(deliveries.id, 'delivery_id'),
   createdAt: deliveries.createdAt,
-  fate: fate.as('fate'),
+  effectiveState: effectiveState.as('effective_state'),
   dueAt: sql<number | null>`coalesce(${carrier.dueAt}, ${deliveries.dueAt})`.mapWith(Number).as('next_at'),
 };
 
-export interface Fate {
+export interface DeliveryStatus {
   deliveryId: string;
   createdAt: number;
-  fate: DeliveryState;
+  effectiveState: DeliveryState;
   dueAt: number | null;
 }
 
-export const keyOfFate = (row: Fate): [number, string] => [row.createdAt, row.deliveryId];
+export const keyOfStatus = (row: DeliveryStatus): [number, string] => [row.createdAt, row.deliveryId];
 
-const byTime = { key: [deliveries.createdAt, deliveries.id] as [Column, Column], keyOf: keyOfFate };
+const byTime = { key: [deliveries.createdAt, deliveries.id] as [Column, Column], keyOf: keyOfStatus };
 
 function deliveriesAt(endpointId: string, times: TimeRange): Stretch {
   const range = and(eq(deliveries.endpointId, endpointId), within(deliveries.createdAt, times));
   return { table: 'deliveries', index: 'by_endpoint', range, key: byTime.key };
 }
 
-export function selectFatesAtEndpoint(
+export function selectStatusesAtEndpoint(
   endpointId: string,
-  filter: MessageFilter & { fates?: DeliveryState[] },
+  filter: MessageFilter & { states?: DeliveryState[] },
   request: PageRequest,
-): Promise<Page<Fate & MessageSummary>> {
+): Promise<Page<DeliveryStatus & MessageSummary>> {
   const id = planned(messages.id, { deliveries: 'by_endpoint', messages: 'primary', carrier: 'primary' });
   const query = db
-    .select({ ...messageSummaryColumns, id, ...fateColumns })
+    .select({ ...messageSummaryColumns, id, ...statusColumns })
     .from(deliveries)
     .innerJoin(messages, eq(messages.id, deliveries.messageId))
     .leftJoin(carrier, carries);
-  const where = unindexed(and(hasTraits(filter), filter.fates && inArray(fate, filter.fates), isMeant));
+  const where = unindexed(and(hasTraits(filter), filter.states && inArray(effectiveState, filter.states), isMeant));
   return selectSiftedPage(query.$dynamic(), request, { ...deliveriesAt(endpointId, filter), ...byTime, where });
 }
 
-export function selectFatesOfMessage(
+export function selectStatusesOfMessage(
   messageId: string,
   endpointId: string | null,
   request: PageRequest,
-): Promise<Page<Fate & { endpointId: string }>> {
+): Promise<Page<DeliveryStatus & { endpointId: string }>> {
   const query = db
     .select({
       endpointId: planned(deliveries.endpointId, { deliveries: 'by_message', carrier: 'primary' }),
-      ...fateColumns,
+      ...statusColumns,
     })
     .from(deliveries)
     .leftJoin(carrier, carries);
@@ -80,16 +80,19 @@ export function selectFatesOfMessage(
   return selectPage(query.$dynamic(), request, { ...byTime, where: and(where, isMeant) });
 }
 
-/** A fate comes once for each slice of the log that has it. */
-export function countFates(endpointId: string, times: TimeRange): Promise<{ fate: DeliveryState; total: number }[]> {
+/** A effectiveState comes once for each slice of the log that has it. */
+export function countByState(
+  endpointId: string,
+  times: TimeRange,
+): Promise<{ effectiveState: DeliveryState; total: number }[]> {
   const total = plannedCount({ deliveries: 'by_endpoint', carrier: 'primary' });
   return readAllSlices(deliveriesAt(endpointId, times), (slice) =>
     db
-      .select({ total, fate: fate.as('fate') })
+      .select({ total, effectiveState: effectiveState.as('effective_state') })
       .from(deliveries)
       .leftJoin(carrier, carries)
       .where(and(slice, isMeant))
-      .groupBy(sql`fate`),
+      .groupBy(sql`effective_state`),
   );
 }
 

@@ -17,7 +17,7 @@ const PARTS_A_STEP = JOB_STEP_BUDGET.calls - 15;
  * The one job that expires notes, publishes their events and erases their ciphertext. It sleeps until the next note
  * is due, and ends when none will be, so a site without live notes pays nothing.
  */
-export const tendJob: JobKind<object, never> = {
+export const maintenanceJob: JobKind<object, never> = {
   name: 'notes.tend',
   async step() {
     const [due] = chunk(await selectDueNotes(PARTS_A_STEP), {
@@ -25,13 +25,13 @@ export const tendJob: JobKind<object, never> = {
       bytes: PARTS_A_STEP,
       sizeOf: ({ parts }) => parts,
     });
-    if (due) await tend(await applyDeadlines(due));
+    if (due) await maintain(await applyDeadlines(due));
     return { nextAt: await selectNextDueAt() };
   },
 };
 
-export function requestTending(): Promise<void> {
-  return requestJobRun(tendJob, { id: 'notes_tend', input: {} });
+export function requestMaintenance(): Promise<void> {
+  return requestJobRun(maintenanceJob, { id: 'notes_tend', input: {} });
 }
 
 /** Writes down what time and wrong keys have done to the notes, and gives them as they then stand. */
@@ -48,7 +48,7 @@ async function applyDeadlines(due: Note[]): Promise<Note[]> {
 }
 
 /** Messages and mail have derived ids, so a step that is cut off and repeated doubles neither. */
-async function tend(notes: Note[]): Promise<void> {
+async function maintain(notes: Note[]): Promise<void> {
   const events = notes.flatMap(unpublishedEvents);
   await insertMessages(events.map(messageOf));
   await queueMail(events);

@@ -11,7 +11,7 @@ const FEATURE_PAGE = 1000;
 export type Walk = (after: string) => Promise<string | undefined>;
 
 /** A place where account ids are stored. */
-export interface Holder {
+export interface AccountSource {
   collect: Walk;
   eraser(accounts: Account[]): Walk;
 }
@@ -19,7 +19,7 @@ export interface Holder {
 const closedAmong = (accounts: Account[]): string[] =>
   accounts.flatMap(({ id, verdict }) => (verdict === 'closed' ? [id] : []));
 
-function logHolder(table: LogTable): Holder {
+function logSource(table: LogTable): AccountSource {
   return {
     async collect(after) {
       const { texts, next } = await selectTexts(table, after);
@@ -52,7 +52,7 @@ function logHolder(table: LogTable): Holder {
 }
 
 /** Features hold bare ids, which a changed profile does not make stale. */
-function featureHolder(data: PersonalData): Holder {
+function featureSource(data: PersonalData): AccountSource {
   return {
     async collect(after) {
       const ids = await data.accountIds(after, FEATURE_PAGE);
@@ -67,9 +67,9 @@ function featureHolder(data: PersonalData): Holder {
 }
 
 /** In the order in which data is copied, so that nothing is copied into a place that has been cleaned. */
-export function holdersOf(features: Feature[]): Holder[] {
+export function sourcesOf(features: Feature[]): AccountSource[] {
   return [
-    ...features.flatMap(({ personalData }) => (personalData ? [featureHolder(personalData)] : [])),
-    ...(['messages', 'deliveries', 'attempts'] as const).map(logHolder),
+    ...features.flatMap(({ personalData }) => (personalData ? [featureSource(personalData)] : [])),
+    ...(['messages', 'deliveries', 'attempts'] as const).map(logSource),
   ];
 }
