@@ -24,27 +24,20 @@ const TITLES: Record<Place['tab'], string> = {
   settings: 'Settings',
 };
 
-function Screen({ place }: { place: Place }): ReactNode {
-  switch (place.tab) {
-    case 'overview':
-      return <Overview />;
-    case 'endpoints':
-      return <Endpoints place={place} />;
-    case 'deliveries':
-      return <Deliveries initial={place.filter} />;
-    case 'trace':
-      return <IssueTrace initial={place.issueKey} />;
-    case 'transforms':
-      return <SharedTransforms />;
-    case 'schedules':
-      return <Schedules />;
-    case 'inbound':
-      return <Inbound />;
-    case 'catalog':
-      return <Catalog />;
-    case 'settings':
-      return <Settings />;
-  }
+const SCREENS: { [Tab in Place['tab']]: (place: Place & { tab: Tab }) => ReactNode } = {
+  overview: () => <Overview />,
+  endpoints: (place) => <Endpoints place={place} />,
+  deliveries: ({ filter }) => <Deliveries initial={filter} />,
+  trace: ({ issueKey }) => <IssueTrace initial={issueKey} />,
+  transforms: () => <SharedTransforms />,
+  schedules: () => <Schedules />,
+  inbound: () => <Inbound />,
+  catalog: () => <Catalog />,
+  settings: () => <Settings />,
+};
+
+function Screen<Tab extends Place['tab']>({ place }: { place: Place & { tab: Tab } }): ReactNode {
+  return SCREENS[place.tab as Tab](place);
 }
 
 function AdminPage(): ReactNode {
