@@ -8,8 +8,8 @@ import { logFault } from '../../platform/log';
 import { DAY, HOUR, isoTime } from '../../platform/time';
 import { addUpPiece, selectEstimatedBytes, selectLastArrival, TEXT_TABLES } from '../../store/storage-use';
 import type { LogRange } from '../../store/trim-log';
+import { trimLog } from '../../store/trim-oldest';
 import type { Pace } from './pace';
-import { trimLog } from './trim-log';
 
 const KEY = 'storage-use';
 

@@ -1,6 +1,7 @@
-import { chunk, groupBy } from '../../platform/collections';
-import { MINUTE } from '../../platform/time';
-import { withShrinkingLimit } from '../../store/bounded';
+import type { Pace } from '../features/upkeep/pace';
+import { chunk, groupBy } from '../platform/collections';
+import { MINUTE } from '../platform/time';
+import { withShrinkingLimit } from './bounded';
 import {
   DELETED_BYTES,
   deleteDeliveries,
@@ -13,8 +14,7 @@ import {
   selectOldest,
   type Weighed,
   weighDeliveries,
-} from '../../store/trim-log';
-import type { Pace } from './pace';
+} from './trim-log';
 
 /** As many deliveries as fit one response. */
 const SLICE = { messages: 2000, deliveries: 10_000 };
