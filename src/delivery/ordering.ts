@@ -1,4 +1,5 @@
 // Keeps one issue's deliveries in order at an endpoint.
+import type { OpenState } from '../model/delivery';
 import type { Endpoint } from '../model/endpoint';
 import { groupBy, unique } from '../platform/collections';
 import { HOUR, SECOND } from '../platform/time';
@@ -19,12 +20,17 @@ const SHORT_PARK_MS = 2 * SECOND;
 /** For rows that will be nudged when what they wait for finishes. The time is only a safety net. */
 export const LONG_PARK_MS = HOUR;
 
+const MAY_BE_AHEAD: OpenState[] = ['screening', 'checking', 'collecting', 'pending', 'sending'];
+
 interface Plan {
   released: { id: string; endpointId: string; bodyBytes: number }[];
   parked: (Waiting & { until: number })[];
 }
 
-/** Lets go the oldest held delivery of each line that has nothing ahead of it, and parks the others that were due. */
+/**
+ * Lets go the oldest held delivery of each line that has nothing ahead of it, and parks the others that were due. At an
+ * ordered endpoint a delivery waits until what is ahead has finished; elsewhere, until that has had its first attempt.
+ */
 export async function releaseDue(endpoints: Endpoint[]): Promise<{ released: Plan['released']; parked: number }> {
   const plans: Plan[] = [];
   for (const [isOrdered, own] of groupBy(endpoints, ({ options }) => options.ordered)) {
@@ -32,9 +38,13 @@ export async function releaseDue(endpoints: Endpoint[]): Promise<{ released: Pla
       own.map(({ id }) => id),
       !isOrdered,
     );
-    const parts = groupBy(await selectLineParts(due), lineOf);
+    const counts = ({ hasFailed }: LinePart): boolean => isOrdered || !hasFailed;
+    const others = groupBy((await selectLineParts(due, MAY_BE_AHEAD)).filter(counts), lineOf);
+    // A long line is read only when its oldest may be free.
+    const mayBeFree = due.filter((row) => !others.get(lineOf(row))?.some(isPastHolding));
+    const held = groupBy(await selectLineParts(mayBeFree, ['held']), lineOf);
     for (const [line, rows] of groupBy(due, lineOf))
-      plans.push(planLine(rows, parts.get(line) ?? [], isOrdered, Date.now()));
+      plans.push(planLine(rows, held.get(line) ?? [], others.get(line) ?? [], isOrdered));
   }
   const [released, parked] = [plans.flatMap((plan) => plan.released), plans.flatMap((plan) => plan.parked)];
   await releaseHeld(released);
@@ -42,19 +52,14 @@ export async function releaseDue(endpoints: Endpoint[]): Promise<{ released: Pla
   return { released, parked: parked.length };
 }
 
-/** In order, a delivery waits until what is ahead has finished; otherwise, only until that has had its first attempt. */
-function planLine(due: [Waiting, ...Waiting[]], parts: LinePart[], isOrdered: boolean, now: number): Plan {
-  const [{ subject, endpointId }] = due;
+const isPastHolding = ({ state }: LinePart): boolean => state === 'pending' || state === 'sending';
+
+function planLine(due: [Waiting, ...Waiting[]], held: LinePart[], others: LinePart[], isOrdered: boolean): Plan {
+  const [now, [{ subject, endpointId }]] = [Date.now(), due];
   if (subject === null) return { released: due.map((row) => ({ ...row, bodyBytes: row.bytes })), parked: [] };
-  const [head] = parts.filter(({ state }) => state === 'held').sort((a, b) => (a.place < b.place ? -1 : 1));
-  if (!head) return { released: [], parked: [] };
-  const ahead = parts.filter(
-    ({ state, hasFailed, place }) =>
-      state !== 'held' &&
-      (isOrdered || !hasFailed) &&
-      (state === 'pending' || state === 'sending' || place < head.place),
-  );
-  const released = ahead.length === 0 ? [{ id: head.oldestId, endpointId, bodyBytes: head.largestBody }] : [];
+  const [head] = held.sort((a, b) => (a.place < b.place ? -1 : 1));
+  const ahead = others.filter((part) => !head || isPastHolding(part) || part.place < head.place);
+  const released = head && ahead.length === 0 ? [{ id: head.oldestId, endpointId, bodyBytes: head.largestBody }] : [];
   // A leased delivery may have nudged its line already, so one row comes back soon.
   const isLeased = ahead.some(({ state }) => state === 'checking' || state === 'sending');
   const aheadDueAt = isLeased ? now : Math.max(now, ...ahead.map(({ dueAt }) => dueAt));

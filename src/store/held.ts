@@ -53,8 +53,7 @@ export function selectDueHeld(endpointIds: string[], evenParked: boolean): Promi
   );
 }
 
-export async function selectLineParts(rows: InLine[]): Promise<LinePart[]> {
-  const states: OpenState[] = ['screening', 'checking', 'collecting', 'held', 'pending', 'sending'];
+export async function selectLineParts(rows: InLine[], states: OpenState[]): Promise<LinePart[]> {
   const place = sql.raw(`concat(lpad(occurred_at, ${DIGITS}, '0'), lpad(tiebreak, ${DIGITS}, '0'), id)`);
   const batches = await inBatches(distinctLines(rows), { rows: LINES }, (lines) =>
     selectRaw<LinePart>(sql`select /*+ USE_INDEX(deliveries, by_subject) */ endpoint_id endpointId, subject, state,

@@ -15,7 +15,7 @@ export const HEARTBEAT_LAPSE_MS = 4 * SECOND;
 export const FLOOD_ARRIVALS = 250;
 
 const PAGE_ROWS = 2000;
-const BACKLOG = { leastRows: 50, mostKnown: 300 };
+const BACKLOG = { leastRows: 50, leastRowsIfFailing: 3, mostKnown: 300 };
 
 /** An endpoint's deliveries in one state. A backlog is not counted: its `count` is infinite. */
 export interface StateSummary {
@@ -52,15 +52,13 @@ interface Summary extends StateSummary {
   isScanned: boolean;
 }
 
-/** `listApp` adds that application's idle endpoints. */
+/**
+ * `listApp` is for the consumer of an event. It adds that application's idle endpoints, and leaves out the known
+ * backlogs, whose wake-up is already arranged.
+ */
 export async function takeSnapshot(cache: SettingsCache, known: Backlog[], listApp?: string): Promise<Snapshot> {
   const at = Date.now();
-  const rows = await selectPage(at, [
-    scan(known),
-    leases(at),
-    ...known.map(firstOf),
-    ...(listApp ? [idle(listApp)] : []),
-  ]);
+  const rows = await selectPage(at, [scan(known), leases(at), ...(listApp ? [idle(listApp)] : known.map(firstOf))]);
   const [first] = rows;
   if (!first) {
     await db.insert(control).ignore().values({ id: CONTROL_ID });
@@ -86,18 +84,17 @@ export async function takeSnapshot(cache: SettingsCache, known: Backlog[], listA
     arrivals: { lastHalfSecond, lastMinute },
     jobs: { dueAt: first.jobDueAt ?? Infinity, running: first.runningJobs },
     queues,
-    backlogs: backlogsIn(queues),
+    backlogs: [...(listApp ? known : []), ...backlogsIn(queues)].slice(0, BACKLOG.mostKnown),
   };
 }
 
 function backlogsIn(queues: Snapshot['queues']): Backlog[] {
   // Batches go by their exact count, and are sealed before they grow long.
   const states = WAITING_STATES.filter((state) => state !== 'batching');
-  return [...queues]
-    .flatMap(([id, { open }]) =>
-      states.flatMap((state): Backlog[] => ((open[state]?.count ?? 0) >= BACKLOG.leastRows ? [[state, id]] : [])),
-    )
-    .slice(0, BACKLOG.mostKnown);
+  return [...queues].flatMap(([id, { endpoint, open }]) => {
+    const least = endpoint.health ? BACKLOG.leastRowsIfFailing : BACKLOG.leastRows;
+    return states.flatMap((state): Backlog[] => ((open[state]?.count ?? 0) >= least ? [[state, id]] : []));
+  });
 }
 
 /** The site's figures, repeated beside each endpoint that has open deliveries, or once beside nulls. */
