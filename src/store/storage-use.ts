@@ -40,21 +40,43 @@ export async function selectLastArrival(): Promise<number | null> {
 }
 
 const PIECE_ROWS = 20_000;
+const SMALL_TABLE_ROWS = 1000;
 
-/**
- * Adds up the rows that follow a key, and gives the key to go on from; none at the table's end.
- * The sum has a statement to itself, so that it is worked out in storage and no text is loaded.
- */
+const keyOf = (table: TextTable): SQL => sql`${sql.identifier(table === 'event_types' ? 'name' : 'id')}`;
+
+/** The key that ends a piece of this many rows; null when the table has fewer left. */
+const pieceEnd = (table: TextTable, after: string, rows: number): SQL =>
+  sql`(select ${keyOf(table)} from ${sql.identifier(table)} where ${keyOf(table)} > ${after}
+    order by ${keyOf(table)} limit 1 offset ${sql.raw(String(rows - 1))})`;
+
+/** A sum stands alone in its query, so that it is worked out in storage and no text is loaded. */
+const sumOf = (table: TextTable, where: SQL): SQL =>
+  sql`(select sum(${BYTES_OF_ROW[table]}) from ${sql.identifier(table)} where ${where})`;
+
+async function selectOfEach(
+  tables: TextTable[],
+  value: (table: TextTable) => SQL,
+): Promise<Record<string, string | null>> {
+  if (tables.length === 0) return {};
+  const columns = tables.map((table) => sql`${value(table)} as ${sql.identifier(table)}`);
+  const [row = {}] = await selectRaw<Record<string, string | null>>(sql`select ${sql.join(columns, sql`, `)}`);
+  return row;
+}
+
+/** Adds up all the tables that have few rows, in two statements. */
+export async function addUpSmallTables(): Promise<Map<string, number>> {
+  const ends = await selectOfEach(TEXT_TABLES, (table) => pieceEnd(table, '', SMALL_TABLE_ROWS));
+  const small = TEXT_TABLES.filter((table) => ends[table] === null);
+  const sums = await selectOfEach(small, (table) => sumOf(table, sql`true`));
+  return new Map(small.map((table) => [table, Number(sums[table])]));
+}
+
+/** Adds up the rows that follow a key, and gives the key to go on from; none at the table's end. */
 export function addUpPiece(table: TextTable, after: string): Promise<{ bytes: number; next?: string }> {
-  const [from, key] = [sql.identifier(table), sql.identifier(table === 'event_types' ? 'name' : 'id')];
+  const key = keyOf(table);
   return withShrinkingLimit(PIECE_ROWS, async (rows) => {
-    const [last] = await selectRaw<{ id: string }>(
-      sql`select ${key} as id from ${from} where ${key} > ${after} order by ${key} limit 1 offset ${sql.raw(String(rows - 1))}`,
-    );
-    const [sum] = await selectRaw<{ total: string | null }>(
-      sql`select sum(${BYTES_OF_ROW[table]}) as total from ${from}
-        where ${key} > ${after} ${last ? sql`and ${key} <= ${last.id}` : sql``}`,
-    );
-    return { bytes: Number(sum?.total), next: last?.id };
+    const next = (await selectOfEach([table], () => pieceEnd(table, after, rows)))[table] ?? undefined;
+    const range = sql`${key} > ${after} ${next ? sql`and ${key} <= ${next}` : sql``}`;
+    return { bytes: Number((await selectOfEach([table], () => sumOf(table, range)))[table]), next };
   });
 }

@@ -6,7 +6,13 @@ import { SQL_LIMITS } from '../../platform/forge-limits';
 import { withKvs } from '../../platform/kvs';
 import { logFault } from '../../platform/log';
 import { DAY, HOUR, isoTime } from '../../platform/time';
-import { addUpPiece, selectEstimatedBytes, selectLastArrival, TEXT_TABLES } from '../../store/storage-use';
+import {
+  addUpPiece,
+  addUpSmallTables,
+  selectEstimatedBytes,
+  selectLastArrival,
+  TEXT_TABLES,
+} from '../../store/storage-use';
 import type { LogRange } from '../../store/trim-log';
 import { trimLog } from '../../store/trim-oldest';
 import type { Pace } from './pace';
@@ -105,8 +111,10 @@ const totalOf = (sizes: Map<string, number>): number => [...sizes.values()].redu
 
 /** The statistics count only for tables with no large texts: they leave those out, and lag behind what was freed. */
 async function addUp(estimates: Map<string, number>, pace: Pace): Promise<number> {
-  const sizes = new Map(estimates);
-  for (const table of TEXT_TABLES) {
+  // If that is refused, every table is taken in pieces.
+  const small = await addUpSmallTables().catch(() => new Map<string, number>());
+  const sizes = new Map([...estimates, ...small]);
+  for (const table of TEXT_TABLES.filter((name) => !small.has(name))) {
     let [bytes, after] = [0, ''];
     const isWhole = await pace.repeat(async () => {
       const piece = await addUpPiece(table, after);
