@@ -5,16 +5,16 @@ const INTRODUCTION = `# Events
 
 <!-- Generated from src/events/catalog by \`npm run docs\`. -->
 
-A body is \`{"type", "timestamp", "data"}\`, where \`timestamp\` is when the event happened. For a Jira event, \`data\` holds
-the fields that Forge gives, known to Hookline or not, and \`site\`. Forge promises few of them, so treat each as optional.
-\`GET /api/v1/event-type?limit=250\` gives the JSON Schema of every type.
+This page lists every event type that an endpoint can subscribe to, with an example for each family. Subscribe to a type by its name, such as \`issue.created\`, or to a whole family, such as \`issue.*\`.
 
-An attachment's name comes from Forge as \`fileName\`, and Hookline repeats it as \`filename\`. Its \`createDate\` names no
-time zone. Forge does not document what the two \`issue_property\` events hold, so their example is a guess: look at a real
-one in the log before you rely on a member. An endpoint that takes all events, or \`issue.*\`, does not get those two.
+Every body has the form \`{"type", "timestamp", "data"}\`, where \`timestamp\` is when the event happened. For a Jira event, \`data\` holds \`site\` and all the fields that Forge provides, including any that Hookline does not know. Forge guarantees few of those fields, so treat each as optional. \`GET /api/v1/event-type?limit=250\` returns the JSON Schema of every type.`;
 
-Issue views are left out. So are the events of filters, issue types, fields, site configuration and service desks: they need
-the scope \`manage:jira-configuration\`, which would let the app change the site's configuration.`;
+const CAVEATS = `## Caveats
+
+- Forge gives an attachment's name as \`fileName\`, and Hookline repeats it as \`filename\`. The attachment's \`createDate\` has no time zone.
+- Forge does not document what the two \`issue_property\` events contain, so their example is a guess. Look at a real one in the log before you rely on a field. An endpoint that subscribes to all events, or to \`issue.*\`, does not get these two.
+- Hookline sends no event when an issue is viewed.
+- It also sends no events about filters, issue types, fields, site configuration or service desks. Those need the scope \`manage:jira-configuration\`, which would let the app change the site's configuration.`;
 
 /** The text of docs/events.md: a table for each family, with the example of its first type. */
 export function eventDocs(): string {
@@ -29,5 +29,5 @@ export function eventDocs(): string {
       '\n\n',
     );
   });
-  return `${[INTRODUCTION, ...families].join('\n\n')}\n`;
+  return `${[INTRODUCTION, ...families, CAVEATS].join('\n\n')}\n`;
 }
