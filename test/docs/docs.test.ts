@@ -5,7 +5,7 @@ import { eventDocs } from '../../scripts/event-docs';
 import { CATALOG } from '../../src/features/event-types';
 import { MANUAL } from './pages';
 
-const PAGES = ['README.md', ...MANUAL];
+const PAGES = ['README.md', 'CONTRIBUTING.md', ...MANUAL];
 
 const anchorsOf = (page) =>
   [...readFileSync(page, 'utf8').matchAll(/^#+ (.*)$/gm)].map(([, heading]) =>
