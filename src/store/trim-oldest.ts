@@ -1,4 +1,3 @@
-import type { Pace } from '../features/upkeep/pace';
 import { chunk, groupBy } from '../platform/collections';
 import { MINUTE } from '../platform/time';
 import { withShrinkingLimit } from './bounded';
@@ -35,7 +34,11 @@ interface Removable extends Weighed {
 const bytesOf = (rows: Weighed[]): number => rows.reduce((sum, row) => sum + row.bytes, 0);
 
 /** Removes the oldest messages that nothing needs, until there are no more or `wantedBytes` are freed. */
-export async function trimLog(range: Omit<LogRange, 'since'>, pace: Pace, wantedBytes = Infinity): Promise<Trimmed> {
+export async function trimLog(
+  range: Omit<LogRange, 'since'>,
+  pace: { repeat(step: () => Promise<boolean>): Promise<boolean> },
+  wantedBytes = Infinity,
+): Promise<Trimmed> {
   const keep = { failedAfter: range.keepFailuresAfter, changedAfter: Date.now() - SETTLING_MS };
   const trimmed = { messages: 0, bytes: 0 };
   let since: number | undefined = 0;
