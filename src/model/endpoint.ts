@@ -1,6 +1,14 @@
 export type EndpointStatus = 'active' | 'paused' | 'disabled' | 'deleted';
 
-export const PRESET_NAMES = ['flat-issue', 'slack', 'teams', 'discord', 'cloudevents', 'analytics'] as const;
+export const PRESET_NAMES = [
+  'flat-issue',
+  'slack',
+  'teams',
+  'discord',
+  'google-chat',
+  'cloudevents',
+  'analytics',
+] as const;
 export type PresetName = (typeof PRESET_NAMES)[number];
 
 export interface OAuthClient {

@@ -96,6 +96,24 @@ const DISCORD = String.raw`(
   }
 )`;
 
+/** A card's text is HTML, in which nobody can be mentioned. A message takes 32,000 bytes. */
+const GOOGLE_CHAT = String.raw`(
+  $escape := function($text) { $text ~> $replace("&", "&amp;") ~> $replace("<", "&lt;") ~> $replace(">", "&gt;") };
+  $line := function($html) { {"textParagraph": {"text": $html}} };
+  $count := $count($events());
+  $shown := $events()[[0..19]].$describe($);
+  {
+    "cardsV2": [{"cardId": "hookline", "card": {"sections": [{"widgets": [
+      $shown.(
+        $title := $escape($clip(title, $count = 1 ? 300 : 100));
+        $line(url ? '<a href="' & url & '">' & $title & "</a>" : $title)
+      ),
+      $count = 1 and $shown.text ? $line($replace($escape($clip($shown.text, 2000)), "\n", "<br>")),
+      $count > 20 ? $line("and " & ($count - 20) & " more")
+    ]}]}}]
+  }
+)`;
+
 const CLOUDEVENTS = `(
   $all := $events().{
     "specversion": "1.0",
@@ -145,6 +163,7 @@ export const PRESETS: Record<PresetName, Preset> = {
     expression: TEAMS,
   },
   discord: { title: 'Discord', description: 'Embeds for a Discord webhook. Nobody is pinged.', expression: DISCORD },
+  'google-chat': { title: 'Google Chat', description: 'A card for a Google Chat webhook.', expression: GOOGLE_CHAT },
   cloudevents: {
     title: 'CloudEvents',
     description: 'CloudEvents 1.0 in structured JSON.',

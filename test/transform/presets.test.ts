@@ -103,6 +103,27 @@ const ACCEPTED = {
         .max(10)
         .refine((embeds) => embeds.map(({ title, description = '' }) => title + description).join('').length <= 6000),
     }),
+  'google-chat': () =>
+    z
+      .strictObject({
+        fallbackText: upTo(4000).optional(),
+        cardsV2: z.tuple([
+          z.strictObject({
+            cardId: upTo(64),
+            card: z.strictObject({
+              sections: z.tuple([
+                z.strictObject({
+                  widgets: z
+                    .array(z.strictObject({ textParagraph: z.strictObject({ text: upTo(32_000) }) }))
+                    .min(1)
+                    .max(100),
+                }),
+              ]),
+            }),
+          }),
+        ]),
+      })
+      .refine(within(32_000)),
   cloudevents: (isBatch) => oneOrList(cloudEvent, isBatch),
   analytics: (isBatch) => (isBatch ? z.strictObject({ batch: z.array(track).min(1) }).refine(within(500_000)) : track),
 };
