@@ -33,7 +33,7 @@ async function startDemo() {
     if (commands.length === 0) return '';
     const env = { PATH: process.env.PATH, API_URL: site.apiUrl, API_KEY: site.apiKey };
     const script = localized(page, [STRICT_CURL, ...commands].join('\n'));
-    const { stdout } = await run('bash', ['-ec', script], { env }).catch((error) => {
+    const { stdout } = await run('bash', ['--norc', '-ec', script], { env }).catch((error) => {
       throw new Error(`An example in ${page} failed: ${error.stderr}${error.stdout}`);
     });
     return stdout;
