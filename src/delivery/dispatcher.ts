@@ -104,8 +104,11 @@ export class Dispatcher {
     }
   }
 
-  /** Outcomes are kept until they are written, so a fault here does not turn into a repeated send. */
-  async settle(): Promise<Outcome[]> {
+  /**
+   * Outcomes are kept until they are written, so a fault here does not turn into a repeated send.
+   * True when they may have freed or scheduled work that the last snapshot does not show.
+   */
+  async settle(): Promise<boolean> {
     const outcomes = [...this.#outcomes];
     if (outcomes.length > 0) {
       // Before the results, so that a crash in between leaves no line asleep.
@@ -115,7 +118,14 @@ export class Dispatcher {
       this.#outcomes = this.#outcomes.slice(outcomes.length);
     }
     await this.heartbeat();
-    return outcomes;
+    return !outcomes.every((outcome) => this.#changesNothing(outcome));
+  }
+
+  /** A success at an endpoint that is well and had nothing else open. */
+  #changesNothing({ state, endpointId }: Outcome): boolean {
+    const { endpoint, open = {} } = this.#queues.get(endpointId) ?? {};
+    const hasMore = open.sending || open.held || (open.pending?.dueAt ?? Infinity) <= Date.now();
+    return state === 'succeeded' && !hasMore && endpoint?.health === null && !endpoint.options.ordered;
   }
 
   #mayFreeItsLine({ endpointId, dueAt }: Outcome): boolean {

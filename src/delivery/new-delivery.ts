@@ -1,3 +1,4 @@
+import { mismatchOf } from '../endpoints/subscription';
 import type { Endpoint } from '../model/endpoint';
 import type { MessageHead } from '../model/message';
 import { derivedId, isShortId, shortDerivedId } from '../platform/ids';
@@ -46,4 +47,13 @@ export function newDelivery(message: MessageHead, endpoint: Endpoint): Waiting {
   if (endpoint.status === 'disabled') return { ...delivery, state: 'failed', dueAt: null, reason: ENDPOINT_DISABLED };
   // A message addressed to one endpoint, such as a test, is not subject to its filters.
   return { ...delivery, ...nextStage(message.onlyEndpointId ? 'screening' : 'routing', delivery, endpoint) };
+}
+
+/** A message that has come again is not for endpoints that were added after it first came. */
+export function deliveriesOf(message: MessageHead, endpoints: Endpoint[]): Waiting[] {
+  const isListening = ({ appId, status, createdAt }: Endpoint): boolean =>
+    appId === message.appId && status !== 'deleted' && !(message.duplicates && createdAt > message.receivedAt);
+  return endpoints
+    .filter((endpoint) => isListening(endpoint) && !mismatchOf(endpoint, message))
+    .map((endpoint) => newDelivery(message, endpoint));
 }

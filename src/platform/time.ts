@@ -17,6 +17,16 @@ export async function waitAtMost(ms: number, promise: Promise<unknown>): Promise
   }
 }
 
+/** Lets one waiter test a condition again whenever something happens. */
+export class Signal {
+  notify: () => void = () => {};
+
+  async waitUntil(mostMs: number, isMet: () => boolean): Promise<void> {
+    if (isMet()) return;
+    await waitAtMost(mostMs, new Promise<void>((resolve) => (this.notify = () => isMet() && resolve())));
+  }
+}
+
 export function isoTime(epochMs: number): string {
   return new Date(epochMs).toISOString();
 }

@@ -44,15 +44,8 @@ export async function claimForSending(snapshot: Snapshot, inHand: Waiting[], cla
     return sendableAt({ endpoint, open: handed.has(endpoint.id) ? { pending } : open }, now, Infinity);
   };
   const due = [...snapshot.queues.values()].filter((queue) => dueAt(queue) <= now && freePlaces(queue) > 0);
-  const picks = await withinPace(
-    await pick(
-      'pending',
-      due.sort((a, b) => dueAt(a) - dueAt(b)),
-      inHand,
-      claimer,
-      freePlaces,
-    ),
-  );
+  due.sort((a, b) => dueAt(a) - dueAt(b));
+  const picks = await withinPace(await pick('pending', due, inHand, claimer, freePlaces));
   const assignments = await claim('sending', picks);
   const { clear, clashing } = await oneAtATime(assignments);
   dispatcher.report(clashing);
@@ -80,13 +73,11 @@ async function pick(
   const quotas = due.flatMap((queue) =>
     dueOf(queue, state) <= Date.now() ? { endpointId: queue.endpoint.id, limit: limitOf(queue) } : [],
   );
-  const rows = new Map(
-    [...inHand, ...(quotas.length ? await selectDue(state, quotas) : [])].map((row) => [row.id, row]),
+  const rows = [...inHand, ...(quotas.length ? await selectDue(state, quotas) : [])];
+  const distinct = [...new Map(rows.map((row) => [row.id, row])).values()].sort(
+    (a, b) => Number(a.dueAt) - Number(b.dueAt),
   );
-  const byEndpoint = groupBy(
-    [...rows.values()].sort((a, b) => (a.dueAt ?? 0) - (b.dueAt ?? 0)),
-    (row) => row.endpointId,
-  );
+  const byEndpoint = groupBy(distinct, (row) => row.endpointId);
   return new Map(
     due.map((queue) => {
       const limits = { rows: limitOf(queue), bytes, sizeOf: (row: Waiting): number => row.bytes };

@@ -1,5 +1,6 @@
 // What can be done for each endpoint, and when. Pure.
 import { isBreakerOpen, paceOf } from '../delivery/health';
+import { LONG_PARK_MS } from '../delivery/ordering';
 import { ENDPOINT_CONCURRENCY } from '../delivery/request-limiter';
 import type { OpenState } from '../model/delivery';
 import { takesNothing } from '../model/endpoint';
@@ -28,10 +29,16 @@ export function sendableAt(queue: EndpointQueue, now: number, places = ENDPOINT_
 }
 
 /** An endpoint that takes less than is already due has nothing released. */
-export function releasableAt(queue: EndpointQueue, now: number): number {
+function releasableAt(queue: EndpointQueue, now: number): number {
   const { endpoint } = queue;
   const isStopped = endpoint.status !== 'active' || (isBreakerOpen(endpoint) && dueOf(queue, 'pending') <= now);
   return isStopped ? Infinity : dueOf(queue, 'held');
+}
+
+/** An endpoint that is no longer ordered may have rows parked from when it was. */
+export function hasHeldToLookAt(queue: EndpointQueue, now: number): boolean {
+  const at = releasableAt(queue, now);
+  return at <= now || (!queue.endpoint.options.ordered && at < Infinity && at > now + LONG_PARK_MS / 2);
 }
 
 /** Updates that came in time and are still being screened belong in the window. */
@@ -46,16 +53,12 @@ export function hasBatchToSeal({ endpoint, open: { batching } }: EndpointQueue, 
   );
 }
 
-export function jobsStartableAt({ jobs, at }: Snapshot): number {
-  return unlessFull(jobs.dueAt, jobs.running >= MOST_JOBS_RUNNING, at);
-}
-
 /** When a worker is next needed. */
-export function nextDueAt(snapshot: Snapshot): number {
-  const { at, queues, hasUnrouted } = snapshot;
+export function nextDueAt({ at, queues, hasUnrouted, jobs }: Snapshot): number {
   const times = [...queues.values()].map((queue) => {
     const others = (['collecting', 'batching', 'checking', 'sending'] as const).map((state) => dueOf(queue, state));
     return Math.min(sendableAt(queue, at), screenableAt(queue, at), releasableAt(queue, at), ...others);
   });
-  return Math.min(hasUnrouted ? at : Infinity, jobsStartableAt(snapshot), ...times);
+  const jobsAt = unlessFull(jobs.dueAt, jobs.running >= MOST_JOBS_RUNNING, at);
+  return Math.min(hasUnrouted ? at : Infinity, jobsAt, ...times);
 }

@@ -25,7 +25,7 @@ export class JobRunner {
   async startDue({ jobs }: Snapshot, spareCalls: number): Promise<number> {
     const affordable = Math.floor(spareCalls / JOB_STEP_BUDGET.calls);
     const limit = Math.min(affordable, JOBS_A_WORKER - this.#running, MOST_JOBS_RUNNING - jobs.running);
-    const claimed = limit > 0 ? await claimJobs(limit, MOST_JOBS_RUNNING) : [];
+    const claimed = limit > 0 && jobs.dueAt <= Date.now() ? await claimJobs(limit, MOST_JOBS_RUNNING) : [];
     for (const job of claimed) {
       this.#running += 1;
       this.#step(job)

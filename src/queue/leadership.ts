@@ -1,8 +1,7 @@
 // A pass for each event of a burst would use up Forge's statements, so one worker leads and the others only store.
 import { newToken } from '../platform/ids';
-import { claimKey, withKvs } from '../platform/kvs';
-import { MINUTE, SECOND } from '../platform/time';
-import { NO_HINTS, readHints, writeHints } from '../store/hints';
+import { SECOND } from '../platform/time';
+import { NO_HINTS, readHints, winsElection, writeHints } from '../store/hints';
 import { FLOOD_ARRIVALS, type Snapshot } from '../store/snapshot';
 import type { Role } from './next-move';
 
@@ -10,7 +9,6 @@ import type { Role } from './next-move';
 const BURST = { begins: 5, goesOn: 2 };
 /** Renewed at half time. */
 export const LEAD_MS = 3 * SECOND;
-const STANDBY_SEATS = 8;
 
 export class Leadership {
   role: Role = 'alone';
@@ -34,7 +32,8 @@ export class Leadership {
     const isBurst = isFlooded || arrivals.lastHalfSecond >= (role === 'leader' ? BURST.goesOn : BURST.begins);
     this.hints = { ...hints, backlogs, isFlooded };
     if (!isBurst && role === 'leader') return this.resign();
-    if (isBurst && role === 'alone') this.role = await this.#stand();
+    const won = isBurst && role === 'alone' ? await winsElection(hints) : undefined;
+    if (won !== undefined) this.role = won ? 'leader' : 'candidate';
     const hasNews = isFlooded !== hints.isFlooded || String(backlogs.toSorted()) !== String(hints.backlogs.toSorted());
     if (this.role === 'leader' && (hasNews || this.#isRenewing)) await this.#publish(Date.now() + LEAD_MS);
     else if (this.role === 'alone' && hasNews) await this.#publish(0);
@@ -46,23 +45,6 @@ export class Leadership {
     this.role = 'alone';
     await this.#publish(0);
     return true;
-  }
-
-  /** In a flood the queue may refuse the leader's wake-up, so a few followers a minute stay to take over. */
-  async takeStandbySeat(): Promise<boolean> {
-    if (!this.hints.isFlooded) return false;
-    const seat = `standby:${Math.floor(Date.now() / MINUTE)}:${Number.parseInt(this.#token.slice(0, 4), 16) % STANDBY_SEATS}`;
-    // A read costs a twentieth of a write.
-    return withKvs((store) => store.get(seat))
-      .then((isTaken) => !isTaken && claimKey(seat, 1))
-      .catch(() => false);
-  }
-
-  #stand(): Promise<Role> {
-    return claimKey(`leader-after:${this.hints.leader}:${Math.floor(Date.now() / SECOND)}`, 1).then(
-      (won) => (won ? 'leader' : 'candidate'),
-      () => 'alone',
-    );
   }
 
   #publish(leadsUntil: number): Promise<void> {

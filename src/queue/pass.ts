@@ -1,9 +1,10 @@
+import { abandonDeliveries } from '../delivery/abandon';
 import type { Dispatcher } from '../delivery/dispatcher';
-import { ENDPOINT_DISABLED } from '../delivery/new-delivery';
-import { LONG_PARK_MS, releaseDue } from '../delivery/ordering';
+import { deliveriesOf } from '../delivery/new-delivery';
+import { releaseDue } from '../delivery/ordering';
 import { interrupted } from '../delivery/outcomes';
 import { screenInHand } from '../delivery/screen-in-hand';
-import { LEASED_STATES, type OpenState, WAITING_STATES } from '../model/delivery';
+import { LEASED_STATES, WAITING_STATES } from '../model/delivery';
 import { type Endpoint, takesNothing } from '../model/endpoint';
 import type { NewMessage } from '../model/message';
 import { logFault } from '../platform/log';
@@ -11,16 +12,13 @@ import { selectExpired } from '../store/claim';
 import type { SettingsCache } from '../store/endpoints';
 import { foldGroups, type GroupingState } from '../store/groups';
 import { payloadWithSite } from '../store/insert-messages';
-import { abandonWaiting } from '../store/requeue';
 import type { Waiting } from '../store/select-waiting';
-import type { EndpointQueue, Snapshot } from '../store/snapshot';
+import { type EndpointQueue, noteWaiting, type Snapshot } from '../store/snapshot';
 import { claimForScreening, claimForSending } from './claim-work';
-import { dueOf, hasBatchToSeal, hasWindowToSeal, jobsStartableAt, releasableAt } from './due-times';
+import { dueOf, hasBatchToSeal, hasHeldToLookAt, hasWindowToSeal } from './due-times';
 import type { JobRunner } from './job-runner';
-import { deliveriesOf, type Routed, type Router } from './route';
+import type { Routed, Router } from './route';
 import { sealGroups } from './seal';
-
-const ABANDONED_ENDPOINTS = 10;
 
 export interface Tools {
   settings: SettingsCache;
@@ -47,9 +45,10 @@ export class Pass {
     private readonly tools: Tools,
   ) {}
 
-  async routeInHand(messages: NewMessage[], site: string): Promise<void> {
+  async routeInHand(stored: NewMessage[], site: string): Promise<void> {
+    const messages = stored.filter(({ problem }) => !problem);
     const endpoints = this.#endpoints(
-      ({ endpoint }) => endpoint.appId === messages[0]?.appId && endpoint.status !== 'deleted',
+      ({ endpoint: { appId, status } }) => appId === stored[0]?.appId && status !== 'deleted',
     );
     const deliveries = messages.flatMap((message) =>
       screenInHand(deliveriesOf(message, endpoints), payloadWithSite(message, site), endpoints),
@@ -69,9 +68,7 @@ export class Pass {
       ordering: () => this.#release(),
       sending: () => this.#send(),
       screening: async () => this.#started(await claimForScreening(snapshot, this.tools)),
-      'starting jobs': async () =>
-        jobsStartableAt(snapshot) <= Date.now() &&
-        this.#started(await this.tools.jobs.startDue(snapshot, this.tools.spareCalls())),
+      'starting jobs': async () => this.#started(await this.tools.jobs.startDue(snapshot, this.tools.spareCalls())),
     };
     for (const [name, step] of Object.entries(steps)) {
       try {
@@ -89,8 +86,8 @@ export class Pass {
     for (const endpoint of routed.endpoints)
       queues.set(endpoint.id, { endpoint, open: queues.get(endpoint.id)?.open ?? {} });
     this.#noteRouted(routed);
-    this.snapshot.hasUnrouted = routed.isBehind;
-    return this.#changed(routed.isBehind) || true;
+    this.snapshot.hasUnrouted = this.#changed(routed.isBehind);
+    return true;
   }
 
   async #reclaim(): Promise<boolean> {
@@ -105,24 +102,16 @@ export class Pass {
     const closed = this.#endpoints(
       ({ endpoint, open }) => takesNothing(endpoint) && WAITING_STATES.some((state) => open[state]),
     );
-    let ended = 0;
-    for (const endpoint of closed.slice(0, ABANDONED_ENDPOINTS)) {
-      ended += await (endpoint.status === 'deleted'
-        ? abandonWaiting(endpoint, 'canceled', 'The endpoint was deleted.')
-        : abandonWaiting(endpoint, 'failed', ENDPOINT_DISABLED));
-    }
-    return this.#changed(ended > 0);
+    return this.#changed((await abandonDeliveries(closed)) > 0);
   }
 
   async #seal(state: GroupingState, isDue: (queue: EndpointQueue, now: number) => boolean): Promise<boolean> {
-    const due = [...this.snapshot.queues.values()].filter((queue) => isDue(queue, Date.now()));
-    if (due.length === 0) return false;
-    const { lone, carriers } = await sealGroups(
-      state,
-      due.map(({ endpoint }) => endpoint),
-    );
+    const endpoints = this.#endpoints((queue) => isDue(queue, Date.now()));
+    if (endpoints.length === 0) return false;
+    const due = endpoints.map(({ id }) => this.snapshot.queues.get(id) as EndpointQueue);
+    const { lone, carriers } = await sealGroups(state, endpoints);
     this.#inHand.push(...lone);
-    this.#note(carriers);
+    noteWaiting(this.snapshot, carriers);
     const isEmptied = lone.length === due.reduce((sum, { open }) => sum + (open[state]?.count ?? 0), 0);
     if (isEmptied) for (const { open } of due) delete open[state];
     // A batch that is counted as full may not be ready, and looking again would not change that.
@@ -132,25 +121,20 @@ export class Pass {
 
   async #release(): Promise<boolean> {
     const now = Date.now();
-    // An endpoint that is no longer ordered may have rows parked from when it was.
-    const isDue = (at: number, { options }: Endpoint): boolean =>
-      at <= now || (!options.ordered && at < Infinity && at > now + LONG_PARK_MS / 2);
-    const { released, parked } = await releaseDue(
-      this.#endpoints((queue) => isDue(releasableAt(queue, now), queue.endpoint)),
-    );
-    this.#note(released.map(({ endpointId }) => ({ endpointId, state: 'pending', dueAt: now })));
+    const { released, parked } = await releaseDue(this.#endpoints((queue) => hasHeldToLookAt(queue, now)));
+    const pending = released.map(({ endpointId }) => ({ endpointId, state: 'pending' as const, dueAt: now }));
+    noteWaiting(this.snapshot, pending);
     return this.#changed(released.length + parked > 0);
   }
 
   async #send(): Promise<boolean> {
     const { started, picked } = await claimForSending(this.snapshot, this.#inHand, this.tools);
     const left = this.#inHand.filter(({ id }) => !picked.has(id));
-    const asPending = (row: Waiting): Waiting => ({ ...row, state: 'pending' });
-    await foldGroups(
-      'collecting',
-      left.flatMap((row) => (row.state === 'collecting' ? [[asPending(row)]] : [])),
+    const windows = left.flatMap((row): Waiting[][] =>
+      row.state === 'collecting' ? [[{ ...row, state: 'pending' }]] : [],
     );
-    this.#note(left.map(asPending));
+    await foldGroups('collecting', windows);
+    noteWaiting(this.snapshot, [...left.filter(({ state }) => state === 'pending'), ...windows.flat()]);
     this.#changed(started < picked.size);
     return this.#started(started);
   }
@@ -158,19 +142,13 @@ export class Pass {
   #noteRouted({ deliveries, didMore }: Routed): void {
     const isSendable = ({ state, readyAt }: Waiting): boolean => state === 'pending' && readyAt <= Date.now();
     this.#inHand.push(...deliveries.filter(isSendable));
-    this.#note(deliveries.filter((row) => !isSendable(row)));
+    noteWaiting(
+      this.snapshot,
+      deliveries.filter((row) => !isSendable(row)),
+    );
     // Another worker may be filling the same batch, or an admin resuming the endpoint, with this one unseen.
     const isPaused = (id: string): boolean => this.snapshot.queues.get(id)?.endpoint.status === 'paused';
     this.#changed(didMore || deliveries.some(({ state, endpointId }) => state === 'batching' || isPaused(endpointId)));
-  }
-
-  #note(rows: Pick<Waiting, 'endpointId' | 'state' | 'dueAt'>[]): void {
-    for (const { endpointId, state, dueAt } of rows) {
-      const open = this.snapshot.queues.get(endpointId)?.open;
-      if (!open || dueAt === null) continue;
-      const before = open[state as OpenState] ?? { dueAt, count: 0 };
-      open[state as OpenState] = { dueAt: Math.min(dueAt, before.dueAt), count: before.count + 1, live: 0 };
-    }
   }
 
   #endpoints(isWanted: (queue: EndpointQueue) => boolean): Endpoint[] {

@@ -1,5 +1,4 @@
-import { newDelivery } from '../delivery/new-delivery';
-import { mismatchOf } from '../endpoints/subscription';
+import { deliveriesOf } from '../delivery/new-delivery';
 import type { Endpoint } from '../model/endpoint';
 import type { MessageObserver } from '../model/feature';
 import type { MessageHead } from '../model/message';
@@ -18,15 +17,6 @@ export interface Routed {
   deliveries: Waiting[];
   /** It also wrote a job, or closed a window. */
   didMore: boolean;
-}
-
-/** A message that has come again is not for endpoints that were added after it first came. */
-export function deliveriesOf(message: MessageHead, endpoints: Endpoint[]): Waiting[] {
-  const isListening = ({ appId, status, createdAt }: Endpoint): boolean =>
-    appId === message.appId && status !== 'deleted' && !(message.duplicates && createdAt > message.receivedAt);
-  return endpoints
-    .filter((endpoint) => isListening(endpoint) && !mismatchOf(endpoint, message))
-    .map((endpoint) => newDelivery(message, endpoint));
 }
 
 /** Takes no lease: routing twice, or at once, writes the same rows. */
@@ -79,8 +69,4 @@ export class Router {
     }
     return { deliveries, didMore: true };
   }
-}
-
-export async function retryDeferred(): Promise<void> {
-  await moveMessages(await selectInbox('deferred', ROUTE_MESSAGES * 3), ['deferred'], 'new');
 }

@@ -1,12 +1,13 @@
 import { Dispatcher } from '../delivery/dispatcher';
-import type { Outcome } from '../delivery/outcomes';
 import type { Feature } from '../model/feature';
 import { JOB_STEP_BUDGET } from '../model/job';
 import type { NewMessage } from '../model/message';
 import { callsLeft, millisLeft, wasThrottled } from '../platform/budget';
 import { logFault } from '../platform/log';
 import { tryPush } from '../platform/queue';
-import { MINUTE, SECOND, waitAtMost } from '../platform/time';
+import { MINUTE, SECOND, Signal } from '../platform/time';
+import { takeStandbySeat } from '../store/hints';
+import { retryDeferred } from '../store/inbox';
 import { insertAsRouted, insertForRouting } from '../store/insert-messages';
 import { takeSnapshot } from '../store/snapshot';
 import { nextDueAt } from './due-times';
@@ -14,7 +15,7 @@ import { JobRunner } from './job-runner';
 import { LEAD_MS, Leadership } from './leadership';
 import { nextMove, type Situation } from './next-move';
 import { Pass, type Tools } from './pass';
-import { Router, retryDeferred } from './route';
+import { Router } from './route';
 import { arrangeWake } from './wake';
 
 /** Kept back for one pass, for writing its results and for handing over. */
@@ -37,17 +38,15 @@ export class Worker {
   readonly #tools: Tools;
   #pass: Pass | undefined;
   #known = { lookedAt: 0, isStale: true, faults: 0 };
-  #onResult: () => void = () => {};
+  readonly #results = new Signal();
 
   constructor(features: Feature[]) {
-    const dispatcher = new Dispatcher(() => this.#onResult());
-    const jobs = new JobRunner(
-      features.flatMap(({ jobs = [] }) => jobs),
-      () => {
-        this.#known.isStale = true;
-        this.#onResult();
-      },
-    );
+    const dispatcher = new Dispatcher(() => this.#results.notify());
+    const kinds = features.flatMap(({ jobs = [] }) => jobs);
+    const jobs = new JobRunner(kinds, () => {
+      this.#known.isStale = true;
+      this.#results.notify();
+    });
     this.#tools = {
       settings: new Map(),
       router: new Router(features.flatMap(({ observer }) => observer ?? [])),
@@ -65,10 +64,7 @@ export class Worker {
     const pass = await this.#look(messages[0]?.appId);
     const site = this.#leadership.role === 'alone' && pass?.snapshot.site;
     if (pass && site && (await insertAsRouted(messages))) {
-      await pass.routeInHand(
-        messages.filter(({ problem }) => !problem),
-        site,
-      );
+      await pass.routeInHand(messages, site);
       // Events that come in the same instant each see a quiet site. Being throttled shows that it is not.
       if (!wasThrottled()) return this.#finish(pass);
     } else await insertForRouting(messages);
@@ -142,28 +138,16 @@ export class Worker {
   async #wait(until: number, orResult: boolean): Promise<void> {
     const { dispatcher } = this.#tools;
     const hasResult = (): boolean => orResult && (dispatcher.unsettled > 0 || this.#known.isStale);
-    await this.#gather(Math.min(SECOND, until - Date.now()), hasResult);
+    await this.#results.waitUntil(Math.min(SECOND, until - Date.now()), hasResult);
     if (!hasResult()) return dispatcher.heartbeat();
     // A request of an earlier pass is a slow one, and not waited for.
-    await this.#gather(GATHER_MS, () => !dispatcher.hasStartedSince(this.#known.lookedAt));
+    await this.#results.waitUntil(GATHER_MS, () => !dispatcher.hasStartedSince(this.#known.lookedAt));
     if (!(await this.#settle())) this.#known.faults += 1;
   }
 
-  /** Waits until the results that come in make `isEnough` true, but no longer than this. */
-  async #gather(mostMs: number, isEnough: () => boolean): Promise<void> {
-    if (isEnough()) return;
-    await waitAtMost(mostMs, new Promise<void>((resolve) => (this.#onResult = () => isEnough() && resolve())));
-  }
-
-  /** A success at an endpoint that is well and had nothing else open changes nothing that a snapshot shows. */
   async #settle(): Promise<boolean> {
-    const changesNothing = ({ state, endpointId }: Outcome): boolean => {
-      const { endpoint, open = {} } = this.#pass?.snapshot.queues.get(endpointId) ?? {};
-      const hasMore = open.sending || open.held || (open.pending?.dueAt ?? Infinity) <= Date.now();
-      return state === 'succeeded' && !hasMore && endpoint?.health === null && !endpoint.options.ordered;
-    };
     try {
-      if (!(await this.#tools.dispatcher.settle()).every(changesNothing)) this.#known.isStale = true;
+      if (await this.#tools.dispatcher.settle()) this.#known.isStale = true;
       return true;
     } catch (error) {
       logFault('writing results', error);
@@ -176,17 +160,18 @@ export class Worker {
     const isDone = (): boolean => dispatcher.rowsInFlight + jobs.running === 0;
     const isHandover = wakeAt <= Date.now();
     await this.#leadership.resign();
-    await this.#gather(GATHER_MS, isDone);
+    await this.#results.waitUntil(GATHER_MS, isDone);
     // The next worker must not wait for a slow request of this one's.
     if (dispatcher.rowsInFlight > 0) await tryPush({});
-    for (let isLast = false; !isLast; await this.#gather(SECOND, isDone)) {
+    for (let isLast = false; !isLast; await this.#results.waitUntil(SECOND, isDone)) {
       isLast = isDone();
       await this.#settle();
     }
     if (isHandover) return (await tryPush({})) ? undefined : { afterSeconds: 1, standbyUntil: Date.now() + STANDBY_MS };
     if (this.#leadership.role === 'follower' && wakeAt === Infinity) {
       if (standbyUntil > Date.now()) return { afterSeconds: 1, standbyUntil };
-      const isSeated = await this.#leadership.takeStandbySeat();
+      // In a flood the queue may refuse the leader's wake-up, so a few followers stay to take over.
+      const isSeated = this.#leadership.hints.isFlooded && (await takeStandbySeat());
       return isSeated ? { afterSeconds: 1, standbyUntil: Date.now() + STANDBY_MS } : undefined;
     }
     const afterSeconds = await arrangeWake(wakeAt, isRerun ? undefined : this.#pass?.snapshot.wakeAt);

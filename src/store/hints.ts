@@ -1,9 +1,11 @@
 // What workers tell each other through KVS, which has none of SQL's limits. A lost hint costs statements, never an event.
-import { withKvs } from '../platform/kvs';
+import { claimKey, withKvs } from '../platform/kvs';
 import { logFault } from '../platform/log';
+import { MINUTE, SECOND } from '../platform/time';
 import type { Backlog } from './snapshot';
 
 const HINTS_KEY = 'worker-hints';
+const STANDBY_SEATS = 8;
 
 export interface Hints {
   /** The last leader's token, kept after it has gone. */
@@ -25,4 +27,17 @@ export async function readHints(): Promise<Hints> {
 
 export async function writeHints(hints: Hints): Promise<void> {
   await withKvs((store) => store.set(HINTS_KEY, hints)).catch((error) => logFault("writing the workers' hints", error));
+}
+
+/** True for one of the workers that stand, in the same second, to follow this leader. Nothing if KVS fails. */
+export function winsElection({ leader }: Hints): Promise<boolean | undefined> {
+  return claimKey(`leader-after:${leader}:${Math.floor(Date.now() / SECOND)}`, 1).catch(() => undefined);
+}
+
+/** True for a few workers a minute. It reads first, since a read costs a twentieth of a write. */
+export function takeStandbySeat(): Promise<boolean> {
+  const seat = `standby:${Math.floor(Date.now() / MINUTE)}:${Math.floor(Math.random() * STANDBY_SEATS)}`;
+  return withKvs((store) => store.get(seat))
+    .then((isTaken) => !isTaken && claimKey(seat, 1))
+    .catch(() => false);
 }

@@ -58,6 +58,10 @@ export async function moveMessages(heads: MessageHead[], from: MessageState[], t
   );
 }
 
+export async function retryDeferred(): Promise<void> {
+  await moveMessages(await selectInbox('deferred', 3000), ['deferred'], 'new');
+}
+
 interface Content {
   payload: string;
   contentType: string | null;

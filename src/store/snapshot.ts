@@ -7,6 +7,7 @@ import { db, renamed } from './db';
 import { completeEndpoints, type EndpointOutline, endpointOutlineColumns, type SettingsCache } from './endpoints';
 import { countRunningJobs } from './jobs';
 import { control, deliveries, endpoints, jobs, messages } from './schema/pipeline';
+import type { Waiting } from './select-waiting';
 import { CONTROL_ID } from './site';
 
 /** A lease with no heartbeat for this long may be a dead worker's, and takes up none of its endpoint's places. */
@@ -86,6 +87,16 @@ export async function takeSnapshot(cache: SettingsCache, known: Backlog[], listA
     queues,
     backlogs: [...(listApp ? known : []), ...backlogsIn(queues)].slice(0, BACKLOG.mostKnown),
   };
+}
+
+/** Adds deliveries that this worker has just written, which spares it another snapshot. */
+export function noteWaiting({ queues }: Snapshot, rows: Pick<Waiting, 'endpointId' | 'state' | 'dueAt'>[]): void {
+  for (const { endpointId, state, dueAt } of rows) {
+    const open = queues.get(endpointId)?.open;
+    if (!open || dueAt === null) continue;
+    const before = open[state as OpenState] ?? { dueAt, count: 0 };
+    open[state as OpenState] = { dueAt: Math.min(dueAt, before.dueAt), count: before.count + 1, live: 0 };
+  }
 }
 
 function backlogsIn(queues: Snapshot['queues']): Backlog[] {
