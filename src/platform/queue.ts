@@ -6,7 +6,10 @@ import { describeError, logFault } from './log';
 const QUEUE_KEY = 'hookline-events';
 
 /** With no event, the queue event only wakes a worker, which `migrates` first if asked to. */
-export type QueueBody = { event?: Record<string, unknown>; triggeredAt?: number; migrates?: true };
+export type QueueBody = { event?: Record<string, unknown>; triggeredAt?: number; migrates?: true; probe?: Probe };
+
+/** An event of the self-check's, which wakes no worker. */
+export type Probe = { runId: string; kind: 'prompt' | 'delayed' | 'retried' | 'event' };
 
 export interface PushFailure {
   /** The minute's quota is spent, which is usual in a burst. Any other failure is logged. */

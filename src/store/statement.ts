@@ -4,6 +4,7 @@ import { callWithBackoff, isRateLimited } from '../platform/throttling';
 import { ERRNO, hasErrno, type Refusal } from './errno';
 import { migrate } from './migrate';
 import { noteTiming } from './slow-statement';
+import { inScope, trialStatements } from './trial-scope';
 
 export type Parameter = string | number | null;
 
@@ -26,7 +27,7 @@ export async function runStatement(query: string, params: Parameter[]): Promise<
     return await runWithoutMigrating(query, params);
   } catch (error) {
     // The app can run before its tables exist, and most upgrades send no event.
-    if (!hasErrno(error, ERRNO.noTable, ERRNO.noColumn) || !(await migrate())) throw error;
+    if (trialStatements() || !hasErrno(error, ERRNO.noTable, ERRNO.noColumn) || !(await migrate())) throw error;
     return runWithoutMigrating(query, params);
   }
 }
@@ -55,16 +56,23 @@ function isThrottled(error: unknown): boolean {
 async function runTimed(query: string, params: Parameter[]): Promise<unknown> {
   const startedAt = Date.now();
   let databaseMs: unknown;
+  let error: unknown;
   try {
     const { rows, metadata } = await sql
-      .prepare(query)
+      .prepare(inScope(query))
       .bindParams(...params)
       .execute();
     databaseMs = metadata?.dbExecutionTime;
     if (Array.isArray(rows)) rows.forEach(restoreJsonText);
     return rows;
+  } catch (thrown) {
+    error = thrown;
+    throw thrown;
   } finally {
-    await noteTiming(query, typeof databaseMs === 'number' ? databaseMs : Date.now() - startedAt);
+    const ms = typeof databaseMs === 'number' ? databaseMs : Date.now() - startedAt;
+    const trial = trialStatements();
+    if (trial) trial.push({ query, ms, isRoundTrip: typeof databaseMs !== 'number', error });
+    else await noteTiming(query, ms);
   }
 }
 

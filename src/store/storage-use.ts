@@ -3,6 +3,7 @@ import { withShrinkingLimit } from './bounded';
 import { db, selectRaw } from './db';
 import { messages } from './schema/pipeline';
 import { runWithoutMigrating } from './statement';
+import { TRIAL_PREFIX, trialStatements } from './trial-scope';
 
 export type LogTable = 'messages' | 'deliveries' | 'attempts';
 
@@ -31,7 +32,9 @@ export async function selectEstimatedBytes(): Promise<Map<string, number>> {
     'select table_name as name, data_length + index_length as bytes from information_schema.tables where table_schema = database()',
     [],
   )) as { name: string; bytes: string | null }[];
-  return new Map(rows.map(({ name, bytes }) => [name, Number(bytes)]));
+  // The self-check's rows must never be the reason for a trim.
+  const counted = trialStatements() ? rows : rows.filter(({ name }) => !name.startsWith(TRIAL_PREFIX));
+  return new Map(counted.map(({ name, bytes }) => [name, Number(bytes)]));
 }
 
 export async function selectLastArrival(): Promise<number | null> {

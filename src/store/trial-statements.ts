@@ -1,51 +1,78 @@
-// Statements that the self-check makes on scratch deliveries. These belong to no endpoint, so no worker sends them.
+// What the self-check needs beside the app's own statements. All but the DDL runs inside `onScratchTables`.
 import { sql as forgeSql } from '@forge/sql';
-import { and, asc, eq, lt, or } from 'drizzle-orm';
+import { count, eq, sql } from 'drizzle-orm';
+import { spendCall } from '../platform/budget';
 import { randomId } from '../platform/ids';
-import { MINUTE } from '../platform/time';
-import { db, rowsChanged } from './db';
+import { db, selectRaw } from './db';
 import type { NewDelivery } from './inbox';
-import { deliveries } from './schema/pipeline';
+import { type AttemptRow, attempts, control, deliveries } from './schema/pipeline';
+import { CONTROL_ID } from './site';
+import { COPIED_TABLES, TRIAL_PREFIX } from './trial-scope';
 
-const SCRATCH_MESSAGE = 'msg_self_check';
+export const SCRATCH_SITE = { url: 'https://self-check.invalid', cloudId: 'self-check' };
 
-/** Gives the work some due deliveries, oldest first, and removes them and any that a crashed check left. */
-export async function withScratchDeliveries<T>(count: number, work: (rows: NewDelivery[]) => Promise<T>): Promise<T> {
-  const endpointId = randomId('ep');
-  const now = Date.now();
-  const rows = Array.from(
-    { length: count },
-    (_, index): NewDelivery => ({
-      ...{ id: randomId('dlv'), messageId: SCRATCH_MESSAGE, endpointId, type: 'self_check', subject: null },
-      ...{ state: 'pending', dueAt: now - count + index, bytes: 0, tiebreak: 0 },
-      ...{ occurredAt: now, readyAt: now, createdAt: now, updatedAt: now },
-    }),
-  );
-  try {
-    await db.insert(deliveries).values(rows);
-    return await work(rows);
-  } finally {
-    const isOwnOrStale = or(eq(deliveries.endpointId, endpointId), lt(deliveries.createdAt, now - MINUTE));
-    await db.delete(deliveries).where(and(eq(deliveries.messageId, SCRATCH_MESSAGE), isOwnOrStale));
-  }
+async function runDdl(statement: string): Promise<void> {
+  spendCall();
+  await forgeSql.executeDDL(statement);
 }
 
-/** Writes a reason on the oldest scratch delivery that has had no failure. Gives the count that Forge reports. */
-export function markOldestScratch(endpointId: string, reason: string): Promise<number> {
-  return rowsChanged(
-    db
-      .update(deliveries)
-      .set({ reason, failures: 1 })
-      .where(and(eq(deliveries.state, 'pending'), eq(deliveries.endpointId, endpointId), eq(deliveries.failures, 0)))
-      .orderBy(asc(deliveries.dueAt))
-      .limit(1),
-  );
+export function dropScratchTables(): Promise<void> {
+  return runDdl(`DROP TABLE IF EXISTS ${COPIED_TABLES.map((table) => TRIAL_PREFIX + table).join(', ')}`);
+}
+
+/** One DDL statement each. The drop comes first, since a crashed check may have left tables of an older shape. */
+export const SCRATCH_TABLE_STEPS: (() => Promise<void>)[] = [
+  dropScratchTables,
+  ...COPIED_TABLES.map((table) => () => runDdl(`CREATE TABLE IF NOT EXISTS ${TRIAL_PREFIX}${table} LIKE ${table}`)),
+];
+
+export async function insertScratchControl(): Promise<void> {
+  await db.insert(control).ignore().values({ id: CONTROL_ID, site: SCRATCH_SITE });
+}
+
+/** As text such as `2 failed, 5 pending`. */
+export async function describeStates(endpointId: string): Promise<string> {
+  const { state } = deliveries;
+  const rows = await db
+    .select({ state, total: count() })
+    .from(deliveries)
+    .where(eq(deliveries.endpointId, endpointId))
+    .groupBy(state)
+    .orderBy(state);
+  return rows.map((row) => `${row.total} ${row.state}`).join(', ') || 'none';
+}
+
+export function selectScratchAttempts(
+  endpointId: string,
+): Promise<Pick<AttemptRow, 'statusCode' | 'response' | 'cause' | 'startedAt'>[]> {
+  const { statusCode, response, cause, startedAt } = attempts;
+  return db
+    .select({ statusCode, response, cause, startedAt })
+    .from(attempts)
+    .where(eq(attempts.endpointId, endpointId));
 }
 
 export const FAULTY_STATEMENTS = {
   duplicateKey: (row: NewDelivery) => db.insert(deliveries).values(row),
   nullRefused: (row: NewDelivery) => db.insert(deliveries).values({ ...row, id: randomId('dlv'), type: null as never }),
-  // Past `runStatement`, which would take these two as a sign to migrate.
-  noTable: () => forgeSql.prepare('select 1 from no_such_table').execute(),
-  noColumn: () => forgeSql.prepare('select no_such_column from control').execute(),
+  noTable: () => selectRaw(sql`select 1 from no_such_table`),
+  noColumn: () => selectRaw(sql`select no_such_column from ${control}`),
 } satisfies Record<string, (row: NewDelivery) => PromiseLike<unknown>>;
+
+const SAMPLE = `select 3 as zebra, 1 as apple, 2 as mango, json_remove('{"a":1,"b":2}', '$.b') as parsed`;
+
+/** One row by way of the app's driver, and the same as Forge gives it. */
+export async function selectSample() {
+  const column = (text: string) => sql.raw(text).mapWith(String);
+  const [read] = await db
+    .select({
+      zebra: column('3').as('zebra'),
+      apple: column('1').as('apple'),
+      mango: column('2').as('mango'),
+      parsed: column(`json_remove('{"a":1,"b":2}', '$.b')`).as('parsed'),
+    })
+    .from(control);
+  spendCall();
+  const { rows, metadata } = await forgeSql.prepare<Record<string, unknown>>(SAMPLE).execute();
+  return { read, raw: rows[0] ?? {}, metadata };
+}

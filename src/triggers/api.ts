@@ -1,4 +1,5 @@
 import type { WebTriggerRequest, WebTriggerResponse } from '@forge/api';
+import { receiveTrialEvent } from '../admin/self-check/trial-receiver';
 import { api } from '../features/api';
 import { withBudget } from '../platform/budget';
 import { INVOCATION_LIMITS } from '../platform/forge-limits';
@@ -6,7 +7,8 @@ import { INVOCATION_LIMITS } from '../platform/forge-limits';
 /** The web trigger. Forge sends `userPath`, though its type leaves it out. */
 export function handler(request: WebTriggerRequest & { userPath?: string }): Promise<WebTriggerResponse> {
   return withBudget(INVOCATION_LIMITS.standardSeconds, async () => {
-    const response = await api.fetch(toFetchRequest(request));
+    const received = toFetchRequest(request);
+    const response = (await receiveTrialEvent(received)) ?? (await api.fetch(received));
     return {
       statusCode: response.status,
       headers: Object.fromEntries([...response.headers].map(([name, value]) => [name, [value]])),

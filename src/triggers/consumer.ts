@@ -1,4 +1,5 @@
 import type { AsyncEvent, InvocationError } from '@forge/events';
+import { answerProbe } from '../admin/self-check/probes';
 import { messagesFromForgeEvent } from '../events/from-forge';
 import { FEATURES } from '../features/background';
 import { withBudget } from '../platform/budget';
@@ -14,7 +15,8 @@ const LONGEST_RETRY_SECONDS = 40;
 /** Stores the queue event's Jira event, if it has one, and then does whatever work is due. */
 export function handler({ body, retryContext }: AsyncEvent): Promise<InvocationError | undefined> {
   return withBudget(INVOCATION_LIMITS.longestSeconds, async () => {
-    const { event, triggeredAt = Date.now(), migrates } = body as QueueBody;
+    const { event, triggeredAt = Date.now(), migrates, probe } = body as QueueBody;
+    if (probe) return answerProbe(probe, retryContext?.retryData?.askedAt);
     if (migrates) await migrateIfBehind().catch((error) => logFault('migration', error));
     const worker = new Worker(FEATURES);
     try {

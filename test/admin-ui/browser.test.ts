@@ -299,8 +299,10 @@ describeInBrowser('the admin page', () => {
     await page.tab('Self-check');
     await page.press('Run the self-check');
     await page.see('A key was derived');
-    await site.run(5);
-    await page.see('0 failed');
+    const report = page.getByText('Hookline self-check:');
+    await expect.poll(() => site.run(10).then(() => report.count()), { interval: 500, timeout: 120_000 }).toBe(1);
+    expect(await report.innerText()).toContain(' 0 failed');
+    await page.see('[cannot be tried]');
     await page.shot('self-check');
   });
 

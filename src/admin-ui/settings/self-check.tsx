@@ -1,40 +1,30 @@
 import { Inline, SectionMessage, Spinner, Stack, Text } from '@forge/react';
-import React, { type ReactNode } from 'react';
-import type { CheckResult } from '../../admin/self-check/check';
+import React, { type ReactNode, useState } from 'react';
 import { DraftForm, useDraft } from '../../ui/draft';
 import { TextField } from '../../ui/fields';
-import { Problem } from '../../ui/loaded';
 import { Table } from '../../ui/table';
-import { useLoaded } from '../../ui/use-loaded';
-import { admin } from '../admin';
-import { Narrow, Section, Subtle } from '../parts/layout';
+import { Listing, Narrow, Section, Subtle } from '../parts/layout';
 import { Status } from '../parts/status';
-import { checkWebCrypto } from './web-crypto-check';
+import { type Progress, reportOf, runSelfCheck, summaryOf } from './self-check-run';
 
-function Results({ results, jobId }: { results: CheckResult[]; jobId: string }): ReactNode {
-  const worker = useLoaded(
-    () => admin('getWorkerCheck', { id: jobId }),
-    jobId,
-    (result) => result === null,
-  );
-  const rows = worker.value ? [...results, worker.value] : results;
-  const count = (outcome: CheckResult['outcome']): number => rows.filter((row) => row.outcome === outcome).length;
+function Results({ progress, isRunning }: { progress: Progress; isRunning: boolean }): ReactNode {
+  const { results, total, beyondTrial } = progress;
+  const isWell = results.length === total && results.every(({ outcome }) => outcome !== 'failed');
   return (
     <Stack space="space.200">
-      {worker.value || worker.error ? (
-        <SectionMessage appearance={count('failed') > 0 ? 'error' : 'success'}>
-          <Text>{`${count('passed')} passed, ${count('failed')} failed, ${count('untried')} could not be tried.`}</Text>
-        </SectionMessage>
-      ) : (
+      {isRunning ? (
         <Inline space="space.100" alignBlock="center">
-          <Spinner size="small" label="Waiting" />
-          <Text>Waiting up to a minute for a worker to run the trial job.</Text>
+          <Spinner size="small" label="Running" />
+          <Text>{`${results.length} of ${total} checks are done. Keep this page open.`}</Text>
         </Inline>
+      ) : (
+        <SectionMessage appearance={isWell ? 'success' : 'error'}>
+          <Text>{summaryOf(progress)}</Text>
+        </SectionMessage>
       )}
-      <Problem error={worker.error} />
       <Table
         label="Results"
-        rows={rows}
+        rows={results}
         keyOf={({ name }) => name}
         columns={[
           { title: 'Result', width: 9, cell: ({ outcome }) => <Status is={outcome} /> },
@@ -50,19 +40,32 @@ function Results({ results, jobId }: { results: CheckResult[]; jobId: string }):
           { title: 'What happened', width: 45, cell: ({ detail }) => detail },
         ]}
       />
+      {!isRunning && (
+        <>
+          <SectionMessage title="What the self-check cannot try">
+            {beyondTrial.map((line) => (
+              <Text key={line}>{line}</Text>
+            ))}
+          </SectionMessage>
+          <Text>Select and copy this report to share it. It holds no secret, and nothing of your site's data.</Text>
+          <Listing text={reportOf(progress)} language="text" />
+        </>
+      )}
     </Stack>
   );
 }
 
 export function SelfCheck(): ReactNode {
-  const draft = useDraft({ redirectUrl: '' }, async ({ redirectUrl }) => {
-    const { results, jobId } = await admin('runSelfCheck', { redirectUrl: redirectUrl.trim() || undefined });
-    return { results: [await checkWebCrypto(), ...results], jobId };
+  const [progress, setProgress] = useState<Progress>();
+  const draft = useDraft({ redirectUrl: '', deadUrl: '' }, ({ redirectUrl, deadUrl }) => {
+    setProgress(undefined);
+    const urls = { redirectUrl: redirectUrl.trim() || undefined, deadUrl: deadUrl.trim() || undefined };
+    return runSelfCheck(urls, setProgress);
   });
   return (
     <Section
       title="Self-check"
-      about="Hookline relies on some behaviours of Forge that Atlassian does not document. This tries them on this site. It sends no event and leaves your data as it is."
+      about="This tries Hookline's work on this site, with made-up events in tables of their own. It can take a few minutes, sends nothing to your endpoints and leaves your data as it is."
     >
       <Narrow>
         <DraftForm draft={draft} submitLabel="Run the self-check">
@@ -71,9 +74,14 @@ export function SelfCheck(): ReactNode {
             help="Optional. It gets one empty POST, to show that redirects are not followed."
             {...draft.field('redirectUrl')}
           />
+          <TextField
+            label="A URL of yours at which nothing answers"
+            help="Optional. A made-up name under your own domain will do. It shows how a network fault is logged."
+            {...draft.field('deadUrl')}
+          />
         </DraftForm>
       </Narrow>
-      {draft.submit.result && <Results {...draft.submit.result} />}
+      {progress && <Results progress={progress} isRunning={draft.submit.isRunning} />}
     </Section>
   );
 }

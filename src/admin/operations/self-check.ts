@@ -1,31 +1,38 @@
 import { z } from 'zod';
 import { urlInput } from '../../endpoints/url-policy';
-import { randomId } from '../../platform/ids';
+import { Refusal } from '../../platform/refusal';
 import { operation } from '../../platform/resolver';
 import { audited } from '../audited';
-import { byId } from '../inputs';
-import { type CheckResult, runCheck } from '../self-check/check';
-import { jiraChecks } from '../self-check/jira-checks';
-import { OWN_API_CHECK, redirectCheck } from '../self-check/network-checks';
-import { PLATFORM_CHECKS } from '../self-check/platform-checks';
-import { pushCheck, workerCheckResult } from '../self-check/queue-check';
-import { SQL_CHECKS } from '../self-check/sql-checks';
+import { failedBy } from '../self-check/check';
+import { BEYOND_TRIAL, CHECKS } from '../self-check/checks';
+import { RUN_MINUTES, runUnderWay, startRun } from '../self-check/run';
+
+const urls = z.object({ redirectUrl: urlInput.optional(), deadUrl: urlInput.optional() });
 
 export const selfCheckOperations = {
-  runSelfCheck: audited(z.object({ redirectUrl: urlInput.optional() }), async ({ redirectUrl }, { accountId }) => {
-    const jobId = randomId('check');
-    const results: CheckResult[] = [];
-    for (const check of [
-      ...SQL_CHECKS,
-      ...PLATFORM_CHECKS,
-      ...jiraChecks(accountId),
-      OWN_API_CHECK,
-      redirectCheck(redirectUrl),
-      pushCheck(jobId),
-    ])
-      results.push(await runCheck(check));
-    return { action: 'Ran the self-check', result: { results, jobId } };
-  }),
+  /** Takes the URLs too, so that a bad one is refused before anything has run. */
+  startSelfCheck: audited(urls, async () => ({
+    action: 'Ran the self-check',
+    result: {
+      runId: (await startRun()).id,
+      checks: CHECKS.map(({ name, matters }) => ({ name, matters })),
+      beyondTrial: BEYOND_TRIAL,
+    },
+  })),
 
-  getWorkerCheck: operation(byId, ({ id }) => workerCheckResult(id)),
+  /** One check a call, to fit a resolver's time and calls. Null asks for the same call again in a moment. */
+  runCheck: operation(
+    urls.extend({ runId: z.string().max(64), name: z.string().max(200) }),
+    async ({ runId, name, ...given }, { accountId }) => {
+      const check = CHECKS.find((each) => each.name === name);
+      if (!check) throw new Refusal('not_found', 'This version has no such check. Run the self-check again.');
+      const run = await runUnderWay(runId);
+      if (!run)
+        throw new Refusal(
+          'conflict',
+          `This self-check is over: another was started, or it took more than ${RUN_MINUTES} minutes. Run it again.`,
+        );
+      return check.run({ run, accountId, ...given }).catch(failedBy);
+    },
+  ),
 };

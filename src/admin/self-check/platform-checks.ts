@@ -1,11 +1,9 @@
-import { ForgeKvsAPIError } from '@forge/kvs';
 import { randomId } from '../../platform/ids';
 import { isKeyConflict, withKvs } from '../../platform/kvs';
-import { describeError } from '../../platform/log';
 import { MINUTE } from '../../platform/time';
 import { lastSweepAt } from '../../store/last-sweep';
 import { EXPRESSION_LIMITS, evaluate } from '../../transform/evaluate';
-import { type Check, passedIf } from './check';
+import { type Check, codesOf, passedIf } from './check';
 
 const ENDLESS_EXPRESSION = '($loop := function($n) { $loop($n + 1) }; $loop(0))';
 const LONGEST_SWEEP_GAP_MINUTES = 15;
@@ -20,12 +18,11 @@ export const PLATFORM_CHECKS: Check[] = [
         withKvs((store) => store.set(key, true, { keyPolicy: 'FAIL_IF_EXISTS', ttl: { value: 1, unit: 'HOURS' } }));
       await create();
       const error = await create().then(
-        () => 'no error',
+        () => undefined,
         (thrown: unknown) => thrown,
       );
       await withKvs((store) => store.delete(key));
-      const answer =
-        error instanceof ForgeKvsAPIError ? `${error.responseDetails.status} ${error.code}` : describeError(error);
+      const answer = error ? codesOf(error) : 'no error';
       return passedIf(isKeyConflict(error), `The second write gave: ${answer}.`);
     },
   },

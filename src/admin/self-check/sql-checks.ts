@@ -1,96 +1,78 @@
-import { describeError } from '../../platform/log';
-import { DAY } from '../../platform/time';
-import { claimDeliveries } from '../../store/claim';
-import { insertDeliveries, type NewDelivery } from '../../store/inbox';
-import { selectFoundById } from '../../store/search-deliveries';
-import { selectDue } from '../../store/select-waiting';
+// How Forge SQL answers, where its documentation is silent.
+import { insertDeliveries } from '../../store/inbox';
+import { insertMessages } from '../../store/insert-messages';
+import { selectDue, type Waiting } from '../../store/select-waiting';
 import { ERRNO, hasErrno } from '../../store/statement';
-import { FAULTY_STATEMENTS, markOldestScratch, withScratchDeliveries } from '../../store/trial-statements';
-import { type Check, type Finding, passedIf } from './check';
+import { addUpPiece, selectEstimatedBytes } from '../../store/storage-use';
+import { TRIAL_PREFIX } from '../../store/trial-scope';
+import { FAULTY_STATEMENTS, selectSample } from '../../store/trial-statements';
+import { type Check, codesOf, expectSame } from './check';
+import { AWKWARD_TEXT, onScratch, scratchDeliveries, scratchEndpoint, scratchMessages } from './scratch';
 
-const AWKWARD_TEXT = `Grüße 你好 🪝 ' " \\ ? %`;
-/** Should the check be cut off, no worker takes its rows up before the next one removes them. */
-const SCRATCH_LEASE_MS = 365 * DAY;
+const LARGE = { rows: 2, bytes: 300_000 };
 
-function onScratch(count: number, work: (first: NewDelivery) => Promise<Finding>): Check['run'] {
-  return () => withScratchDeliveries(count, ([first]) => work(first as NewDelivery));
+async function oneDelivery(): Promise<Waiting> {
+  const endpoint = await scratchEndpoint();
+  const [row] = await scratchDeliveries(endpoint, scratchMessages(endpoint, 1), () => ({ reason: AWKWARD_TEXT }));
+  return row as Waiting;
 }
 
 export const SQL_CHECKS: Check[] = [
   {
-    name: 'An update says how many rows it changed',
-    matters: 'Workers and one-time notes decide by this count who has won a race.',
-    run: onScratch(2, async ({ endpointId }) => {
-      const counts: number[] = [];
-      for (let round = 0; round < 3; round++) counts.push(await markOldestScratch(endpointId, 'Tried'));
-      return passedIf(
-        counts.join() === '1,1,0',
-        `Three updates of one row each, on two rows, reported ${counts.join(', ')}.`,
-      );
-    }),
-  },
-  {
-    name: 'Two workers cannot claim the same delivery',
-    matters: 'Otherwise nothing is sent, or deliveries are sent twice.',
-    run: onScratch(4, async ({ endpointId }) => {
-      const claim = async (): ReturnType<typeof claimDeliveries> =>
-        claimDeliveries(await selectDue('pending', [{ endpointId, limit: 3 }]), {
-          state: 'sending',
-          leaseMs: SCRATCH_LEASE_MS,
-          isSentAsIs: () => true,
-        });
-      const ids = [...(await Promise.all([claim(), claim()])), await claim()].flat().map(({ id }) => id);
-      const distinct = new Set(ids).size;
-      return passedIf(
-        ids.length === 4 && distinct === 4,
-        `Racing claims on 4 rows took ${ids.length}, of which ${distinct} were distinct.`,
-      );
+    name: 'Columns and JSON results are read rightly',
+    matters: "Forge promises no order of a row's keys, and may parse what a JSON function gives.",
+    run: onScratch(async () => {
+      const { read, raw, metadata } = await selectSample();
+      expectSame('Three columns', [read?.zebra, read?.apple, read?.mango], [3, 1, 2]);
+      expectSame('A JSON result', read?.parsed.replaceAll(' ', ''), '{"a":1}');
+      const order = Object.keys(raw).join() === 'zebra,apple,mango,parsed' ? "the statement's" : 'another';
+      const given = ['dbExecutionTime', 'responseSize', 'fields'].filter((name) => name in (metadata ?? {}));
+      const json = typeof raw.parsed === 'string' ? 'as text' : 'parsed';
+      return `Keys came in ${order} order, JSON came ${json}, and the metadata had ${given.join(', ') || 'nothing known'}.`;
     }),
   },
   {
     name: 'SQL errors carry the usual numbers',
     matters: 'Hookline tells a duplicate, or a table that it has yet to create, by the number.',
-    run: onScratch(1, async (row) => {
-      const surprises: string[] = [];
+    run: onScratch(async () => {
+      const row = await oneDelivery();
       for (const [name, statement] of Object.entries(FAULTY_STATEMENTS)) {
         const errno = ERRNO[name as keyof typeof FAULTY_STATEMENTS];
-        const error = await statement(row).then(
+        const found = await statement(row).then(
           () => 'no error',
-          (thrown: unknown) => thrown,
+          (error: unknown) => (hasErrno(error, errno) ? errno : codesOf(error)),
         );
-        if (!hasErrno(error, errno)) surprises.push(`Expected error ${errno}, got: ${describeError(error)}`);
+        expectSame("A faulty statement's error", found, errno);
       }
-      return passedIf(
-        surprises.length === 0,
-        surprises.join(' ') || 'Four faulty statements each gave the expected number.',
-      );
+      return 'Four faulty statements each gave the expected number.';
     }),
   },
   {
-    name: 'A repeated insert is ignored',
-    matters: 'This is how an event that Jira sends twice is delivered once.',
-    run: onScratch(1, async (row) => {
-      await insertDeliveries([{ ...row, type: 'repeat' }]);
-      const [stored] = await selectFoundById([row.id]);
-      return passedIf(
-        stored?.type === row.type,
-        `The row holds its ${stored?.type === row.type ? 'first' : 'second'} value.`,
-      );
+    name: 'A repeated insert is ignored, and text and times come back unchanged',
+    matters: 'An event that Jira sends twice must be delivered once, and a retry must send the same bytes.',
+    run: onScratch(async () => {
+      const row = await oneDelivery();
+      await insertDeliveries([{ ...row, reason: 'The repeat' }]);
+      const [stored] = await selectDue('pending', [{ endpointId: row.endpointId, limit: 1 }]);
+      expectSame('The text', stored?.reason, AWKWARD_TEXT);
+      expectSame('The time', stored?.createdAt, row.createdAt);
+      return 'Accents, emoji, quotes and a time were read back as first written.';
     }),
   },
   {
-    name: 'Text and times come back unchanged',
-    matters: 'A changed byte would break the promise that a retry sends the same body.',
-    run: onScratch(1, async (row) => {
-      await markOldestScratch(row.endpointId, AWKWARD_TEXT);
-      const [stored] = await selectFoundById([row.id]);
-      const isIntact = stored?.reason === AWKWARD_TEXT && stored.createdAt === row.createdAt;
-      return passedIf(
-        isIntact,
-        isIntact
-          ? 'Accents, emoji, quotes and a time were read back as written.'
-          : `Read back: ${stored?.reason} at ${stored?.createdAt}`,
+    name: 'The size of the tables can be measured',
+    matters: 'Hookline trims the log by this before the database fills.',
+    run: onScratch(async () => {
+      const before = await addUpPiece('messages', '');
+      const large = { source: 'api' as const, payload: 'x'.repeat(LARGE.bytes), bytes: LARGE.bytes };
+      await insertMessages(scratchMessages(await scratchEndpoint(), LARGE.rows).map((row) => ({ ...row, ...large })));
+      const { bytes } = await addUpPiece('messages', '');
+      expectSame('Large texts are counted', bytes - before.bytes >= LARGE.rows * LARGE.bytes, true);
+      const estimate = await selectEstimatedBytes().then(
+        (sizes) => `say ${sizes.get(`${TRIAL_PREFIX}messages`) ?? 'nothing'}, and may lag`,
+        (error) => `cannot be read (${codesOf(error)})`,
       );
+      return `Hookline counted ${bytes} bytes of scratch events. The database's statistics ${estimate}.`;
     }),
   },
 ];
