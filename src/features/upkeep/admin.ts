@@ -3,8 +3,8 @@ import { audited } from '../../admin/audited';
 import { changedNames } from '../../admin/changed-names';
 import { iteratorInput, nothing, PAGE_ROWS } from '../../admin/inputs';
 import { operation } from '../../platform/resolver';
+import { changeSettings, getSettings, settingsChangeInput } from '../../store/settings';
 import { getQueueHealth, listUnprocessable } from './queue-health';
-import { changeSettings, getSettings, settingsChangeInput } from './settings';
 import { checkSql, getSqlChecks } from './sql-check';
 
 export const upkeepOperations = {

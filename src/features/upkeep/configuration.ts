@@ -1,6 +1,6 @@
 import { changedNames } from '../../admin/changed-names';
 import type { Section } from '../../admin/configuration/section';
-import { changeSettings, getSettings, settingsChangeInput } from './settings';
+import { changeSettings, getSettings, settingsChangeInput } from '../../store/settings';
 
 export const SETTINGS: Section<typeof settingsChangeInput> = {
   entry: settingsChangeInput,

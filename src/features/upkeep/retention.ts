@@ -1,10 +1,10 @@
 import type { Feature } from '../../model/feature';
 import { DAY } from '../../platform/time';
+import { getSettings } from '../../store/settings';
 import type { LogRange } from '../../store/trim-log';
 import { trimLog } from '../../store/trim-oldest';
 import type { Chore } from './chores';
 import type { Pace } from './pace';
-import { getSettings } from './settings';
 
 /** An old event that fails only now, as after a long pause, stays this long to be seen and replayed. */
 const FAILURE_GRACE_MS = 7 * DAY;

@@ -2,8 +2,8 @@ import { pageQuery } from '../../api/request';
 import { type Route, route } from '../../api/route';
 import { listShape } from '../../api/shapes';
 import { listOut } from '../../api/wire';
+import { changeSettings, getSettings, settingsChangeInput, settingsSchema } from '../../store/settings';
 import { getQueueHealth, listUnprocessable, queueHealthSchema, unprocessableSchema } from './queue-health';
-import { changeSettings, getSettings, settingsChangeInput, settingsSchema } from './settings';
 import { checkSql, getSqlChecks, sqlCheckSchema, sqlChecksSchema } from './sql-check';
 
 export const UPKEEP_ROUTES: Route[] = [

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { withKvs } from '../../platform/kvs';
-import { SLOW_STATEMENT_MS } from '../../store/slow-statement';
+import { withKvs } from '../platform/kvs';
+import { SLOW_STATEMENT_MS } from './slow-statement';
 
 const KEY = 'site-settings';
 
