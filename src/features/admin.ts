@@ -1,5 +1,4 @@
 import { configurationOperations } from '../admin/configuration/operations';
-import { selfCheckOperations } from '../admin/operations/self-check';
 import { apiKeyOperations } from './api-keys/admin';
 import { applicationOperations } from './applications/admin';
 import { auditOperations } from './audit/admin';
@@ -12,6 +11,7 @@ import { eventTypeOperations } from './messages/admin';
 import { overviewOperations } from './overview/admin';
 import { replayOperations } from './replay/admin';
 import { scheduleOperations } from './schedules/admin';
+import { selfCheckOperations } from './self-check/admin';
 import { transformOperations } from './transforms/admin';
 import { upkeepOperations } from './upkeep/admin';
 

@@ -1,6 +1,6 @@
 import type { WebTriggerRequest, WebTriggerResponse } from '@forge/api';
-import { receiveTrialEvent } from '../admin/self-check/trial-receiver';
 import { api } from '../features/api';
+import { receiveTrialEvent } from '../features/self-check/trial-receiver';
 import { withBudget } from '../platform/budget';
 import { INVOCATION_LIMITS } from '../platform/forge-limits';
 

@@ -1,7 +1,7 @@
 import type { AsyncEvent, InvocationError } from '@forge/events';
-import { answerProbe } from '../admin/self-check/probes';
 import { messagesFromForgeEvent } from '../events/from-forge';
 import { FEATURES } from '../features/background';
+import { answerProbe } from '../features/self-check/probes';
 import { withBudget } from '../platform/budget';
 import { INVOCATION_LIMITS } from '../platform/forge-limits';
 import { logFault } from '../platform/log';

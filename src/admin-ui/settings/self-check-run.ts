@@ -1,4 +1,4 @@
-import type { CheckResult, Finding } from '../../admin/self-check/check';
+import type { CheckResult, Finding } from '../../features/self-check/check';
 import { asCallError } from '../../ui/call';
 import { admin, type Input } from '../admin';
 import { checkWebCrypto } from './web-crypto-check';

@@ -1,4 +1,4 @@
-import type { CheckResult } from '../../admin/self-check/check';
+import type { CheckResult } from '../../features/self-check/check';
 
 const SAMPLE = 'Hookline';
 

@@ -1,6 +1,6 @@
-import { echoJob } from '../../admin/self-check/echo-job';
-import { cleanUpJob } from '../../admin/self-check/run';
 import type { Feature } from '../../model/feature';
+import { echoJob } from '../self-check/echo-job';
+import { cleanUpJob } from '../self-check/run';
 import { forgetAuditedAccount, purgeAudit, selectAuditedAccounts } from './sql';
 
 export const ADMIN_FEATURE: Feature = {

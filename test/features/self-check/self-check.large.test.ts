@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { ADMIN } from '../../sandbox/jira/people';
-import { MINUTE } from '../support/site';
-import { startCheckedSite } from './self-check-support';
+import { ADMIN } from '../../../sandbox/jira/people';
+import { MINUTE } from '../../support/site';
+import { startCheckedSite } from './support';
 
 test('every check passes, touches no real row, reports nothing of the site and leaves nothing behind', async () => {
   const site = await startCheckedSite();

@@ -1,5 +1,5 @@
-import { issueCreated } from '../../sandbox/jira/sample-events';
-import { startAdminSite } from './support';
+import { issueCreated } from '../../../sandbox/jira/sample-events';
+import { startAdminSite } from '../../admin/support';
 
 /** A site with real data, whose web trigger stands behind an address that the URL policy allows. */
 export async function startCheckedSite() {

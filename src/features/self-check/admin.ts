@@ -1,11 +1,11 @@
 import { z } from 'zod';
+import { audited } from '../../admin/audited';
 import { urlInput } from '../../endpoints/url-policy';
 import { Refusal } from '../../platform/refusal';
 import { operation } from '../../platform/resolver';
-import { audited } from '../audited';
-import { failedBy } from '../self-check/check';
-import { BEYOND_TRIAL, CHECKS } from '../self-check/checks';
-import { RUN_MINUTES, runUnderWay, startRun } from '../self-check/run';
+import { failedBy } from './check';
+import { BEYOND_TRIAL, CHECKS } from './checks';
+import { RUN_MINUTES, runUnderWay, startRun } from './run';
 
 const urls = z.object({ redirectUrl: urlInput.optional(), deadUrl: urlInput.optional() });
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { withTimes } from '../../src/admin/self-check/scratch';
-import { MINUTE } from '../support/site';
-import { startCheckedSite } from './self-check-support';
+import { withTimes } from '../../../src/features/self-check/scratch';
+import { MINUTE } from '../../support/site';
+import { startCheckedSite } from './support';
 
 test('a run that crashes is cleaned up, and no worker takes up its rows meanwhile', async () => {
   const site = await startCheckedSite();
