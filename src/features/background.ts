@@ -1,6 +1,6 @@
 import type { Feature } from '../model/feature';
 import { APPLICATIONS_FEATURE } from './applications/background';
-import { ADMIN_FEATURE } from './audit/background';
+import { AUDIT_FEATURE } from './audit/background';
 import { CASCADE_FEATURE } from './cascade/background';
 import { FEED_FEATURE } from './feed/background';
 import { INBOUND_FEATURE } from './inbound/background';
@@ -8,6 +8,7 @@ import { MESSAGES_FEATURE } from './messages/background';
 import { NOTES_FEATURE } from './notes/background';
 import { REPLAY_FEATURE } from './replay/background';
 import { SCHEDULES_FEATURE } from './schedules/background';
+import { SELF_CHECK_FEATURE } from './self-check/background';
 import { UPKEEP_FEATURE } from './upkeep/background';
 
 /** Add at the end: upkeep stores its place in this list. */
@@ -18,8 +19,9 @@ export const FEATURES: Feature[] = [
   UPKEEP_FEATURE,
   INBOUND_FEATURE,
   NOTES_FEATURE,
-  ADMIN_FEATURE,
+  AUDIT_FEATURE,
   APPLICATIONS_FEATURE,
   MESSAGES_FEATURE,
   FEED_FEATURE,
+  SELF_CHECK_FEATURE,
 ];
