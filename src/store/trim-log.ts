@@ -39,21 +39,6 @@ export interface Weighed {
 }
 
 const carrier = alias(deliveries, 'carrier');
-const sharer = alias(deliveries, 'sharer');
-
-/** Some delivery of the message, or the one that carries it, or a replay of either, is open or has failed lately. */
-export function isNeeded(messageId: SQL, keepFailuresAfter = Number.MAX_SAFE_INTEGER): SQL {
-  const isLive = or(
-    inArray(sharer.state, OPEN_STATES),
-    and(eq(sharer.state, 'failed'), gt(sharer.updatedAt, keepFailuresAfter)),
-  );
-  // The limit keeps it a lookup for each message, a trip to storage each: ask it of a few hundred at a time.
-  return sql`((select ${hintsFor({ own: 'by_message', carrier: 'primary', sharer: 'by_message' })} 1 from ${deliveries} own
-    straight_join ${deliveries} carrier on carrier.id = coalesce(own.carrier_id, own.id)
-    straight_join ${deliveries} sharer on sharer.message_id = carrier.message_id
-    where own.message_id = ${messageId} and ${unindexed(sql`sharer.endpoint_id = carrier.endpoint_id and ${isLive}`)}
-    limit 1) is not null)`;
-}
 
 function isKept({ failedAfter, changedAfter }: Keep): SQL {
   const { state, updatedAt } = deliveries;
