@@ -4,14 +4,12 @@ import type { JsonObject } from '../../src/platform/json';
 import type { Shelf } from '../database/ledger';
 import { SITE } from '../forge/platform';
 import { adfDocument } from './adf';
-import { PRIORITIES } from './issue-fields';
+import { ISSUE_TYPES, PRIORITIES } from './issue-fields';
 import { DEMO_PROJECT, type Jira, type Project } from './jira';
 import { bodyOf, entityProperties, fieldErrors, issueIn } from './request';
 import { type JiraEnv, jiraError, jiraRoutes, needsScope } from './routes';
 import { jiraTime, lastIssueNumber, sampleIssue } from './sample-events';
 import { commit, nextId } from './writing';
-
-const ISSUE_TYPES = ['Task', 'Bug', 'Story'].map((name, index) => ({ id: String(10_001 + index), name }));
 
 const reference = z.strictObject({ id: z.string().optional(), name: z.string().optional() });
 const knownFields = z.looseObject({

@@ -7,7 +7,8 @@ export function changedFields(event: JsonObject): JsonObject {
   for (const item of listAt(event, 'changelog', 'items')) {
     const field = textAt(item, 'fieldId') ?? textAt(item, 'field');
     const [id, name] = [textAt(item, 'to'), textAt(item, 'toString')];
-    if (field === 'priority' || field === 'resolution') fields[field] = name ? { id, name } : null;
+    if (field === 'priority' || field === 'resolution' || field === 'security')
+      fields[field] = name ? { id, name } : null;
     else if (field === 'labels') fields.labels = name?.split(' ') ?? [];
     else if (field === 'duedate') fields.duedate = id ?? null;
   }

@@ -7,6 +7,14 @@ export const PRIORITIES = ['Highest', 'High', 'Medium', 'Low', 'Lowest'].map((na
   name,
 }));
 
+export const ISSUE_TYPES = ['Task', 'Bug', 'Story'].map((name, index) => ({ id: String(10_001 + index), name }));
+
+export const STATUSES = [
+  { id: '10000', name: 'To Do' },
+  { id: '3', name: 'In Progress' },
+  { id: '10001', name: 'Done' },
+];
+
 const CATEGORIES = {
   toDo: { id: 2, key: 'new', name: 'To Do' },
   inProgress: { id: 4, key: 'indeterminate', name: 'In Progress' },

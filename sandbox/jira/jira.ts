@@ -38,6 +38,8 @@ export class Jira {
   readonly index: SearchIndex;
   readonly versions: Shelf<ProjectPart>;
   readonly components: Shelf<ProjectPart>;
+  /** Those that a changelog has named. */
+  readonly customFields: Shelf<{ id: string; name: string }>;
   /** The ids of issues that a bulk fetch reports an error for, and that fail a search which must reconcile them. */
   readonly unreadableIssues = new Set<string>();
   /** When each deleted issue went, so that a late event does not bring it back. */
@@ -54,6 +56,7 @@ export class Jira {
     this.index = new SearchIndex(this.issues, platform.clock);
     this.versions = platform.ledger.shelf('jira-versions');
     this.components = platform.ledger.shelf('jira-components');
+    this.customFields = platform.ledger.shelf('jira-custom-fields');
     this.#deletedAt = platform.ledger.shelf('jira-deleted-issues');
   }
 
@@ -115,6 +118,7 @@ export class Jira {
     this.index.noteChange(id, this.#timeOf(event));
     await Promise.all([
       this.#keepProject(fields.project),
+      ...listAt(event, 'changelog', 'items').map((item) => this.#keepCustomField(item)),
       this.issues.set(id, {
         ...known,
         id,
@@ -122,6 +126,12 @@ export class Jira {
         fields: withChild(fields, event, isChildDeleted),
       }),
     ]);
+  }
+
+  async #keepCustomField(change: unknown): Promise<void> {
+    const [id, name] = [textAt(change, 'fieldId'), textAt(change, 'field')];
+    if (id?.startsWith('customfield_') && name && !this.customFields.get(id))
+      await this.customFields.set(id, { id, name });
   }
 
   async #deleteIssue(event: JsonObject): Promise<void> {

@@ -7,6 +7,10 @@ export const JIRA_LIMITS = {
   bulkFetchIssues: 100,
   /** Jira leaves issues out of a bulk fetch for a "payload constraint" that it does not state. This is the sandbox's. */
   bulkFetchCharacters: 1_000_000,
+  /** Comments or worklogs asked for by id. */
+  itemsById: 1000,
+  /** The keys, or the ids, in one search for projects. */
+  projectsByName: 50,
   permissionIssues: 1000,
   accountIdCharacters: 128,
   propertyKeyCharacters: 255,

@@ -2,6 +2,7 @@ import type { HonoRequest } from 'hono';
 import { type JsonObject, listAt } from '../../src/platform/json';
 import type { Issue } from './jira';
 import type { JqlContext } from './jql/conditions';
+import { JIRA_LIMITS } from './limits';
 import { APP_USER } from './people';
 import { issueIn } from './request';
 import { jiraError, jiraRoutes, needsScope } from './routes';
@@ -15,7 +16,13 @@ export const listRoutes = jiraRoutes()
   .get('/project/search', reading, ({ req, env }) => {
     if ((req.query('orderBy') ?? 'key') !== 'key') return jiraError(400, 'The sandbox orders projects only by key.');
     const projects = browses(env) ? env.jira.allProjects().sort((a, b) => a.key.localeCompare(b.key)) : [];
-    return page(req, 'values', projects, PAGE_LIMITS.projects);
+    const [keys, ids, text = ''] = [req.queries('keys'), req.queries('id'), req.query('query')?.toLowerCase()];
+    if (Math.max(keys?.length ?? 0, ids?.length ?? 0) > JIRA_LIMITS.projectsByName)
+      return jiraError(400, `Give at most ${JIRA_LIMITS.projectsByName} keys or ids.`);
+    const found = projects
+      .filter(({ id, key }) => (keys?.includes(key) ?? true) && (ids?.includes(id) ?? true))
+      .filter(({ key, name = '' }) => [key, name].some((words) => words.toLowerCase().includes(text)));
+    return page(req, 'values', found, PAGE_LIMITS.projects);
   })
   .get('/project/:project/versions', reading, ({ req, env }) => projectParts(env, req.param('project'), 'versions'))
   .get('/project/:project/components', reading, ({ req, env }) => projectParts(env, req.param('project'), 'components'))

@@ -2,10 +2,12 @@ import { SITE } from '../forge/platform';
 import type { Service } from '../forge/runtime';
 import { commentRoutes } from './comment-routes';
 import { createRoutes } from './create-routes';
+import { itemRoutes } from './item-routes';
 import type { Jira } from './jira';
 import { JIRA_LIMITS } from './limits';
 import { listRoutes } from './list-routes';
 import { mailRoutes } from './mail-routes';
+import { nameRoutes } from './name-routes';
 import { APP_USER } from './people';
 import { permissionRoutes } from './permission-routes';
 import { jiraError, jiraRoutes } from './routes';
@@ -17,6 +19,8 @@ import { userRoutes } from './user-routes';
 const GROUPS = [
   siteRoutes,
   listRoutes,
+  nameRoutes,
+  itemRoutes,
   userRoutes,
   permissionRoutes,
   searchRoutes,

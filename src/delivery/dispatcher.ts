@@ -8,10 +8,10 @@ import { recordHeartbeat, settleDeliveries } from '../store/settle';
 import { HEARTBEAT_LAPSE_MS, type Snapshot } from '../store/snapshot';
 import { type Assignment, PAYLOAD_GONE, webhookIdOf } from './assignment';
 import { CredentialCache } from './credentials';
-import { isEnrichedByJira } from './enrich';
+import { needsRecheck } from './filters/redact';
 import { isBreakerOpen, paceOf } from './health';
 import { afterSend, deferred, endedUnsent, type Outcome } from './outcomes';
-import { prepare } from './prepare';
+import { isPreparedByJira, prepare } from './prepare';
 import { recordHealth } from './record-health';
 import { ENDPOINT_CONCURRENCY, RequestLimiter } from './request-limiter';
 import { isScreenedByJira, screen } from './screen';
@@ -93,9 +93,9 @@ export class Dispatcher {
   }
 
   send(assignments: Assignment[]): void {
-    const byReadiness = groupBy(assignments, ({ row }) => row.prepared);
+    const byReadiness = groupBy(assignments, (each) => each.row.prepared && !needsRecheck(each));
     this.#sendPrepared(byReadiness.get(true) ?? []);
-    for (const task of groupBy(byReadiness.get(false) ?? [], isEnrichedByJira).values()) {
+    for (const task of groupBy(byReadiness.get(false) ?? [], isPreparedByJira).values()) {
       this.#start(task, async () => {
         const { ready, ended } = await prepare(task);
         this.report(ended);

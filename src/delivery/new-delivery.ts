@@ -45,8 +45,9 @@ export function newDelivery(message: MessageHead, endpoint: Endpoint): Waiting {
     updatedAt: receivedAt,
   };
   if (endpoint.status === 'disabled') return { ...delivery, state: 'failed', dueAt: null, reason: ENDPOINT_DISABLED };
-  // A message addressed to one endpoint, such as a test, is not subject to its filters.
-  return { ...delivery, ...nextStage(message.onlyEndpointId ? 'screening' : 'routing', delivery, endpoint) };
+  // A message addressed to one endpoint, such as a test, is subject to no filter but `restricted`.
+  const skipsFilters = message.onlyEndpointId && !(message.issueId && endpoint.options.restricted === 'withhold');
+  return { ...delivery, ...nextStage(skipsFilters ? 'screening' : 'routing', delivery, endpoint) };
 }
 
 /** A message that has come again is not for endpoints that were added after it first came. */

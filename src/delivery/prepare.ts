@@ -3,24 +3,77 @@ import { JiraError } from '../platform/jira';
 import { wireBytes } from '../platform/text';
 import { loadContent } from '../store/claim';
 import { selectCarriedEvents } from '../store/groups';
+import { selectReplayable } from '../store/requeue';
 import { type PreparedRequest, storePrepared } from '../store/settle';
 import { type Assignment, factsOf, PAYLOAD_GONE } from './assignment';
 import { type Draft, enrich, isEnrichedByJira } from './enrich';
 import { FairShare } from './fair-share';
+import { FIXED_BODY_WITHHELD, mayBeRedacted, type Redactions, redact } from './filters/redact';
+import { fetchesRestrictable, withoutRestrictedItems } from './filters/restricted';
 import { afterJiraError } from './jira-retry';
 import { defaultBody } from './merge';
-import { endedUnsent, type Outcome } from './outcomes';
+import { endedUnsent, movedTo, type Outcome } from './outcomes';
 import { type NamedExpressions, namedExpressionsFor, shapeRequest } from './shape';
 
 type DefaultBody = Pick<Draft, 'body' | 'issueIds'>;
+type Prepared = { ready: Assignment[]; ended: Outcome[] };
 type Request = PreparedRequest & { assignment: Assignment };
 
 /** Works out and stores the bytes of deliveries that have none yet. Those that cannot be sent end here. */
-export async function prepare(assignments: Assignment[]): Promise<{ ready: Assignment[]; ended: Outcome[] }> {
-  const defaults = await defaultBodies(assignments);
+export async function prepare(assignments: Assignment[]): Promise<Prepared> {
+  const byReadiness = groupBy(assignments, ({ row }) => row.prepared);
+  const [fixed = [], fresh = []] = [byReadiness.get(true), byReadiness.get(false)];
+  const parts = [await recheck(fixed), await prepareFresh(fresh)];
+  return { ready: parts.flatMap(({ ready }) => ready), ended: parts.flatMap(({ ended }) => ended) };
+}
+
+export function isPreparedByJira(assignment: Assignment): boolean {
+  return isEnrichedByJira(assignment) || mayBeRedacted(assignment);
+}
+
+/** Bytes that are fixed cannot be mended, so those that may hold something restricted are not sent. */
+async function recheck(assignments: Assignment[]): Promise<Prepared> {
+  if (assignments.length === 0) return { ready: [], ended: [] };
+  await loadContent(assignments.map(({ row }) => row));
+  const sizes = new Map(
+    (await selectReplayable(assignments.map(({ row }) => row.id))).map((row) => [row.id, row.bytes]),
+  );
+  const unshaped = assignments.map(({ row, endpoint }) => ({
+    endpoint,
+    row: { ...row, content: null, hasOwnBody: false, bytes: sizes.get(row.id) ?? row.bytes },
+  }));
+  const defaults = await defaultBodies(unshaped);
+  const redactions = await redactAll(unshaped, defaults);
+  const results = assignments.map((assignment) => {
+    const { row, endpoint } = assignment;
+    const redaction = redactions.get(row.id);
+    if (!defaults.get(row.id)) return endedUnsent(row, 'failed', PAYLOAD_GONE);
+    if (redaction && 'state' in redaction) return redaction;
+    const isUnsafe = (redaction || fetchesRestrictable(endpoint.options)) && !row.extras?.isRedacted;
+    return isUnsafe ? movedTo(row, 'filtered', null, FIXED_BODY_WITHHELD) : assignment;
+  });
+  return { ready: results.filter((result) => 'row' in result), ended: results.filter((result) => 'state' in result) };
+}
+
+function redactAll(assignments: Assignment[], defaults: Map<string, DefaultBody | undefined>): Promise<Redactions> {
+  return redact(
+    assignments.filter(mayBeRedacted).flatMap((assignment) => {
+      const found = defaults.get(assignment.row.id);
+      return found ? { ...assignment, ...found, isBatch: isBatch(assignment) } : [];
+    }),
+  );
+}
+
+async function prepareFresh(all: Assignment[]): Promise<Prepared> {
+  if (all.length === 0) return { ready: [], ended: [] };
+  const defaults = await defaultBodies(all);
+  const redactions = await redactAll(all, defaults);
+  const withheld = [...redactions.values()].filter((redaction) => 'state' in redaction);
+  const assignments = all.filter(({ row }) => !withheld.some(({ id }) => id === row.id));
   const bodies = await enrich(
     assignments.map((assignment) => ({
       ...(defaults.get(assignment.row.id) ?? { body: '', issueIds: [] }),
+      ...redactions.get(assignment.row.id),
       fields: assignment.endpoint.options.fields,
       format: assignment.endpoint.options.format,
       isBatch: isBatch(assignment),
@@ -34,7 +87,9 @@ export async function prepare(assignments: Assignment[]): Promise<{ ready: Assig
     const body = bodies[index] ?? '';
     if (defaults.get(row.id) === undefined) return endedUnsent(row, 'failed', PAYLOAD_GONE);
     if (body instanceof JiraError) return afterJiraError(row, body, "fetch the issue's fields");
-    return share.run(row, () => toRequest(assignment, body, named));
+    const { options } = assignment.endpoint;
+    const isRedacted = redactions.has(row.id) || fetchesRestrictable(options);
+    return share.run(row, () => toRequest(assignment, withoutRestrictedItems(body, options), named, isRedacted));
   });
   const stored = await storePrepared(results.filter((result) => 'assignment' in result));
   return {
@@ -42,7 +97,7 @@ export async function prepare(assignments: Assignment[]): Promise<{ ready: Assig
       endpoint,
       row: { ...row, prepared: true, bytes, extras, ...(body === null ? {} : { content: body, hasOwnBody: true }) },
     })),
-    ended: results.filter((result) => 'state' in result),
+    ended: [...withheld, ...results.filter((result) => 'state' in result)],
   };
 }
 
@@ -66,7 +121,12 @@ async function defaultBodies(assignments: Assignment[]): Promise<Map<string, Def
   return new Map(assignments.map((assignment) => [assignment.row.id, bodyOf(assignment)]));
 }
 
-function toRequest(assignment: Assignment, body: string, named: NamedExpressions): Request | Outcome {
+function toRequest(
+  assignment: Assignment,
+  body: string,
+  named: NamedExpressions,
+  isRedacted: boolean,
+): Request | Outcome {
   const { row, endpoint } = assignment;
   const shaped = shapeRequest(endpoint.options, body, factsOf(row, isBatch(assignment)), named);
   if (shaped.kind !== 'request') return endedUnsent(row, shaped.kind, shaped.cause);
@@ -77,6 +137,6 @@ function toRequest(assignment: Assignment, body: string, named: NamedExpressions
     leaseToken,
     body: shaped.body === row.content ? null : shaped.body,
     bytes: wireBytes(shaped.body),
-    extras: shaped.extras,
+    extras: isRedacted ? { ...shaped.extras, isRedacted } : shaped.extras,
   };
 }

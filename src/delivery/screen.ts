@@ -6,6 +6,8 @@ import { type DeliveryFacts, evaluate } from '../transform/evaluate';
 import { type Assignment, factsOf, PAYLOAD_GONE } from './assignment';
 import { enrich, fetchesFields } from './enrich';
 import { FairShare } from './fair-share';
+import { hasValueFilters } from './filters/judge';
+import { addressedAmong, filtersMayAskJira, stoppedByAnswers, stoppedByEvent } from './filters/screen-values';
 import { afterJiraError } from './jira-retry';
 import { isMatchedByJira, stoppedByJql } from './match-jql';
 import { endedUnsent, movedTo, type Outcome } from './outcomes';
@@ -15,20 +17,25 @@ const hasCondition = ({ endpoint }: Assignment): boolean => endpoint.options.con
 const seesFields = (assignment: Assignment): boolean => hasCondition(assignment) && fetchesFields(assignment);
 
 export function isScreenedByJira(assignment: Assignment): boolean {
-  return isMatchedByJira(assignment) || seesFields(assignment);
+  return isMatchedByJira(assignment) || seesFields(assignment) || filtersMayAskJira(assignment);
 }
 
 /** Applies the filters that need more than a message's head, cheapest first. Gives one outcome for each assignment. */
 export async function screen(assignments: Assignment[]): Promise<Outcome[]> {
-  await loadContent(assignments.filter(hasCondition).map(({ row }) => row));
+  const readsPayload = (each: Assignment): boolean => hasCondition(each) || hasValueFilters(each.endpoint.options);
+  await loadContent(assignments.filter(readsPayload).map(({ row }) => row));
+  const addressed = await addressedAmong(assignments);
   const stopped = new Map<string, Outcome>();
   const left = (): Assignment[] => assignments.filter(({ row }) => !stopped.has(row.id));
   const stop = (outcomes: Outcome[]): void => {
     for (const outcome of outcomes) stopped.set(outcome.id, outcome);
   };
-  stop(await stoppedByConditions(left().filter((each) => hasCondition(each) && !seesFields(each))));
-  stop(await stoppedByJql(left()));
-  stop(await stoppedByConditions(left().filter(seesFields)));
+  const broadcast = (): Assignment[] => left().filter((each) => !addressed.has(each));
+  stop(stoppedByEvent(left(), addressed));
+  stop(await stoppedByConditions(broadcast().filter((each) => hasCondition(each) && !seesFields(each))));
+  stop(await stoppedByAnswers(left(), addressed));
+  stop(await stoppedByJql(broadcast()));
+  stop(await stoppedByConditions(broadcast().filter(seesFields)));
   return [...stopped.values(), ...left().map(passed)];
 }
 

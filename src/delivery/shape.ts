@@ -23,6 +23,7 @@ export type NamedExpressions = ReadonlyMap<string, string>;
 /** A message's payload is this endpoint's request body, with nothing to work out. */
 export function sendsAsIs({ options }: Endpoint): boolean {
   const { transform, namedTransform, preset, headers, query, fields, batch, format } = options;
+  if (options.restricted === 'withhold') return false;
   return format === 'standard' && !(transform || namedTransform || preset || headers || query || fields || batch);
 }
 

@@ -1,3 +1,4 @@
+import { LIST_FILTERS } from '../endpoints/filter-input';
 import type { WaitingState } from '../model/delivery';
 import type { Endpoint } from '../model/endpoint';
 import { SECOND } from '../platform/time';
@@ -15,7 +16,8 @@ export interface Stage {
 }
 
 export function hasFilters({ options }: Endpoint): boolean {
-  return options.condition !== null || options.jql !== null;
+  const isSet = (name: keyof typeof options): boolean => options[name] !== null;
+  return isSet('condition') || isSet('jql') || LIST_FILTERS.some(isSet) || options.restricted === 'withhold';
 }
 
 /** The next stage that this delivery needs at this endpoint, after the one it has just left. */

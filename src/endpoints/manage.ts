@@ -132,7 +132,12 @@ export async function changeHeaders(
 
 /** The row stays, since the log refers to it. A worker cancels what was waiting. */
 export async function deleteEndpoint(endpoint: Endpoint): Promise<void> {
-  await editEndpoint(endpoint, () => ({ status: 'deleted', uid: null }));
+  await editEndpoint(endpoint, (current) => ({
+    status: 'deleted',
+    uid: null,
+    // Personal data is looked for only in the endpoints that exist.
+    settings: withChanges(current, { options: { ignoreActors: null } }),
+  }));
   await wakeWorker();
   await eraseSecrets(endpoint.id);
 }
@@ -157,7 +162,7 @@ function explainTakenUid(error: unknown): unknown {
   return hasErrno(error, ERRNO.duplicateKey) ? new Refusal('conflict', UID_TAKEN) : error;
 }
 
-function withChanges(current: EndpointSettings, input: EndpointChangeInput): EndpointSettings {
+export function withChanges(current: EndpointSettings, input: EndpointChangeInput): EndpointSettings {
   const given = <Value>(value: Value | undefined, otherwise: Value): Value => (value === undefined ? otherwise : value);
   const listOrAll = (list: string[] | null): string[] | null => (list?.length ? list : null);
   return {

@@ -4,6 +4,7 @@ import { MAX_JQL_LENGTH } from '../platform/jql';
 import { invalidFields } from '../platform/refusal';
 import { expressionInput, transformNameInput } from '../transform/expression-input';
 import { authInput, authOutput, bodySignatureInput, bodySignatureOutput, shownAuth } from './auth-input';
+import { fieldIdInput, filterInputs, LIST_FILTERS } from './filter-input';
 import { headerNameInput, namesEachHeaderOnce } from './headers';
 
 const DAY_SECONDS = 24 * 3600;
@@ -35,15 +36,8 @@ export const optionsInput = z.strictObject({
   bodySignature: bodySignatureInput.nullish(),
   condition: expressionInput.nullish(),
   jql: z.string().trim().min(1, 'The query is empty. Use null for none.').max(MAX_JQL_LENGTH).nullish(),
-  fields: z
-    .array(
-      z
-        .string()
-        .trim()
-        .regex(/^\w[\w.-]{0,254}$/, "Give a field's id, such as priority or customfield_10020."),
-    )
-    .max(MOST_FIELDS)
-    .nullish(),
+  fields: z.array(fieldIdInput).max(MOST_FIELDS).nullish(),
+  ...filterInputs,
   projects: z
     .array(
       z
@@ -116,7 +110,7 @@ export function withOptions(current: EndpointOptions, input: OptionsInput | null
     const hasOwnSecret = secret === undefined ? (current.bodySignature?.hasOwnSecret ?? false) : secret !== null;
     options.bodySignature = { header, hasOwnSecret };
   }
-  if (options.fields?.length === 0) options.fields = null;
+  for (const name of ['fields', ...LIST_FILTERS] as const) if (options[name]?.length === 0) options[name] = null;
   refuseClashes(options);
   return options;
 }

@@ -7,7 +7,7 @@ export function coversType(subscription: string, type: string): boolean {
 }
 
 /** The admin asked for this type or its family, and not just for everything. */
-export function namesType({ eventTypes }: Endpoint, type: string): boolean {
+export function namesType({ eventTypes }: Pick<Endpoint, 'eventTypes'>, type: string): boolean {
   return eventTypes?.some((subscription) => subscription !== '*' && coversType(subscription, type)) ?? false;
 }
 

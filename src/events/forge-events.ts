@@ -30,6 +30,12 @@ export const TYPE_OF_FORGE_EVENT: ReadonlyMap<string, string> = new Map([
   ['avi:jira-software:configuration-changed:board', 'board.configuration_changed'],
 ]);
 
+export const JIRA_EVENT_TYPES: ReadonlySet<string> = new Set([
+  ...TYPE_OF_FORGE_EVENT.values(),
+  'comment.updated',
+  'issue.transitioned',
+]);
+
 /** Removes what Forge adds for the invocation, its token above all, before the event is queued, stored or logged. */
 export function withoutInvocationFields(event: JsonObject): JsonObject {
   const { context: _context, contextToken: _token, retryContext: _retry, ...rest } = event;

@@ -2,6 +2,7 @@ import type { Feature } from '../model/feature';
 import { APPLICATIONS_FEATURE } from './applications/background';
 import { AUDIT_FEATURE } from './audit/background';
 import { CASCADE_FEATURE } from './cascade/background';
+import { ENDPOINTS_FEATURE } from './endpoints/background';
 import { FEED_FEATURE } from './feed/background';
 import { INBOUND_FEATURE } from './inbound/background';
 import { MESSAGES_FEATURE } from './messages/background';
@@ -24,4 +25,5 @@ export const FEATURES: Feature[] = [
   MESSAGES_FEATURE,
   FEED_FEATURE,
   SELF_CHECK_FEATURE,
+  ENDPOINTS_FEATURE,
 ];

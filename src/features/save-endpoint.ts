@@ -2,6 +2,9 @@
 import * as endpoints from '../endpoints/manage';
 import { backfillOnOptIn } from './cascade/manage';
 
+/** The types that programs have registered, which an endpoint may subscribe to beside the catalog's. */
+export { selectEventTypeOutlines } from './messages/sql/event-types';
+
 const WATCHERS: endpoints.OnSaved[] = [backfillOnOptIn];
 
 const onSaved: endpoints.OnSaved = async (saved, before) => {

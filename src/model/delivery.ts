@@ -20,6 +20,8 @@ export const BATCH_SUBJECT = '*';
 export interface RequestExtras {
   headers?: Record<string, string>;
   query?: Record<string, string>;
+  /** The body was made without the restricted parts that it would have had. */
+  isRedacted?: true;
 }
 
 /** A request as it is logged, with secret values hidden. */

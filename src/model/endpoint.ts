@@ -42,6 +42,16 @@ export interface EndpointOptions {
   fields: string[] | null;
   /** Project keys or ids. */
   projects: string[] | null;
+  /** Field ids. */
+  changedFields: string[] | null;
+  /** These three hold names, in any letter case, or ids. */
+  toStatuses: string[] | null;
+  issueTypes: string[] | null;
+  priorities: string[] | null;
+  /** Account ids. */
+  ignoreActors: string[] | null;
+  /** What becomes of restricted comments and worklogs, internal comments, and issues with a security level. */
+  restricted: 'send' | 'withhold';
   coalesce: { quietSeconds: number; maxSeconds: number } | null;
   retrySeconds: number[];
   timeoutSeconds: number;
@@ -66,6 +76,12 @@ export const DEFAULT_OPTIONS: Readonly<EndpointOptions> = {
   jql: null,
   fields: null,
   projects: null,
+  changedFields: null,
+  toStatuses: null,
+  issueTypes: null,
+  priorities: null,
+  ignoreActors: null,
+  restricted: 'send',
   coalesce: { quietSeconds: 5, maxSeconds: 30 },
   retrySeconds: [5, 300, 1800, 7200, 18000, 36000, 36000],
   timeoutSeconds: 15,

@@ -80,3 +80,11 @@ export async function selectContents(wanted: { id: string; bytes: number }[]): P
 export async function selectPayloads(wanted: { id: string; bytes: number }[]): Promise<Map<string, string>> {
   return new Map([...(await selectContents(wanted))].map(([id, { payload }]) => [id, payload]));
 }
+
+/** Those of these messages that are for one endpoint alone. */
+export async function selectAddressed(messageIds: string[]): Promise<string[]> {
+  const batches = await inBatches(messageIds, { rows: 1000 }, (ids) =>
+    db.select({ id: messages.id, onlyFor: messages.onlyEndpointId }).from(messages).where(inArray(messages.id, ids)),
+  );
+  return batches.flat().flatMap(({ id, onlyFor }) => (onlyFor ? id : []));
+}

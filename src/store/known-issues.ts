@@ -27,3 +27,26 @@ function selectKnown(deliveryIds: string[]): Promise<{ id: string }[]> {
     straight_join ${messages} earlier on earlier.issue_key = event.issue_key and earlier.issue_id = event.issue_id
     straight_join ${deliveries} other on other.message_id = earlier.id and ${wasLetThrough}`);
 }
+
+const REASONS = { issues: 100, rows: 5000 };
+
+interface FilterReason {
+  issueId: string;
+  endpointId: string;
+  reason: string;
+}
+
+/** The distinct reasons with this beginning for which these endpoints left out events of these issues. */
+export async function selectFilterReasons(
+  issueIds: string[],
+  endpointIds: string[],
+  beginning: string,
+): Promise<FilterReason[]> {
+  const batches = await inBatches(issueIds, { rows: REASONS.issues }, (ids) =>
+    selectRaw<FilterReason>(sql`select ${hintsFor({ deliveries: 'by_subject' })}
+      subject as issueId, endpoint_id as endpointId, reason from ${deliveries}
+      where subject in ${ids} and endpoint_id in ${endpointIds} and state = 'filtered' and locate(${beginning}, reason) = 1
+      group by subject, endpoint_id, reason limit ${REASONS.rows}`),
+  );
+  return batches.flat();
+}

@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import { eitherVersion, pageQuery, uidForPut } from '../../api/request';
 import { Reply, type Route, route } from '../../api/route';
 import { endpointShape, listShape, messageShape } from '../../api/shapes';
@@ -13,6 +14,7 @@ import { fitPage } from '../../store/paging';
 import { createEndpoint, updateEndpoint } from '../save-endpoint';
 import { ENDPOINT_SECRET_ROUTES } from './secret-routes';
 import { sendTestPing } from './send-test';
+import { warningsFor } from './warnings';
 
 const ENDPOINT = '/app/:app/endpoint/:endpoint';
 const PAGE_BYTES = 1_000_000;
@@ -26,6 +28,16 @@ const CLEARED = {
   throttleRate: null,
   metadata: null,
 };
+
+const savedShape = endpointShape.extend({
+  warnings: z
+    .array(z.string())
+    .describe('Each names a value that can never match. The endpoint is saved all the same.'),
+});
+
+async function savedOut(endpoint: Endpoint): Promise<z.infer<typeof savedShape>> {
+  return { ...endpointOut(endpoint), warnings: (await warningsFor(endpoint)).map(({ message }) => message) };
+}
 
 async function createUnder(appId: string, input: NewEndpointInput): Promise<Endpoint> {
   const throttleRate = input.throttleRate ?? (await getApplication(appId)).throttleRate;
@@ -67,9 +79,9 @@ export const ENDPOINT_ROUTES: Route[] = [
     summary: 'Create an endpoint',
     reach: 'app',
     body: eitherVersion(newEndpointInput),
-    response: endpointShape,
+    response: savedShape,
     status: 201,
-    run: async ({ appId, body }) => endpointOut(await createUnder(appId, body)),
+    run: async ({ appId, body }) => savedOut(await createUnder(appId, body)),
   }),
   route({
     method: 'GET',
@@ -85,12 +97,12 @@ export const ENDPOINT_ROUTES: Route[] = [
     summary: 'Replace or create an endpoint',
     reach: 'app',
     body: eitherVersion(endpointChangeInput.extend({ url: urlInput })),
-    response: endpointShape,
+    response: savedShape,
     async run({ appId, params: { endpoint: name = '' }, body }) {
       const existing = await selectEndpoint(appId, name);
       const input = { ...body, uid: uidForPut(name, body.uid, existing?.id) };
-      if (!existing) return new Reply(201, endpointOut(await createUnder(appId, input)));
-      return endpointOut(await updateEndpoint(existing, { ...CLEARED, ...input }));
+      if (!existing) return new Reply(201, await savedOut(await createUnder(appId, input)));
+      return savedOut(await updateEndpoint(existing, { ...CLEARED, ...input }));
     },
   }),
   route({
@@ -99,8 +111,8 @@ export const ENDPOINT_ROUTES: Route[] = [
     summary: 'Change an endpoint',
     reach: 'endpoint',
     body: eitherVersion(endpointChangeInput),
-    response: endpointShape,
-    run: async ({ endpoint, body }) => endpointOut(await updateEndpoint(endpoint, body)),
+    response: savedShape,
+    run: async ({ endpoint, body }) => savedOut(await updateEndpoint(endpoint, body)),
   }),
   route({
     method: 'DELETE',

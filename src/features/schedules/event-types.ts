@@ -34,6 +34,7 @@ export const SCHEDULE_EVENTS: CatalogEntry[] = [
     page: number(1),
     pages: number(1),
     issues: list(issue),
+    withheld: sometimes(number(1)),
     missingIssueIds: sometimes(list(text('10043'))),
   }),
   entry(

@@ -1,10 +1,14 @@
 import { z } from 'zod';
 import { enrich, mayAskJira } from '../../delivery/enrich';
+import { dataOf, judgeFully } from '../../delivery/filters/judge';
+import { withoutRestrictedItems } from '../../delivery/filters/restricted';
+import type { Candidate } from '../../delivery/filters/types';
 import { defaultBody } from '../../delivery/merge';
 import { unmetCondition } from '../../delivery/screen';
 import { namedExpressionsFor, shapeRequest } from '../../delivery/shape';
 import { getEndpoint } from '../../endpoints/manage';
 import { optionsInput, withOptions } from '../../endpoints/options-input';
+import { withSampleFields } from '../../events/sample-fields';
 import { DEFAULT_OPTIONS } from '../../model/endpoint';
 import { MAX_BODY_BYTES } from '../../model/message';
 import { JiraError } from '../../platform/jira';
@@ -57,7 +61,9 @@ interface Sample {
 export async function previewRequest(appId: string, request: PreviewInput): Promise<Preview> {
   const base = request.endpointId ? (await getEndpoint(appId, request.endpointId)).options : DEFAULT_OPTIONS;
   const options = withOptions(base, request.options);
-  const sample = request.messageId ? await storedSample(appId, request.messageId) : givenSample(request);
+  const sample = request.messageId
+    ? await storedSample(appId, request.messageId)
+    : givenSample(request, options.fields);
   const facts: DeliveryFacts = {
     id: sample.id,
     type: sample.type,
@@ -74,11 +80,16 @@ export async function previewRequest(appId: string, request: PreviewInput): Prom
   const [event = '', input = ''] = bodies.map((body) => {
     if (body instanceof JiraError)
       throw new Refusal('rate_limited', `The issue's fields could not be fetched. ${body.message}`);
-    return body;
+    return withoutRestrictedItems(body, options);
   });
   const named = await namedExpressionsFor([options]);
   const shaped = shapeRequest(options, input, batch ? { ...facts, type: 'batch', isBatch: true } : facts, named);
-  const stopped = unmetCondition(condition, event, facts) ?? (shaped.kind === 'request' ? undefined : shaped);
+  const unmet = await unmetFilter(
+    sample,
+    { id: request.endpointId ?? '', eventTypes: [sample.type], options },
+    asksJira,
+  );
+  const stopped = unmet ?? unmetCondition(condition, event, facts) ?? (shaped.kind === 'request' ? undefined : shaped);
   return {
     outcome: stopped?.kind ?? 'request',
     cause: stopped?.cause ?? null,
@@ -86,6 +97,18 @@ export async function previewRequest(appId: string, request: PreviewInput): Prom
     ...{ body: null, headers: {}, query: {} },
     ...(shaped.kind === 'request' ? { body: shaped.body, ...shaped.extras } : {}),
   };
+}
+
+async function unmetFilter(
+  { type, payload, issueId = null }: Sample,
+  endpoint: Candidate['endpoint'],
+  asksJira: boolean,
+): Promise<{ kind: 'filtered'; cause: string } | undefined> {
+  const candidate = { type, issueId: asksJira ? issueId : null, data: dataOf(payload), endpoint, hasPassed: true };
+  const [verdict] = await judgeFully([candidate]);
+  if (verdict instanceof JiraError)
+    throw new Refusal('rate_limited', `The filters could not be checked. ${verdict.message}`);
+  return verdict ? { kind: 'filtered', cause: verdict } : undefined;
 }
 
 function batchOf({ id, occurredAt, payload }: Sample): string {
@@ -99,9 +122,10 @@ async function storedSample(appId: string, messageId: string): Promise<Sample> {
   return message;
 }
 
-function givenSample({ eventType, payload }: PreviewInput): Sample {
+function givenSample({ eventType, payload }: PreviewInput, fields: string[] | null): Sample {
   const type = eventType ?? textAt(payload, 'type') ?? (payload === undefined ? 'issue.created' : 'message');
-  const body = payload === undefined ? catalogEntry(type)?.example : payload;
+  const example = catalogEntry(type)?.example;
+  const body = payload === undefined ? example && withSampleFields(example, fields) : payload;
   if (body === undefined)
     throw invalidFields({ path: ['eventType'], message: 'The catalog has no example of this type. Give a payload.' });
   const text = JSON.stringify(body);

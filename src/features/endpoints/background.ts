@@ -1,0 +1,28 @@
+import { editEndpoint, withChanges } from '../../endpoints/manage';
+import type { Feature } from '../../model/feature';
+import { unique } from '../../platform/collections';
+import { selectAllEndpoints } from '../../store/all-endpoints';
+
+/** Each costs a statement. */
+const ERASED_A_CALL = 10;
+
+async function accountIds(after: string, limit: number): Promise<string[]> {
+  const ignored = unique((await selectAllEndpoints()).flatMap(({ options }) => options.ignoreActors ?? []));
+  return ignored
+    .filter((id) => id > after)
+    .sort()
+    .slice(0, limit);
+}
+
+/** A closed account causes no more events, so the filter loses nothing. */
+async function erase(accountId: string): Promise<boolean> {
+  const naming = (await selectAllEndpoints()).filter(({ options }) => options.ignoreActors?.includes(accountId));
+  for (const endpoint of naming.slice(0, ERASED_A_CALL))
+    await editEndpoint(endpoint, (current) => {
+      const others = current.options.ignoreActors?.filter((id) => id !== accountId) ?? [];
+      return { settings: withChanges(current, { options: { ignoreActors: others } }) };
+    });
+  return naming.length > ERASED_A_CALL;
+}
+
+export const ENDPOINTS_FEATURE: Feature = { personalData: { accountIds, erase } };
