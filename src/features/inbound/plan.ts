@@ -5,8 +5,8 @@ import { evaluate } from '../../transform/evaluate';
 import { OPERATIONS_BY_NAME } from './operations';
 import type { Plan, RuleSettings } from './types';
 
-/** It is stored in one statement with the request's body. */
-const MAX_PLAN_BYTES = 150_000;
+/** It has room for all of a request's text, and is stored in one statement with that request's body. */
+const MAX_PLAN_BYTES = 250_000;
 
 /** What the rule makes of a request's body, or why it can make nothing. */
 export function planOf(rule: RuleSettings, payload: string): Plan | Refusal {

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { timeAt } from '../../../events/forge-events';
 import { callJira } from '../../../platform/jira';
 import { writeSigned } from './document';
-import { allowedIssue, mappedIssueKey, mappedText, type Operation, SKEW_MS, tooManyToSearch } from './operation';
+import { allowedIssue, mappedIssueKey, mappedProse, type Operation, SKEW_MS, tooManyToSearch } from './operation';
 
 const PAGE = 100;
 /** As many as Jira lets an issue have. */
@@ -13,7 +13,7 @@ const MOST_COMMENTS = 5000;
 const INTERNAL = { key: 'sd.public.comment', value: { internal: true } };
 
 /** `internal` is the rule's setting, and cannot be mapped. */
-const fields = z.object({ issue: mappedIssueKey, body: mappedText, internal: z.literal(true).optional() });
+const fields = z.object({ issue: mappedIssueKey, body: mappedProse, internal: z.literal(true).optional() });
 
 export const comment: Operation<z.output<typeof fields>> = {
   fields,

@@ -6,7 +6,7 @@ import { clip } from '../../../platform/text';
 import { projectKeyInput } from '../input';
 import { writeSigned } from './document';
 import { ACTION_PROPERTY, findCreatedIssue } from './find-created-issue';
-import { mappedText, type Operation, requireProject } from './operation';
+import { mappedProse, mappedText, type Operation, requireProject } from './operation';
 
 const MAX_SUMMARY_LENGTH = 255;
 
@@ -17,8 +17,8 @@ const mappedList = z.preprocess((value) => [value].flat(), z.array(mappedText).m
 const fields = z.looseObject({
   project: mappedText.pipe(projectKeyInput),
   issueType: mappedText.default('Task'),
-  summary: mappedText.transform((text) => clip(text.replace(/\s+/g, ' '), MAX_SUMMARY_LENGTH)),
-  description: mappedText.optional(),
+  summary: mappedProse.transform((text) => clip(text.replace(/\s+/g, ' '), MAX_SUMMARY_LENGTH)),
+  description: mappedProse.optional(),
   priority: mappedText.optional(),
   labels: mappedList.optional(),
   components: mappedList.optional(),

@@ -9,7 +9,7 @@ import { MINUTE } from '../../../platform/time';
 export const SETTLE_MS = 5 * MINUTE;
 /** Allows for Jira's clock and Forge's to differ. */
 export const SKEW_MS = MINUTE;
-/** Jira's limit for a description or a comment is 32,767, and the requester's line needs room. */
+/** Nothing but prose is longer, and that is cut to fit. */
 const MAX_TEXT_LENGTH = 32_000;
 
 export interface Task<Fields> {
@@ -39,12 +39,17 @@ export interface Operation<Fields = JsonObject> {
   findEarlier(task: Task<Fields>, attemptedAt: number): Promise<Change | undefined>;
 }
 
-export const mappedText = z
+/** A summary, a description or a comment, which is cut to what Jira takes. */
+export const mappedProse = z
   .union([z.string(), z.number(), z.boolean()], {
     error: ({ input }) => (input === undefined ? 'The rule found no value for it.' : 'It must be text.'),
   })
   .transform((value) => String(value).trim())
-  .pipe(z.string().min(1, 'It is blank.').max(MAX_TEXT_LENGTH, `It may have at most ${MAX_TEXT_LENGTH} characters.`));
+  .pipe(z.string().min(1, 'It is blank.'));
+
+export const mappedText = mappedProse.pipe(
+  z.string().max(MAX_TEXT_LENGTH, `It may have at most ${MAX_TEXT_LENGTH} characters.`),
+);
 
 export const mappedIssueKey = mappedText.pipe(
   z
