@@ -1,4 +1,4 @@
-import { isBreakerOpen } from '../delivery/health';
+import { holdEnd, isBreakerOpen } from '../delivery/health';
 import type { Endpoint } from '../model/endpoint';
 import { endpointName } from './endpoint-lookup';
 
@@ -16,6 +16,8 @@ export interface EndpointSummary {
   condition: Condition;
   /** What the condition means for its deliveries. */
   note: string | null;
+  /** The receiver asked for no requests before this time. */
+  heldUntil: number | null;
 }
 
 export function summarise(endpoint: Endpoint): EndpointSummary {
@@ -30,6 +32,7 @@ export function summarise(endpoint: Endpoint): EndpointSummary {
       ? `${eventTypes.slice(0, NAMED_TYPES).join(', ')}${more > 0 ? ` and ${more} more` : ''}`
       : 'All events',
     ...conditionOf(endpoint),
+    heldUntil: endpoint.status === 'active' ? holdEnd(endpoint, Date.now()) : null,
   };
 }
 
@@ -40,8 +43,10 @@ function conditionOf(endpoint: Endpoint): Pick<EndpointSummary, 'condition' | 'n
   if (status === 'paused') return { condition: 'paused', note: 'Deliveries wait until you resume it.' };
   if (!health?.failures) return { condition: 'healthy', note: null };
   const failed = health.failures === 1 ? 'The last request failed.' : `The last ${health.failures} requests failed.`;
-  return {
-    condition: 'failing',
-    note: isBreakerOpen(endpoint) ? `${failed} Deliveries wait until a trial request succeeds.` : failed,
-  };
+  if (isBreakerOpen(endpoint))
+    return { condition: 'failing', note: `${failed} Deliveries wait until a trial request succeeds.` };
+  const slowed = health.slowedAt
+    ? ' The receiver is overloaded, so it gets one request at a time until it takes one.'
+    : '';
+  return { condition: 'failing', note: failed + slowed };
 }

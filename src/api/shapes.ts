@@ -38,6 +38,7 @@ export const endpointShape = z.object({
     state: z.enum(['healthy', 'failing', 'probing']).describe('While it is probing, the circuit breaker is open.'),
     failures: z.int().describe('Failed requests since the last success.'),
     failingSince: timeShape.nullable(),
+    heldUntil: timeShape.nullable().describe('The receiver asked for no requests before this time.'),
   }),
   eventTypes: names,
   filterTypes: names.describe('eventTypes, as Svix 1.x calls it.'),

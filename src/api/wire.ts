@@ -1,6 +1,6 @@
 // Stored things in the shapes of Svix's API.
 import type { z } from 'zod';
-import { isBreakerOpen } from '../delivery/health';
+import { holdEnd, isBreakerOpen } from '../delivery/health';
 import { withSvixHeaders } from '../delivery/sign';
 import type { AttemptOutcome, DeliveryState } from '../model/delivery';
 import type { Endpoint } from '../model/endpoint';
@@ -53,6 +53,7 @@ export function endpointOut(endpoint: Endpoint): z.infer<typeof endpointShape> {
       state: isBreakerOpen(endpoint) ? 'probing' : health?.failures ? 'failing' : 'healthy',
       failures: health?.failures ?? 0,
       failingSince: timeOut(health?.failingSince),
+      heldUntil: timeOut(holdEnd(endpoint, Date.now())),
     },
     eventTypes,
     filterTypes: eventTypes,

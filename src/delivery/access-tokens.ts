@@ -2,8 +2,10 @@ import { type AccessToken, type AuthSecret, writeSecret } from '../endpoints/vau
 import { derivedId } from '../platform/ids';
 import { parsedOrNothing, textAt } from '../platform/json';
 import { logFault } from '../platform/log';
+import { clip } from '../platform/text';
 import { HOUR, MINUTE, SECOND } from '../platform/time';
 import { type Exchange, exchange } from './http';
+import { HIDDEN, redactParts } from './redact';
 
 type Client = Extract<AuthSecret, { type: 'oauth2' }>;
 
@@ -57,7 +59,7 @@ export class AccessTokens {
   }
 
   async #obtain(timeoutSeconds: number, renewedAt: number | undefined): Promise<AccessToken | NoToken> {
-    const issued = tokenIn(await requestToken(this.client, timeoutSeconds));
+    const issued = tokenIn(await requestToken(this.client, timeoutSeconds), this.client);
     if ('cause' in issued) return issued;
     const token = { ...issued, client: this.#clientHash, renewedAt };
     // A token that could not be stored is still good for this invocation.
@@ -67,37 +69,55 @@ export class AccessTokens {
   }
 }
 
+/** RFC 6749, 2.3.1: both parts are URL-encoded first. */
+function authorizationOf({ clientId, clientSecret }: Client): string {
+  return basicAuthorization(encodeURIComponent(clientId), encodeURIComponent(clientSecret));
+}
+
 function requestToken(client: Client, timeoutSeconds: number): Promise<Exchange> {
-  const { tokenUrl, clientId, clientSecret, scope, audience, credentialsIn } = client;
+  const { tokenUrl, clientId, clientSecret, scope, audience, credentialsIn, parameters } = client;
   const form = new URLSearchParams({
     grant_type: 'client_credentials',
+    ...parameters,
     ...(scope ? { scope } : {}),
     ...(audience ? { audience } : {}),
     ...(credentialsIn === 'body' ? { client_id: clientId, client_secret: clientSecret } : {}),
   });
-  // RFC 6749, 2.3.1: both parts are URL-encoded first.
-  const authorization = basicAuthorization(encodeURIComponent(clientId), encodeURIComponent(clientSecret));
   const headers = {
     'content-type': 'application/x-www-form-urlencoded',
     accept: 'application/json',
-    ...(credentialsIn === 'header' ? { authorization } : {}),
+    ...(credentialsIn === 'header' ? { authorization: authorizationOf(client) } : {}),
   };
   return exchange({ method: 'POST', url: tokenUrl, headers, body: form.toString() }, timeoutSeconds, ANSWER_BYTES);
 }
 
-/** RFC 6749, 5.2. Nothing else of an answer is logged: it may echo the secret or hold a token. */
-const ERROR_CODE = /^(invalid_(request|client|grant|scope)|unauthorized_client|unsupported_grant_type|access_denied)$/;
+/** RFC 6749, 5.2, and the usual departures from it. The rest of an answer is not logged: it may hold a token. */
+function errorIn({ response, cause }: Exchange, body: unknown, client: Client): string {
+  const first = (...paths: string[]): string | undefined =>
+    paths.map((path) => textAt(body, ...path.split('.'))).find(Boolean);
+  const isPlainText = cause && body === undefined && !/[<{]|_token/.test(response);
+  const code = first('error', 'error.code', 'errorCode');
+  const words =
+    first('error_description', 'error.message', 'errorSummary', 'message') ?? (isPlainText && response.trim());
+  const secrets = [client.clientSecret, authorizationOf(client).replace('Basic ', '')];
+  const shown = (text: string, most: number): string => {
+    // Unlike a header's value, a secret is hidden here however short it is.
+    const safe = redactParts(text, secrets)
+      .split(' ')
+      .map((word) => (secrets.includes(word) ? HIDDEN : word));
+    return clip(safe.join(' ').replace(/\s+/g, ' '), most);
+  };
+  return `${code ? `: ${shown(code, 100)}` : ''}.${words ? ` It said: ${shown(words, 500)}` : ''}`;
+}
 
-function tokenIn(answer: Exchange): Pick<AccessToken, 'value' | 'usableUntil'> | NoToken {
+function tokenIn(answer: Exchange, client: Client): Pick<AccessToken, 'value' | 'usableUntil'> | NoToken {
   const { status, cause, retryAfterMs, startedAt } = answer;
   const none = (why: string): NoToken => ({ cause: `No OAuth token could be had. ${why}`, retryAfterMs });
   if (status === 0) return none(String(cause).replace(/\breceiver\b/, 'token server'));
   const body = parsedOrNothing(answer.response);
-  if (cause) {
-    const code = textAt(body, 'error') ?? '';
-    return none(`The token URL answered ${status}${ERROR_CODE.test(code) ? `: ${code}` : ''}.`);
-  }
   const value = textAt(body, 'access_token');
+  if (cause || (!value && textAt(body, 'error')))
+    return none(`The token URL answered ${status}${errorIn(answer, body, client)}`);
   if (!value || !/^[!-~]+$/.test(value)) return none('The answer is not JSON with a usable access_token.');
   const stated = Number(textAt(body, 'expires_in')) * SECOND;
   const lifetime = Number.isFinite(stated) && stated >= 0 ? stated : UNSTATED_LIFETIME_MS;

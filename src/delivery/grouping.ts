@@ -6,6 +6,7 @@ import { chunk } from '../platform/collections';
 import { SECOND } from '../platform/time';
 import { FLUSHED, type GroupingState } from '../store/groups';
 import type { Waiting } from '../store/select-waiting';
+import type { Authors } from './authors';
 import { nextStage } from './stages';
 
 export const MAX_WINDOW_EVENTS = 500;
@@ -20,8 +21,24 @@ export interface Grouping {
 const inRequests = (members: Waiting[], rows: number): Waiting[][] =>
   chunk(members.toSorted(oldestFirst), { rows, bytes: MAX_BODY_BYTES, sizeOf: (member) => member.bytes });
 
+/** Runs of edits by one person, so that the changes stay in their order. */
+function byAuthor(members: Waiting[], authors: Authors): Waiting[][] {
+  const runs: Waiting[][] = [];
+  for (const member of members.toSorted(oldestFirst)) {
+    const run = runs.at(-1);
+    if (run?.[0] && authors.get(run[0].id) === authors.get(member.id)) run.push(member);
+    else runs.push([member]);
+  }
+  return runs;
+}
+
 /** One issue's updates at one endpoint. The window closes after a quiet spell, or when it has been open long enough. */
-export function groupWindow(members: Waiting[], coalesce: EndpointOptions['coalesce'], now: number): Grouping {
+export function groupWindow(
+  members: Waiting[],
+  coalesce: EndpointOptions['coalesce'],
+  now: number,
+  authors: Authors,
+): Grouping {
   const arrivals = members.map((member) => member.createdAt);
   const isFlushed = coalesce === null || members.some((member) => member.dueAt === FLUSHED);
   const closesAt = isFlushed
@@ -33,7 +50,7 @@ export function groupWindow(members: Waiting[], coalesce: EndpointOptions['coale
         ),
       );
   return closesAt <= now
-    ? { closed: inRequests(members, MAX_WINDOW_EVENTS), open: [], closesAt }
+    ? { closed: byAuthor(members, authors).flatMap((run) => inRequests(run, MAX_WINDOW_EVENTS)), open: [], closesAt }
     : { closed: [], open: members, closesAt };
 }
 

@@ -4,7 +4,6 @@ import { spendCall } from '../platform/budget';
 import { describeError, rootCause } from '../platform/log';
 import { parseRetryAfter } from '../platform/retry-after';
 import { SECOND } from '../platform/time';
-import { withQuery } from '../transform/request-values';
 import { readStart } from './read-answer';
 
 export const RESPONSE_BYTES = 4096;
@@ -12,8 +11,8 @@ export const RESPONSE_BYTES = 4096;
 export interface OutboundRequest {
   method: string;
   url: string;
-  /** Added after the URL has passed the policy, whose limit on length is for what an admin saves. */
-  query?: Record<string, string>;
+  /** `url` with values added to its path or query. The policy's limit on length is for what an admin saves. */
+  target?: string;
   headers: Record<string, string>;
   body: string;
 }
@@ -25,6 +24,7 @@ export interface Exchange {
   status: number;
   /** The start of the answer's body. */
   response: string;
+  headers?: Pick<Response['headers'], 'get'>;
   retryAfterMs?: number;
   /** Null for a success. */
   cause: string | null;
@@ -50,8 +50,8 @@ export async function exchange(
   const timer = setTimeout(() => deadline.abort(), timeoutSeconds * SECOND);
   try {
     spendCall();
-    const { method, url, query, headers, body } = request;
-    const answer = await fetch(withQuery(url, query), {
+    const { method, url, target = url, headers, body } = request;
+    const answer = await fetch(target, {
       method,
       headers,
       body,
@@ -66,6 +66,7 @@ export async function exchange(
       durationMs: Date.now() - startedAt,
       status: answer.status,
       response,
+      headers: answer.headers,
       retryAfterMs: parseRetryAfter(answer.headers.get('retry-after'), Date.now()),
       cause: explainStatus(answer.status),
     };
@@ -87,6 +88,7 @@ const STATUS_HINTS: Record<number, string> = {
   405: 'it does not take this method',
   410: 'it is gone for good',
   413: 'the body is too large for it',
+  415: "it does not take this type of body; see the endpoint's body type",
   429: 'it wants fewer requests',
 };
 

@@ -1,9 +1,16 @@
 import { oldestFirst } from '../model/delivery';
 import type { Envelope } from '../model/message';
 import { groupBy } from '../platform/collections';
-import { isObject, listAt } from '../platform/json';
+import { isObject, listAt, textAt } from '../platform/json';
 import { isoTime } from '../platform/time';
 import type { CarriedEvent } from '../store/groups';
+
+/** The merged event names only the last editor, so each change says who made it, and when. */
+function creditedItems({ data, timestamp }: Envelope): unknown[] {
+  const accountId = textAt(data, 'atlassianId');
+  const credit = { author: accountId ? { accountId } : null, at: timestamp };
+  return listAt(data, 'changelog', 'items').map((item) => (isObject(item) ? { ...item, ...credit } : item));
+}
 
 /** One issue's updates, oldest first, as one: the newest state and every change. */
 export function mergeUpdates([oldest, ...later]: [Envelope, ...Envelope[]]): Envelope {
@@ -11,7 +18,7 @@ export function mergeUpdates([oldest, ...later]: [Envelope, ...Envelope[]]): Env
   if (!newest) return oldest;
   const updates = [oldest, ...later];
   // Items of list fields are additions and removals, so they cannot be netted per field.
-  const items = updates.flatMap((update) => listAt(update.data, 'changelog', 'items'));
+  const items = updates.flatMap(creditedItems);
   const changelog = { ...(isObject(newest.data.changelog) ? newest.data.changelog : {}), items };
   return {
     ...newest,

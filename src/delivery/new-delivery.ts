@@ -1,3 +1,4 @@
+import { passesProjects } from '../endpoints/project-filter';
 import { mismatchOf } from '../endpoints/subscription';
 import type { Endpoint } from '../model/endpoint';
 import type { MessageHead } from '../model/message';
@@ -7,6 +8,7 @@ import type { Waiting } from '../store/select-waiting';
 import { nextStage } from './stages';
 
 export const ENDPOINT_DISABLED = 'The endpoint was disabled.';
+export const PROJECT_UNKNOWN = 'Waiting to learn which project the event belongs to.';
 
 const UNTOUCHED = {
   reason: null,
@@ -45,6 +47,8 @@ export function newDelivery(message: MessageHead, endpoint: Endpoint): Waiting {
     updatedAt: receivedAt,
   };
   if (endpoint.status === 'disabled') return { ...delivery, state: 'failed', dueAt: null, reason: ENDPOINT_DISABLED };
+  if (!message.onlyEndpointId && passesProjects(endpoint, message) === undefined)
+    return { ...delivery, state: 'screening', dueAt: receivedAt, reason: PROJECT_UNKNOWN };
   // A message addressed to one endpoint, such as a test, is subject to no filter but `restricted`.
   const skipsFilters = message.onlyEndpointId && !(message.issueId && endpoint.options.restricted === 'withhold');
   return { ...delivery, ...nextStage(skipsFilters ? 'screening' : 'routing', delivery, endpoint) };

@@ -2,7 +2,7 @@
 import type { AttemptOutcome, DeliveryState } from '../model/delivery';
 import type { Endpoint } from '../model/endpoint';
 import { timedDerivedId } from '../platform/ids';
-import { MINUTE } from '../platform/time';
+import { HOUR, MINUTE } from '../platform/time';
 import type { Claimed } from '../store/claim';
 import { withoutImpliedHeaders } from '../store/schema/compact-request';
 import type { AttemptRow } from '../store/schema/pipeline';
@@ -11,6 +11,8 @@ import { askedDelay, retryDelay } from './retry-policy';
 import type { Sent } from './send';
 
 export const MOST_INTERRUPTIONS = 6;
+/** For this long a delivery may be told when to come back at no cost to its schedule. Then it must be able to end. */
+const FREE_WAITS_MS = HOUR;
 
 export interface Outcome extends Settlement {
   endpointId: string;
@@ -19,6 +21,8 @@ export interface Outcome extends Settlement {
   type: string;
   /** This was the first request of its retry schedule. */
   isFirstTry: boolean;
+  /** What the answer says of the whole endpoint, whose URL was this at the time. */
+  heard?: Pick<Sent, 'refusal'> & { endpointUrl: string; holdUntil: number };
 }
 
 /** Hands the delivery on with no attempt made. */
@@ -60,14 +64,22 @@ export function endedUnsent(row: Claimed, state: 'failed' | 'skipped', cause: st
 
 /** A probe uses up none of the schedule: the fault is the endpoint's, not this delivery's. */
 export function afterSend(row: Claimed, endpoint: Endpoint, sent: Sent, isProbe: boolean): Outcome {
-  const { cause, retryAfterMs, status } = sent;
-  const made = { manual: false, attempt: attemptOf(row, cause ? 'failed' : 'succeeded', sent) };
+  const { cause, retryAfterMs, refusal } = sent;
+  const holdUntil = retryAfterMs ? Date.now() + askedDelay(retryAfterMs, 0) : 0;
+  const made = {
+    manual: false,
+    attempt: attemptOf(row, cause ? 'failed' : 'succeeded', sent),
+    heard: { endpointUrl: endpoint.url, refusal, holdUntil },
+  };
   if (!cause) return { ...movedTo(row, 'succeeded', null), ...made };
-  const failures = row.failures + (isProbe ? 0 : 1);
-  const wait = isProbe
-    ? askedDelay(retryAfterMs, Math.random())
-    : retryDelay(endpoint.options.retrySeconds, failures, retryAfterMs, Math.random());
-  const isOver = wait === undefined || status === 410;
+  const isFree = isProbe || (refusal === 'throttled' && holdUntil > 0 && Date.now() < row.readyAt + FREE_WAITS_MS);
+  const failures = row.failures + (isFree ? 0 : 1);
+  const random = Math.random();
+  const scheduled = isProbe
+    ? undefined
+    : retryDelay(endpoint.options.retrySeconds, row.failures + 1, retryAfterMs, random);
+  const wait = scheduled ?? (isFree ? askedDelay(retryAfterMs, random) : undefined);
+  const isOver = wait === undefined || refusal === 'final' || refusal === 'gone';
   return {
     ...movedTo(row, isOver ? 'failed' : 'pending', isOver ? null : Date.now() + wait, cause),
     ...made,

@@ -128,7 +128,7 @@ function toRequest(
   isRedacted: boolean,
 ): Request | Outcome {
   const { row, endpoint } = assignment;
-  const shaped = shapeRequest(endpoint.options, body, factsOf(row, isBatch(assignment)), named);
+  const shaped = shapeRequest(endpoint, body, factsOf(row, isBatch(assignment)), named);
   if (shaped.kind !== 'request') return endedUnsent(row, shaped.kind, shaped.cause);
   const { id, leaseToken } = row;
   return {

@@ -14,14 +14,15 @@ type Answer = Response & { body?: AsyncIterable<Uint8Array> | null };
 export async function readStart(answer: Answer, most: number, request: AbortController): Promise<string> {
   const statedBytes = Number(answer.headers.get('content-length') ?? Number.NaN);
   if (statedBytes === 0 || answer.status === 204) return '';
-  if (answer.body) return readStream(answer.body, most);
+  const decode = (bytes: Uint8Array): string => decoded(bytes.subarray(0, most), answer.headers.get('content-type'));
+  if (answer.body) return decode(await readStream(answer.body, most));
   if (statedBytes > WHOLE_BODY.bytes) {
     request.abort();
     return `[Not read: the body has ${statedBytes} bytes.]`;
   }
   const timer = Number.isNaN(statedBytes) ? setTimeout(() => request.abort(), WHOLE_BODY.millis) : undefined;
   try {
-    return Buffer.from(await answer.arrayBuffer()).toString('utf8', 0, most);
+    return decode(new Uint8Array(await answer.arrayBuffer()));
   } catch {
     return '[Not read: the body was cut off, or did not end in time.]';
   } finally {
@@ -29,7 +30,17 @@ export async function readStart(answer: Answer, most: number, request: AbortCont
   }
 }
 
-async function readStream(body: AsyncIterable<Uint8Array>, most: number): Promise<string> {
+/** By the declared charset, or else as UTF-8. Decoding as a stream leaves out a character that was cut in two. */
+function decoded(bytes: Uint8Array, contentType: string | null): string {
+  const charset = /;\s*charset\s*=\s*"?([\w.:-]+)/i.exec(contentType ?? '')?.[1];
+  try {
+    return new TextDecoder(charset).decode(bytes, { stream: true });
+  } catch {
+    return new TextDecoder().decode(bytes, { stream: true });
+  }
+}
+
+async function readStream(body: AsyncIterable<Uint8Array>, most: number): Promise<Uint8Array> {
   const chunks: Uint8Array[] = [];
   let length = 0;
   try {
@@ -41,5 +52,5 @@ async function readStream(body: AsyncIterable<Uint8Array>, most: number): Promis
   } catch {
     // Keep what came.
   }
-  return Buffer.concat(chunks).toString('utf8', 0, most);
+  return Buffer.concat(chunks);
 }

@@ -5,10 +5,13 @@ import { isoTime } from '../platform/time';
 import { replaceHealth, selectEndpointsById, updateEndpointRow } from '../store/endpoints';
 import { insertMessages } from '../store/insert-messages';
 import { alertAbout, isAlert } from './alerts';
-import { hasFailedTooLong, isBreakerOpen, nextHealth, probeGap } from './health';
+import { chatServiceOf } from './chat-services';
+import { gapOf, hasFailedTooLong, nextHealth } from './health';
 import type { Outcome } from './outcomes';
 
 const WRITE_TRIES = 3;
+/** Signs of overload, unless most of the requests beside them get through. */
+const GATEWAY_FAULTS = [502, 504];
 
 /** Updates endpoints' health and raises alerts. Successes at a healthy endpoint cost no statement. */
 export async function recordHealth(outcomes: Outcome[], lastSeen: ReadonlyMap<string, Endpoint>): Promise<void> {
@@ -17,7 +20,7 @@ export async function recordHealth(outcomes: Outcome[], lastSeen: ReadonlyMap<st
     (outcome) => outcome.endpointId,
   );
   let unrecorded = [...byEndpoint].flatMap(([id, own]) =>
-    lastSeen.get(id)?.health || own.some(isFailure) ? [id] : [],
+    lastSeen.get(id)?.health || own.some((outcome) => isFailure(outcome) || outcome.heard?.holdUntil) ? [id] : [],
   );
   for (let tries = 0; tries < WRITE_TRIES && unrecorded.length > 0; tries++) {
     const endpoints = await selectEndpointsById(unrecorded);
@@ -42,22 +45,26 @@ interface HealthChange {
 
 function judge(endpoint: Endpoint, outcomes: Outcome[], now: number): HealthChange {
   // An answer from an address that the endpoint no longer has says nothing of the new one.
-  const requests = outcomes.filter(
-    ({ attempt }) => attempt?.request && isSameTarget(attempt.request.url, endpoint.url),
-  );
+  const current = outcomes.filter(({ heard }) => heard?.endpointUrl === endpoint.url);
+  const requests = current.filter(({ attempt }) => attempt?.request);
   const failed = requests.filter(isFailure);
+  const atGateway = failed.filter(({ attempt }) => GATEWAY_FAULTS.includes(attempt?.statusCode ?? 0)).length;
   const seen = {
     succeeded: failed.length < requests.length,
     failures: failed.length,
     failedDeliveries: failed.filter((outcome) => outcome.isFirstTry).length,
+    isOverloaded:
+      current.some(({ heard }) => heard?.refusal === 'throttled') ||
+      (atGateway > 0 && atGateway >= requests.length / 2),
+    holdUntil: Math.max(0, ...current.map(({ heard }) => heard?.holdUntil ?? 0)),
   };
   const before = endpoint.health;
-  const health = requests.length ? nextHealth(before, seen, now) : before;
-  const disableBecause = failed.some(({ attempt }) => attempt?.statusCode === 410)
-    ? 'The receiver answered 410 Gone.'
-    : failed.length && hasFailedTooLong(health, now)
-      ? 'It has had no success for five days.'
-      : undefined;
+  const health = requests.length || seen.holdUntil ? nextHealth(endpoint, seen, now) : before;
+  const gone = failed.find(({ heard }) => heard?.refusal === 'gone')?.attempt;
+  const goneBecause = gone?.statusCode === 410 ? 'The receiver answered 410 Gone.' : gone?.cause;
+  const disableBecause =
+    goneBecause ??
+    (failed.length && hasFailedTooLong(health, now) ? 'It has had no success for five days.' : undefined);
   // The failure of an alert raises no alert of its own, or two dead endpoints would keep each other busy.
   const exhausted = outcomes.find((outcome) => outcome.state === 'failed' && !isAlert(outcome.type));
   const failingSince = isoTime(before?.failingSince ?? now);
@@ -81,11 +88,6 @@ function judge(endpoint: Endpoint, outcomes: Outcome[], now: number): HealthChan
   return { endpoint, health, disableBecause, alerts: alerts.flatMap((alert) => alert || []) };
 }
 
-function isSameTarget(sent: string, configured: string): boolean {
-  const [a, b] = [new URL(sent), new URL(configured)];
-  return a.origin === b.origin && a.pathname === b.pathname;
-}
-
 async function write({ endpoint, health, disableBecause }: HealthChange): Promise<boolean> {
   if (disableBecause)
     return (
@@ -93,6 +95,9 @@ async function write({ endpoint, health, disableBecause }: HealthChange): Promis
     );
   if (JSON.stringify(health) === JSON.stringify(endpoint.health)) return true;
   const now = Date.now();
-  if (health?.openedAt != null) return replaceHealth(endpoint, health, now + probeGap(health.openedAt, now));
-  return replaceHealth(endpoint, health, isBreakerOpen(endpoint) ? 0 : undefined);
+  const gap = gapOf(health, now);
+  if (gap !== undefined) return replaceHealth(endpoint, health, Math.max(now + gap, health?.heldUntil ?? 0));
+  if (gapOf(endpoint.health, now) === undefined) return replaceHealth(endpoint, health);
+  // The request that has just succeeded counts towards a chat service's rate.
+  return replaceHealth(endpoint, health, now + (chatServiceOf(endpoint)?.pace.everyMs ?? 0));
 }

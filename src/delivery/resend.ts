@@ -5,7 +5,7 @@ import { wakeWorker } from '../platform/queue';
 import { Refusal } from '../platform/refusal';
 import { allowRequestNow, selectEndpointsById } from '../store/endpoints';
 import { type Replayable, selectReplayable } from '../store/requeue';
-import { isBreakerOpen } from './health';
+import { gapOf } from './health';
 import { deliveryIdOf } from './new-delivery';
 import { sendAgain, sendMissed } from './send-again';
 
@@ -16,10 +16,10 @@ export function requireEnabled({ status }: Endpoint): void {
   if (status === 'disabled') throw new Refusal('conflict', 'The endpoint is disabled. Enable it first.');
 }
 
-/** Someone who asks for a replay believes that the receiver is back, so an open breaker is probed at once. */
+/** Someone who asks for a replay believes that the receiver is back, so a probed, slowed or held one is tried at once. */
 export async function readyForReplay(endpoint: Endpoint): Promise<void> {
   requireEnabled(endpoint);
-  if (isBreakerOpen(endpoint)) await allowRequestNow(endpoint.id);
+  if (gapOf(endpoint.health, Date.now()) !== undefined) await allowRequestNow(endpoint.id);
 }
 
 /** Sends a message to an endpoint again, with the same id and bytes. A coalesced one goes with its whole window. */

@@ -2,6 +2,7 @@ import type { Endpoint } from '../model/endpoint';
 import { isoTime } from '../platform/time';
 import type { Waiting } from '../store/select-waiting';
 import { dataOf, hasValueFilters, judgeEvent } from './filters/judge';
+import { PROJECT_UNKNOWN } from './new-delivery';
 import { unmetCondition } from './screen';
 import { nextStage } from './stages';
 
@@ -18,6 +19,7 @@ export function screenInHand(deliveries: Waiting[], payload: string, endpoints: 
   let data: unknown;
   return deliveries.map((delivery) => {
     const row = { ...delivery, content: payload };
+    if (row.reason === PROJECT_UNKNOWN) return row;
     const endpoint = byId.get(row.endpointId) as Endpoint;
     const { condition, jql, fields } = endpoint.options;
     if (row.state !== 'screening') return row;

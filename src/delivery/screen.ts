@@ -10,6 +10,7 @@ import { hasValueFilters } from './filters/judge';
 import { addressedAmong, filtersMayAskJira, stoppedByAnswers, stoppedByEvent } from './filters/screen-values';
 import { afterJiraError } from './jira-retry';
 import { isMatchedByJira, stoppedByJql } from './match-jql';
+import { isPlacedByJira, stoppedByProjects } from './match-projects';
 import { endedUnsent, movedTo, type Outcome } from './outcomes';
 import { nextStage } from './stages';
 
@@ -17,7 +18,9 @@ const hasCondition = ({ endpoint }: Assignment): boolean => endpoint.options.con
 const seesFields = (assignment: Assignment): boolean => hasCondition(assignment) && fetchesFields(assignment);
 
 export function isScreenedByJira(assignment: Assignment): boolean {
-  return isMatchedByJira(assignment) || seesFields(assignment) || filtersMayAskJira(assignment);
+  return (
+    isPlacedByJira(assignment) || isMatchedByJira(assignment) || seesFields(assignment) || filtersMayAskJira(assignment)
+  );
 }
 
 /** Applies the filters that need more than a message's head, cheapest first. Gives one outcome for each assignment. */
@@ -32,6 +35,7 @@ export async function screen(assignments: Assignment[]): Promise<Outcome[]> {
   };
   const broadcast = (): Assignment[] => left().filter((each) => !addressed.has(each));
   stop(stoppedByEvent(left(), addressed));
+  stop(await stoppedByProjects(broadcast()));
   stop(await stoppedByConditions(broadcast().filter((each) => hasCondition(each) && !seesFields(each))));
   stop(await stoppedByAnswers(left(), addressed));
   stop(await stoppedByJql(broadcast()));

@@ -1,19 +1,21 @@
 import { JIRA_SIGNATURE_HEADER } from '../endpoints/auth-input';
 import { withoutHeaders } from '../endpoints/headers';
+import { isPrivateKey } from '../endpoints/key-pair';
+import { NEEDS_OWN_SECRET } from '../endpoints/signing-key';
 import { keysInForce } from '../endpoints/signing-secret';
+import { fillUrl, hasVariables, hasVariablesInPath, urlValuesIn } from '../endpoints/url-variables';
 import type { AccessToken } from '../endpoints/vault';
 import type { RequestExtras, SentRequest } from '../model/delivery';
 import type { Endpoint, EndpointOptions } from '../model/endpoint';
+import { parsedOrNothing, textAt } from '../platform/json';
 import { SECOND } from '../platform/time';
 import { withQuery } from '../transform/request-values';
 import type { NoToken } from './access-tokens';
+import { chatServiceOf, type Reading } from './chat-services';
 import { type Credentials, withAuthorization } from './credentials';
 import { type Exchange, exchange } from './http';
+import { HIDDEN, redact } from './redact';
 import { bodySignature, signingHeaders, withSvixHeaders } from './sign';
-
-const HIDDEN = '[hidden]';
-/** Shorter values would blank out ordinary words of a response. */
-const SHORTEST_REDACTED = 6;
 
 export interface Webhook {
   id: string;
@@ -24,7 +26,7 @@ export interface Webhook {
   retries?: number;
 }
 
-export interface Sent extends Exchange {
+export interface Sent extends Exchange, Pick<Reading, 'refusal'> {
   /** Null when no request could be made. */
   request: SentRequest | null;
 }
@@ -49,7 +51,7 @@ export async function sendWebhook(endpoint: Endpoint, credentials: Credentials, 
   return renewed ? sendWith(renewed) : sent;
 }
 
-function unsent(why: NoToken): Sent {
+function unsent(why: NoToken & Pick<Sent, 'refusal'>): Sent {
   return { startedAt: Date.now(), durationMs: 0, status: 0, response: '', request: null, ...why };
 }
 
@@ -60,16 +62,20 @@ async function signAndSend(
   timeoutSeconds: number,
 ): Promise<Sent> {
   if (!credentials.signing) return unsent({ cause: 'The endpoint has no signing secret. Rotate it to get one.' });
+  const url = urlFor(endpoint.url, webhook);
+  if (typeof url !== 'string') return unsent({ ...url, refusal: 'final' });
   const now = Date.now();
   const body = Buffer.from(webhook.body);
   const secrets = keysInForce(credentials.signing, now);
   const bodySecret = credentials.bodySecret ?? credentials.signing.current;
-  const signatures = bodySignatureHeaders(endpoint.options, body, bodySecret);
+  const isShared = credentials.bodySecret !== undefined || !isPrivateKey(bodySecret);
+  if (!isShared && endpoint.options.bodySignature) return unsent({ cause: NEEDS_OWN_SECRET });
+  const signatures = isShared ? bodySignatureHeaders(endpoint.options, body, bodySecret) : {};
   const secretHeaders = lowerCased(withoutHeaders(credentials.secretHeaders, Object.keys(signatures)));
   const { method, format } = endpoint.options;
-  const [url, query] = [endpoint.url, webhook.extras?.query];
+  const target = withQuery(url, webhook.extras?.query);
   const headers = {
-    'content-type': webhook.contentType ?? 'application/json',
+    'content-type': webhook.extras?.contentType ?? webhook.contentType ?? 'application/json',
     'user-agent': 'Hookline/1',
     ...(format === 'jira' ? jiraHeaders(webhook) : {}),
     ...lowerCased(endpoint.headers),
@@ -78,15 +84,47 @@ async function signAndSend(
     ...signingHeaders(webhook.id, body, secrets, now),
   };
   const result = await exchange(
-    { method, url, query, headers: { ...withSvixHeaders(headers), ...secretHeaders }, body: webhook.body },
+    {
+      method,
+      url: endpoint.url,
+      target,
+      headers: { ...withSvixHeaders(headers), ...secretHeaders },
+      body: webhook.body,
+    },
     timeoutSeconds,
   );
   const hidden = Object.fromEntries(Object.keys(secretHeaders).map((name) => [name, HIDDEN]));
-  return {
+  const answer = {
     ...result,
     response: redact(result.response, [...secrets, bodySecret, ...Object.values(secretHeaders)]),
-    request: { method, url: withQuery(url, query), headers: { ...headers, ...hidden } },
   };
+  return {
+    ...answer,
+    ...readingOf(endpoint, answer),
+    request: { method, url: target, headers: { ...headers, ...hidden } },
+  };
+}
+
+/** A body that was fixed before the URL had variables has no values beside it, but may be the event itself. */
+function urlFor(url: string, { extras, body }: Webhook): string | { cause: string } {
+  if (!hasVariables(url)) return url;
+  if (extras?.urlValues) return fillUrl(url, extras.urlValues);
+  const event = parsedOrNothing(body);
+  if (textAt(event, 'data', 'site', 'url') || textAt(event, 'webhookEvent')) return fillUrl(url, urlValuesIn(event));
+  return { cause: "This body was made before the URL had variables. Replay it with today's transform." };
+}
+
+function readingOf(endpoint: Endpoint, answer: Exchange): Reading {
+  const { status, cause, retryAfterMs } = answer;
+  const reading = {
+    // With a success the header tells when to ask for a result, not when to send the next event.
+    retryAfterMs: cause ? retryAfterMs : undefined,
+    ...(status === 0 ? {} : chatServiceOf(endpoint)?.read(answer, endpoint.url)),
+  };
+  if (status === 429) return { ...reading, refusal: 'throttled' };
+  // At a path with variables, what is gone is one issue's page and not the receiver.
+  if (status === 410) return { ...reading, refusal: hasVariablesInPath(endpoint.url) ? 'final' : 'gone' };
+  return reading;
 }
 
 function bodySignatureHeaders(options: EndpointOptions, body: Uint8Array, secret: string): Record<string, string> {
@@ -104,12 +142,4 @@ function jiraHeaders({ id, retries }: Webhook): Record<string, string> {
 
 function lowerCased(headers: Record<string, string>): Record<string, string> {
   return Object.fromEntries(Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value]));
-}
-
-/** Some receivers echo the request's headers, whole or without the scheme. */
-function redact(response: string, secrets: string[]): string {
-  return secrets
-    .flatMap((secret) => [secret, secret.replace(/^\w+ /, '')])
-    .filter((secret) => secret.length >= SHORTEST_REDACTED)
-    .reduce((text, secret) => text.replaceAll(secret, HIDDEN), response);
 }

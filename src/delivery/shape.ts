@@ -1,13 +1,16 @@
+import { BATCH_HAS_NO_VALUES, fillUrl, hasVariables, urlValuesIn } from '../endpoints/url-variables';
 import type { RequestExtras } from '../model/delivery';
 import type { Endpoint, EndpointOptions } from '../model/endpoint';
 import { MAX_BODY_BYTES } from '../model/message';
 import { unique } from '../platform/collections';
+import { parsedOrNothing } from '../platform/json';
 import { wireBytes } from '../platform/text';
 import { selectTransforms } from '../store/transforms';
 import { asJson } from '../transform/as-json';
 import { type DeliveryFacts, EXPRESSION_LIMITS, evaluate } from '../transform/evaluate';
 import { PRESET_ALLOWANCE, PRESETS } from '../transform/presets';
 import { headerValue, queryValue } from '../transform/request-values';
+import { CONTENT_TYPES, encodeBody } from './encode-body';
 
 /** Half of what the column holds. */
 const EXTRAS_BYTES = 32_000;
@@ -21,7 +24,8 @@ export type Shaped = { kind: 'request'; body: string; extras: RequestExtras | nu
 export type NamedExpressions = ReadonlyMap<string, string>;
 
 /** A message's payload is this endpoint's request body, with nothing to work out. */
-export function sendsAsIs({ options }: Endpoint): boolean {
+export function sendsAsIs({ url, options }: Endpoint): boolean {
+  if (options.bodyType !== 'json' || hasVariables(url)) return false;
   const { transform, namedTransform, preset, headers, query, fields, batch, format } = options;
   if (options.restricted === 'withhold') return false;
   return format === 'standard' && !(transform || namedTransform || preset || headers || query || fields || batch);
@@ -34,23 +38,33 @@ export async function namedExpressionsFor(all: EndpointOptions[]): Promise<Named
 
 /** Turns the default body into what the endpoint is sent. */
 export function shapeRequest(
-  options: EndpointOptions,
+  { url, options }: Pick<Endpoint, 'url' | 'options'>,
   body: string,
   delivery: DeliveryFacts,
   named: NamedExpressions,
 ): Shaped {
   const input = asJson(body);
-  const transformed = transformBody(options, input, delivery, named) ?? body;
-  if (typeof transformed !== 'string') return transformed;
+  const { bodyType } = options;
+  const json = transformBody(options, input, delivery, named) ?? (bodyType === 'json' ? body : input);
+  if (typeof json !== 'string') return json;
+  const transformed = encodeBody(json, bodyType);
+  if (typeof transformed !== 'string') return failed(transformed.cause);
   if (wireBytes(transformed) > STORED_BODY_BYTES)
     return failed(
       `The body is larger than the limit of ${STORED_BODY_BYTES} bytes. Use fewer fields or smaller batches.`,
     );
   const extras = computeExtras(options, input, delivery);
   if ('cause' in extras) return extras;
+  if (bodyType !== 'json') extras.contentType = CONTENT_TYPES[bodyType];
+  if (hasVariables(url)) {
+    if (delivery.isBatch) return failed(BATCH_HAS_NO_VALUES);
+    extras.urlValues = urlValuesIn(parsedOrNothing(input));
+    const filled = fillUrl(url, extras.urlValues);
+    if (typeof filled !== 'string') return failed(filled.cause);
+  }
   if (wireBytes(extras) > EXTRAS_BYTES)
     return failed(`The computed headers and query are larger than the limit of ${EXTRAS_BYTES} bytes.`);
-  return { kind: 'request', body: transformed, extras: extras.headers || extras.query ? extras : null };
+  return { kind: 'request', body: transformed, extras: Object.keys(extras).length > 0 ? extras : null };
 }
 
 const failed = (cause: string): Unsent => ({ kind: 'failed', cause });

@@ -1,5 +1,6 @@
-import { createHmac } from 'node:crypto';
+import { createHmac, sign } from 'node:crypto';
 import { Webhook } from 'standardwebhooks';
+import { isPrivateKey, signingKeyOf } from '../endpoints/key-pair';
 
 const SVIX_NAMES = ['id', 'timestamp', 'signature'].map((part) => [`webhook-${part}`, `svix-${part}`] as const);
 
@@ -10,11 +11,17 @@ export function signingHeaders(
   secrets: string[],
   now: number,
 ): Record<string, string> {
-  const time = new Date(now);
+  const timestamp = String(Math.floor(now / 1000));
+  const signatureBy = (secret: string): string => {
+    if (!isPrivateKey(secret)) return new Webhook(secret).sign(webhookId, new Date(now), body);
+    // The library does not make this scheme of the standard's.
+    const content = Buffer.concat([Buffer.from(`${webhookId}.${timestamp}.`), body]);
+    return `v1a,${sign(null, content, signingKeyOf(secret)).toString('base64')}`;
+  };
   return {
     'webhook-id': webhookId,
-    'webhook-timestamp': String(Math.floor(now / 1000)),
-    'webhook-signature': secrets.map((secret) => new Webhook(secret).sign(webhookId, time, body)).join(' '),
+    'webhook-timestamp': timestamp,
+    'webhook-signature': secrets.map(signatureBy).join(' '),
   };
 }
 

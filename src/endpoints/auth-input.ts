@@ -11,6 +11,21 @@ const line = z
   .regex(/^\P{Cc}*$/u, 'This must not hold a line break or another control character.');
 const word = z.string().trim().pipe(line.min(1));
 
+const MOST_PARAMETERS = 10;
+
+const parameterName = z
+  .string()
+  .regex(/^(?!__proto__$)[!-~]{1,100}$/, "A parameter's name has 1 to 100 ASCII characters, with no spaces.")
+  .refine((name) => !/^(grant_type|client_id)$/.test(name), 'Hookline sets this parameter itself.')
+  .refine(
+    (name) => !/secret|password|assertion$|refresh_token/i.test(name),
+    'Parameters are shown and exported, so they cannot hold a secret.',
+  );
+
+const parametersInput = z
+  .record(parameterName, line)
+  .refine((all) => Object.keys(all).length <= MOST_PARAMETERS, `Give at most ${MOST_PARAMETERS} parameters.`);
+
 const bearer = z.strictObject({ type: z.literal('bearer') });
 const basic = z.strictObject({ type: z.literal('basic') });
 const oauth2 = z.strictObject({
@@ -20,6 +35,7 @@ const oauth2 = z.strictObject({
   scope: word.nullable().default(null),
   audience: word.nullable().default(null),
   credentialsIn: z.enum(['header', 'body']).default('header'),
+  parameters: parametersInput.nullish(),
 });
 
 export const authOutput = z.discriminatedUnion('type', [bearer, basic, oauth2]);
@@ -38,7 +54,12 @@ export const authInput = z.discriminatedUnion('type', [
     username: line.regex(/^[^:]*$/, 'A user name cannot hold a colon.').optional(),
     password: line.optional(),
   }),
-  oauth2.extend({ clientSecret: word.optional() }),
+  oauth2
+    .extend({ clientSecret: word.optional() })
+    .refine(({ scope, audience, parameters }) => !(scope && parameters?.scope) && !(audience && parameters?.audience), {
+      path: ['parameters'],
+      error: 'The scope or the audience is given twice.',
+    }),
 ]);
 
 export type AuthInput = z.output<typeof authInput>;

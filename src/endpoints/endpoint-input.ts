@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { headerNameInput, headersInput } from './headers';
 import { optionsInput } from './options-input';
-import { secretInput } from './signing-secret';
+import { signatureTypeInput, signingKeyInput } from './signing-key';
 import { urlInput } from './url-policy';
 
 export const uidInput = z
@@ -41,7 +41,8 @@ export const endpointChangeInput = z.object({
 
 export const newEndpointInput = endpointChangeInput.extend({
   url: urlInput,
-  secret: secretInput.nullish(),
+  secret: signingKeyInput.nullish(),
+  signatureType: signatureTypeInput.nullish(),
   headers: headersInput.nullish(),
 });
 

@@ -10,11 +10,12 @@ import {
   updateEndpointRow,
 } from '../store/endpoints';
 import { ERRNO, hasErrno } from '../store/statement';
-import { checkReferences } from './check-references';
+import { checkReferences, checkUrlVariables } from './check-references';
 import type { EndpointChangeInput, HeadersChangeInput, NewEndpointInput } from './endpoint-input';
 import { eraseUnusedSecrets, storeOptionSecrets } from './option-secrets';
 import { withOptions } from './options-input';
-import { newSecret } from './signing-secret';
+import { projectIdsFor } from './project-filter';
+import { chooseKey } from './signing-key';
 import { headersAfter, storeHeaders } from './store-headers';
 import { eraseSecrets, writeSecret } from './vault';
 
@@ -49,12 +50,15 @@ export async function createEndpoint(onSaved: OnSaved, appId: string, input: New
     throw new Refusal('conflict', `A site may have at most ${MAX_ENDPOINTS} endpoints.`);
   const id = shortRandomId('ep');
   const settings = withChanges(BLANK_SETTINGS, input);
+  checkUrlVariables(BLANK_SETTINGS, settings);
+  const signingKey = chooseKey({ ...input, key: input.secret }, settings.options);
   await checkReferences(DEFAULT_OPTIONS, settings.options);
+  settings.projectIds = await projectIdsFor({ appId, ...settings });
   try {
     // The secrets come first: a worker may use the endpoint as soon as its row exists.
     await storeOptionSecrets(id, DEFAULT_OPTIONS, input.options);
     const headers = await storeHeaders({ id, ...BLANK_SETTINGS }, { headers: input.headers ?? {} }, false);
-    await writeSecret(id, 'signing', { current: input.secret ?? newSecret(), retiring: [] });
+    await writeSecret(id, 'signing', { current: signingKey, retiring: [] });
     const now = Date.now();
     const created = await insertEndpoint({
       id,
@@ -88,14 +92,21 @@ export async function updateEndpoint(
   input: EndpointChangeInput,
   headers?: HeadersChangeInput,
 ): Promise<Endpoint> {
-  await checkReferences(endpoint.options, withOptions(endpoint.options, input.options));
+  const settings = withChanges(endpoint, input);
+  checkUrlVariables(endpoint, settings);
+  await checkReferences(endpoint.options, settings.options);
+  const pairs = input.options?.projects && { projectIds: await projectIdsFor({ ...endpoint, ...settings }) };
   // Asked beforehand, so that an edit that is refused has not already replaced a secret.
   if (input.uid && input.uid !== endpoint.uid && (await selectEndpoint(endpoint.appId, input.uid)))
     throw new Refusal('conflict', UID_TAKEN);
   if (headers) await headersAfter(endpoint, headers, true);
   await storeOptionSecrets(endpoint.id, endpoint.options, input.options);
   const updated = await editEndpoint(endpoint, async (current) => ({
-    settings: { ...withChanges(current, input), ...(headers && (await storeHeaders(current, headers, true))) },
+    settings: {
+      ...withChanges(current, input),
+      ...pairs,
+      ...(headers && (await storeHeaders(current, headers, true))),
+    },
     ...(input.uid === undefined ? {} : { uid: input.uid }),
     ...(input.url !== undefined && input.url !== current.url ? FRESH_START : {}),
     ...(input.disabled === true && current.status !== 'disabled' ? DISABLED_BY_ADMIN : {}),
@@ -175,5 +186,6 @@ export function withChanges(current: EndpointSettings, input: EndpointChangeInpu
     headers: current.headers,
     sensitiveHeaders: current.sensitiveHeaders,
     options: withOptions(current.options, input.options),
+    projectIds: current.projectIds,
   };
 }

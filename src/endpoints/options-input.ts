@@ -28,6 +28,7 @@ export const optionsInput = z.strictObject({
   namedTransform: transformNameInput.nullish(),
   preset: z.enum(PRESET_NAMES).nullish(),
   format: z.enum(['standard', 'jira']).nullish(),
+  bodyType: z.enum(['json', 'form', 'text']).nullish(),
   headers: computedInput(computedHeaderName).refine(namesEachHeaderOnce, 'A header is given twice.').nullish(),
   query: computedInput(
     z.string().regex(/^[!-~]{1,100}$/, "A parameter's name has 1 to 100 ASCII characters, with no spaces."),
@@ -112,7 +113,16 @@ export function withOptions(current: EndpointOptions, input: OptionsInput | null
   }
   for (const name of ['fields', ...LIST_FILTERS] as const) if (options[name]?.length === 0) options[name] = null;
   refuseClashes(options);
+  refuseUnfitBodyType(options);
   return options;
+}
+
+function refuseUnfitBodyType({ bodyType, transform, namedTransform, preset }: EndpointOptions): void {
+  const path = ['options', 'bodyType'];
+  if (bodyType === 'text' && !transform && !namedTransform)
+    throw invalidFields({ path, message: 'A body of plain text needs a transform that gives the text.' });
+  if (bodyType === 'form' && preset && preset !== 'flat-issue' && preset !== 'analytics')
+    throw invalidFields({ path, message: `The receiver of the ${preset} preset takes JSON, not a form.` });
 }
 
 function refuseClashes(options: EndpointOptions): void {

@@ -2,27 +2,30 @@ import type { z } from 'zod';
 import type { Endpoint } from '../model/endpoint';
 import { Refusal } from '../platform/refusal';
 import { touchEndpoint } from '../store/endpoints';
-import { GRACE_SECONDS, newSecret, rotated, type rotationInput } from './signing-secret';
+import { verifyingKeyOf } from './key-pair';
+import { chooseKey, type endpointRotationInput } from './signing-key';
+import { GRACE_SECONDS, rotated } from './signing-secret';
 import { readSecret, writeSecret } from './vault';
 
 export async function revealSecret(endpoint: Endpoint): Promise<string> {
   const keys = await readSecret(endpoint.id, 'signing');
   if (!keys) throw new Refusal('not_found', 'This endpoint has no signing secret. Rotate it to get one.');
-  return keys.current;
+  return verifyingKeyOf(keys.current);
 }
 
 /** The old secret goes on signing beside the new one until the grace period ends. */
 export async function rotateSecret(
   endpoint: Endpoint,
-  { key, gracePeriodSeconds }: z.output<typeof rotationInput>,
+  { gracePeriodSeconds, ...wanted }: z.output<typeof endpointRotationInput>,
 ): Promise<string> {
+  const before = await readSecret(endpoint.id, 'signing');
   const keys = rotated(
-    await readSecret(endpoint.id, 'signing'),
-    key ?? newSecret(),
+    before,
+    chooseKey(wanted, endpoint.options, before?.current),
     gracePeriodSeconds ?? GRACE_SECONDS.usual,
     Date.now(),
   );
   await writeSecret(endpoint.id, 'signing', keys);
   await touchEndpoint(endpoint.id);
-  return keys.current;
+  return verifyingKeyOf(keys.current);
 }

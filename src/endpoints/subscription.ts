@@ -1,6 +1,7 @@
 import type { Endpoint } from '../model/endpoint';
 import { MENTION_IN_EDIT, type MessageHead, OPT_IN_TYPES } from '../model/message';
 import { reportedWithin } from '../transform/jira-format';
+import { passesProjects } from './project-filter';
 
 export function coversType(subscription: string, type: string): boolean {
   return subscription.endsWith('*') ? type.startsWith(subscription.slice(0, -1)) : subscription === type;
@@ -34,10 +35,6 @@ export function mismatchOf(endpoint: Endpoint, message: MessageHead): Mismatch |
   if (options.format === 'jira' && wouldSurpriseJiraReceiver(endpoint, message)) return 'type';
   if (message.source === 'cascade' && !options.cascadeDeletes) return 'cascade';
   if (channels && !channels.some((channel) => message.channels?.includes(channel))) return 'channel';
-  if (
-    options.projects &&
-    !options.projects.some((project) => project === message.projectKey || project === message.projectId)
-  )
-    return 'project';
+  if (passesProjects(endpoint, message) === false) return 'project';
   return undefined;
 }

@@ -16,12 +16,16 @@ export type AttemptOutcome = 'succeeded' | 'failed' | 'skipped' | 'interrupted';
 /** A batch spans issues, so all of an endpoint's batches take their turns in one line. */
 export const BATCH_SUBJECT = '*';
 
-/** Headers and query parameters worked out from the event, fixed together with the body. */
+/** The parts of a request that are worked out from the event, fixed together with the body. */
 export interface RequestExtras {
   headers?: Record<string, string>;
   query?: Record<string, string>;
   /** The body was made without the restricted parts that it would have had. */
   isRedacted?: true;
+  /** For the variables of the endpoint's URL. */
+  urlValues?: Record<string, string>;
+  /** Of a body that is not JSON. A header of the endpoint's replaces it. */
+  contentType?: string;
 }
 
 /** A request as it is logged, with secret values hidden. */

@@ -18,6 +18,8 @@ export interface OAuthClient {
   audience: string | null;
   /** Where the token request carries the client's id and secret. */
   credentialsIn: 'header' | 'body';
+  /** More members of the token request. */
+  parameters?: Record<string, string> | null;
 }
 
 /** What may be shown of an endpoint's authentication. A user name is not: some services take their key there. */
@@ -29,6 +31,7 @@ export interface EndpointOptions {
   namedTransform: string | null;
   preset: PresetName | null;
   format: 'standard' | 'jira';
+  bodyType: 'json' | 'form' | 'text';
   /** JSONata for each header's value. */
   headers: Record<string, string> | null;
   /** JSONata for each query parameter's value. */
@@ -68,6 +71,7 @@ export const DEFAULT_OPTIONS: Readonly<EndpointOptions> = {
   namedTransform: null,
   preset: null,
   format: 'standard',
+  bodyType: 'json',
   headers: null,
   query: null,
   auth: null,
@@ -103,6 +107,8 @@ export interface EndpointSettings {
   /** Names only: the values are KVS secrets. */
   sensitiveHeaders: string[];
   options: EndpointOptions;
+  /** The id of each of `options.projects`, by its key, as far as Jira has told. */
+  projectIds?: Record<string, string>;
 }
 
 /** An endpoint that is answering, and has not just recovered, has none. */
@@ -116,8 +122,12 @@ export interface Health {
   alerted: boolean;
   /** Set while the circuit breaker is open. */
   openedAt: number | null;
-  /** When the breaker last closed; the backlog is let out slowly from then. */
+  /** When the breaker last closed, or a slowdown ended; the backlog is let out slowly from then. */
   recoveredAt: number | null;
+  /** Set from when the receiver asks for fewer requests until it takes one. */
+  slowedAt?: number;
+  /** The receiver asked to be left alone until then. */
+  heldUntil?: number;
 }
 
 export interface Endpoint extends EndpointSettings {

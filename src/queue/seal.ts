@@ -1,3 +1,4 @@
+import { authorsToKeepApart } from '../delivery/authors';
 import { fold, groupBatches, groupWindow } from '../delivery/grouping';
 import type { Endpoint } from '../model/endpoint';
 import { groupBy } from '../platform/collections';
@@ -21,6 +22,7 @@ export async function sealGroups(state: store.GroupingState, endpoints: Endpoint
     state,
     endpoints.map(({ id, options }) => ({ endpointId: id, limit: Math.max(share, options.batch?.maxEvents ?? 0) })),
   );
+  const authors = await authorsToKeepApart(waiting, byId);
   const [now, token, field] = [Date.now(), newToken(), store.MARK_FIELD[state]];
   const lineOf = (row: Waiting): string => `${row.endpointId}:${state === 'collecting' ? row.subject : ''}`;
   const inGroups = (rows: Waiting[]) => [...groupBy(rows, (row) => `${lineOf(row)}:${row[field]}`).values()];
@@ -30,7 +32,7 @@ export async function sealGroups(state: store.GroupingState, endpoints: Endpoint
     const { coalesce, batch } = endpointOf(members).options;
     const { closed, open, closesAt } =
       state === 'collecting'
-        ? groupWindow(members, coalesce, now)
+        ? groupWindow(members, coalesce, now, authors)
         : { closed: groupBatches(members, batch, now), open: [], closesAt: now };
     if (state === 'collecting' && members.length === 1) singles.push(...closed.flat());
     else

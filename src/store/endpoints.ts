@@ -123,6 +123,13 @@ export async function updateEndpointRow(read: Endpoint, change: EndpointChange):
   return changed ? { ...read, ...settings, ...columns } : undefined;
 }
 
+/** Leaves an endpoint that has been edited since it was read, as the edit has looked its projects up too. */
+export async function storeProjectIds(read: Endpoint, projectIds: Record<string, string>): Promise<void> {
+  const { id, appId, uid, status, statusReason, version, health, nextRequestAt, createdAt, updatedAt, ...settings } =
+    read;
+  await updateEndpointRow(read, { settings: { ...settings, projectIds } });
+}
+
 /** Makes workers fetch the endpoint's secrets again. */
 export async function touchEndpoint(id: string): Promise<void> {
   await db

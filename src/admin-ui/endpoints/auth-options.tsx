@@ -2,6 +2,7 @@ import React, { type ReactNode } from 'react';
 import type { EndpointOptions } from '../../model/endpoint';
 import { CheckField, type Choice, SelectField, TextField } from '../../ui/fields';
 import { Columns } from '../parts/layout';
+import { PairsField } from '../parts/pairs-field';
 import type { EndpointDraft, Values } from './endpoint-values';
 import { OptionGroup } from './option-group';
 
@@ -35,6 +36,7 @@ export function AuthOptions({
     clientSecret: field('clientSecret', 'options.auth.clientSecret'),
     scope: field('scope', 'options.auth.scope'),
     audience: field('audience', 'options.auth.audience'),
+    parameters: field('tokenParameters', 'options.auth.parameters'),
     header: field('signatureHeader', 'options.bodySignature.header'),
     secret: field('signatureSecret', 'options.bodySignature.secret'),
   };
@@ -82,6 +84,14 @@ export function AuthOptions({
             <TextField label="Audience" {...fields.audience} />
             <SelectField label="Send the id and secret" choices={CREDENTIAL_PLACES} {...field('credentialsIn')} />
           </Columns>
+          <PairsField
+            title="More token parameters"
+            help="For a token server that wants more, such as resource. They are not kept secret."
+            nameLabel="Token parameter"
+            valueLabel="Parameter's value"
+            addLabel="Add token parameter"
+            {...fields.parameters}
+          />
         </>
       )}
       <TextField

@@ -13,6 +13,12 @@ const FORMATS: Choice<Values['format']>[] = [
   { value: 'jira', label: "Like Jira's own webhooks" },
 ];
 
+const BODY_TYPES: Choice<Values['bodyType']>[] = [
+  { value: 'json', label: 'JSON' },
+  { value: 'form', label: 'A form' },
+  { value: 'text', label: 'Plain text or XML' },
+];
+
 export function BodyOptions({ draft: { field, values } }: { draft: EndpointDraft }): ReactNode {
   const lists = useLoaded(() => Promise.all([admin('listPresets', {}), admin('listTransforms', {})]));
   const [presets = [], shared = []] = lists.value ?? [];
@@ -25,12 +31,14 @@ export function BodyOptions({ draft: { field, values } }: { draft: EndpointDraft
   const fields = {
     body: field('body', values.body.startsWith('preset:') ? 'options.preset' : 'options.namedTransform'),
     format: field('format', 'options.format'),
+    bodyType: field('bodyType', 'options.bodyType'),
     transform: field('transform', 'options.transform'),
     more: field('fields', 'options.fields'),
   };
   const settings = [
     choices.find(({ value }) => value === values.body)?.label ?? '',
     values.format === 'jira' && "Jira's format",
+    values.bodyType !== 'json' && (BODY_TYPES.find(({ value }) => value === values.bodyType)?.label ?? ''),
     values.fields && 'More fields',
   ];
   return (
@@ -44,6 +52,7 @@ export function BodyOptions({ draft: { field, values } }: { draft: EndpointDraft
           error={fields.body.error ?? lists.error?.message}
         />
         <SelectField label="Format" choices={FORMATS} {...fields.format} />
+        <SelectField label="Sent as" choices={BODY_TYPES} {...fields.bodyType} />
       </Columns>
       <TextField
         label="More issue fields"
@@ -52,7 +61,7 @@ export function BodyOptions({ draft: { field, values } }: { draft: EndpointDraft
         {...fields.more}
       />
       {values.body === 'own' && <ExpressionField {...fields.transform} />}
-      <Preview key={values.appId} appId={values.appId} options={bodyOptions(values)} />
+      <Preview key={values.appId} appId={values.appId} options={bodyOptions(values)} url={values.url} />
     </OptionGroup>
   );
 }

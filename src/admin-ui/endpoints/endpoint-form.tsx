@@ -58,7 +58,7 @@ function Fields({ endpoint, types, options }: FieldsProps): ReactNode {
         label="URL"
         isRequired
         placeholder="https://example.com/webhooks"
-        help="A public HTTPS address. The receiving system's documentation names it."
+        help="A public HTTPS address. The receiving system's documentation names it. It can hold Jira's variables, such as {issue.key}."
         {...draft.field('url')}
       />
       <MultiSelectField

@@ -6,7 +6,7 @@ import { useAction } from '../../ui/use-action';
 import { admin } from '../admin';
 import { DeliveryList } from '../deliveries/delivery-list';
 import { ReplayButton } from '../deliveries/replay-dialog';
-import { day } from '../format';
+import { day, when } from '../format';
 import { useGo } from '../navigation';
 import { Fact, Section, TextButton } from '../parts/layout';
 import { Status } from '../parts/status';
@@ -87,6 +87,14 @@ export function EndpointPage({ endpoint, onChange }: { endpoint: ShownEndpoint; 
           {note && (
             <SectionMessage appearance="warning">
               <Text>{note}</Text>
+            </SectionMessage>
+          )}
+          {endpoint.heldUntil && (
+            <SectionMessage appearance="information">
+              <Text>
+                The receiver asked for a pause, so nothing is sent until {when(endpoint.heldUntil)}. Events wait, and
+                use up no retries. A test event tries at once.
+              </Text>
             </SectionMessage>
           )}
           <Problem error={toggle.error ?? test.error} />

@@ -41,6 +41,7 @@ export function toValues(options: EndpointOptions, endpoint?: ShownEndpoint) {
     body: bodyChoiceOf(options),
     transform: options.transform ?? '',
     format: options.format,
+    bodyType: options.bodyType,
     fields: options.fields?.join(', ') ?? '',
     method: options.method,
     computedHeaders: toPairs(options.headers),
@@ -54,6 +55,7 @@ export function toValues(options: EndpointOptions, endpoint?: ShownEndpoint) {
     clientSecret: '',
     scope: oauth?.scope ?? '',
     audience: oauth?.audience ?? '',
+    tokenParameters: toPairs(oauth?.parameters),
     credentialsIn: oauth?.credentialsIn ?? 'header',
     signatureHeader: bodySignature?.header ?? '',
     signsWithOwnSecret: bodySignature?.hasOwnSecret ?? false,
@@ -81,10 +83,11 @@ const recordOrNull = (pairs: Pair[], path: string): Record<string, string> | nul
 };
 
 /** The options that decide the body, which is all that a preview needs. */
-export function bodyOptions({ body, transform, format }: Values): Options {
+export function bodyOptions({ body, transform, format, bodyType }: Values): Options {
   const [kind, name = ''] = body.split(':');
   return {
     format,
+    bodyType,
     transform: kind === 'own' ? transform : null,
     preset: kind === 'preset' ? (name as PresetName) : null,
     namedTransform: kind === 'shared' ? name : null,
@@ -98,7 +101,17 @@ function authOf(values: Values): Options['auth'] {
   if (type === 'bearer') return { type, token: values.token || undefined };
   if (type === 'basic') return { type, username: values.username || undefined, password: values.password || undefined };
   const [scope, audience] = [textOrNull(values.scope), textOrNull(values.audience)];
-  return { type, tokenUrl, clientId, scope, audience, credentialsIn, clientSecret: values.clientSecret || undefined };
+  const parameters = recordOrNull(values.tokenParameters, 'options.auth.parameters') ?? undefined;
+  return {
+    type,
+    tokenUrl,
+    clientId,
+    scope,
+    audience,
+    credentialsIn,
+    parameters,
+    clientSecret: values.clientSecret || undefined,
+  };
 }
 
 function bodySignatureOf(

@@ -1,4 +1,4 @@
-import { Button, LoadingButton } from '@forge/react';
+import { Button, LoadingButton, Text } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
 import { DialogButton } from '../../ui/dialog';
 import { Problem } from '../../ui/loaded';
@@ -37,7 +37,11 @@ export function SigningSecret({ id }: { id: string }): ReactNode {
       )}
       <DialogButton label="Rotate">
         {(close) => (
-          <RotateDialog rotate={(input) => admin('rotateSecret', { id, ...input }).then(show)} onClose={close} />
+          <RotateDialog
+            offersKeyPair
+            rotate={(input) => admin('rotateSecret', { id, ...input }).then(show)}
+            onClose={close}
+          />
         )}
       </DialogButton>
     </>
@@ -52,6 +56,11 @@ export function SigningSecret({ id }: { id: string }): ReactNode {
       >
         <Problem error={reveal.error} />
         {secret && <Listing text={secret} language="text" />}
+        {secret?.startsWith('whpk_') && (
+          <Text>
+            This is an Ed25519 public key. The receiver checks the v1a signature with it, which the code below cannot.
+          </Text>
+        )}
         <Fold title="How a receiver verifies a request">
           <SubTabs
             id="snippets"

@@ -1,7 +1,7 @@
 import { Text } from '@forge/react';
 import React, { type ReactNode } from 'react';
 import { DraftDialog, useDraft } from '../../ui/draft';
-import { SelectField, TextField } from '../../ui/fields';
+import { type Choice, SelectField, TextField } from '../../ui/fields';
 import { textOrNull } from '../typed-values';
 
 const HOUR_SECONDS = 3600;
@@ -12,14 +12,24 @@ const GRACE_PERIODS = [
   { value: 7 * 24 * HOUR_SECONDS, label: '7 days' },
 ];
 
+type Kind = 'hmac256' | 'ed25519';
+
+const KINDS: Choice<Kind | 'same'>[] = [
+  { value: 'same', label: 'The same as now' },
+  { value: 'hmac256', label: 'A shared secret (HMAC)' },
+  { value: 'ed25519', label: 'A key pair (Ed25519), of which the receiver gets the public key' },
+];
+
 interface RotateDialogProps {
-  rotate(input: { key: string | null; gracePeriodSeconds: number }): Promise<unknown>;
+  rotate(input: { key: string | null; gracePeriodSeconds: number; signatureType?: Kind }): Promise<unknown>;
+  offersKeyPair?: boolean;
   onClose(): void;
 }
 
-export function RotateDialog({ rotate, onClose }: RotateDialogProps): ReactNode {
-  const draft = useDraft({ key: '', gracePeriodSeconds: 24 * HOUR_SECONDS }, (values) =>
-    rotate({ ...values, key: textOrNull(values.key) }).then(onClose),
+export function RotateDialog({ rotate, offersKeyPair, onClose }: RotateDialogProps): ReactNode {
+  const blank = { key: '', gracePeriodSeconds: 24 * HOUR_SECONDS, kind: 'same' as Kind | 'same' };
+  const draft = useDraft(blank, ({ kind, ...values }) =>
+    rotate({ ...values, key: textOrNull(values.key), ...(kind !== 'same' && { signatureType: kind }) }).then(onClose),
   );
   return (
     <DraftDialog draft={draft} title="Rotate the secret" submitLabel="Rotate" onClose={onClose}>
@@ -30,6 +40,7 @@ export function RotateDialog({ rotate, onClose }: RotateDialogProps): ReactNode 
         placeholder="Leave it empty to have one made"
         {...draft.field('key')}
       />
+      {offersKeyPair && <SelectField label="Kind" choices={KINDS} {...draft.field('kind', 'signatureType')} />}
       <SelectField
         label="The old secret keeps working for"
         choices={GRACE_PERIODS}

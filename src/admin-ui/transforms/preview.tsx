@@ -10,7 +10,7 @@ import { Card, Columns, Listing, Subtle } from '../parts/layout';
 import { useSettled } from '../parts/use-settled';
 
 type Options = NonNullable<Input<'previewRequest'>['options']>;
-type Outcome = Pick<Result<'previewRequest'>, 'outcome' | 'cause' | 'body'>;
+type Outcome = Pick<Result<'previewRequest'>, 'outcome' | 'cause' | 'body'> & { url?: string | null };
 
 /** An expression that does not parse is an outcome to show, and not a failure to load. */
 async function outcomeOf(request: Input<'previewRequest'>): Promise<Outcome> {
@@ -26,7 +26,7 @@ async function outcomeOf(request: Input<'previewRequest'>): Promise<Outcome> {
 }
 
 /** What the options make of a sample or a real event. Nothing is saved or sent. */
-export function Preview({ appId, options }: { appId?: string; options: Options }): ReactNode {
+export function Preview({ appId, options, url }: { appId?: string; options: Options; url?: string }): ReactNode {
   const sources = useLoaded(
     () => Promise.all([admin('listRecentEvents', { appId }), admin('listEventTypes', {})]),
     appId,
@@ -34,7 +34,8 @@ export function Preview({ appId, options }: { appId?: string; options: Options }
   const [recent = [], types = []] = sources.value ?? [];
   const [sample, setSample] = useState('issue.updated');
   const event = { appId, ...(recent.some(({ id }) => id === sample) ? { messageId: sample } : { eventType: sample }) };
-  const request = { ...event, options: useSettled(options) };
+  // Only a URL with variables has anything to show.
+  const request = { ...event, ...useSettled({ options, url: url?.includes('}') ? url : undefined }) };
   const unshaped = { ...event, options: { format: options.format } };
   const input = useLoaded(() => admin('previewRequest', unshaped), unshaped);
   const result = useLoaded(() => outcomeOf(request), request);
@@ -64,7 +65,7 @@ export function Preview({ appId, options }: { appId?: string; options: Options }
           <Stack space="space.050" testId="preview-result">
             <Subtle>What the receiver gets</Subtle>
             <Loaded state={result}>
-              {({ outcome, cause, body }) =>
+              {({ outcome, cause, body, url: target }) =>
                 body === null ? (
                   <SectionMessage
                     appearance={outcome === 'failed' ? 'error' : 'information'}
@@ -73,7 +74,10 @@ export function Preview({ appId, options }: { appId?: string; options: Options }
                     <Text>{cause}</Text>
                   </SectionMessage>
                 ) : (
-                  <Listing text={body} />
+                  <Stack space="space.050">
+                    {target && <Listing text={target} language="text" />}
+                    <Listing text={body} />
+                  </Stack>
                 )
               }
             </Loaded>

@@ -1,6 +1,18 @@
 // Forge promises few of these members, so nearly all are optional.
 import { z } from 'zod';
-import { anything, type Field, type Fields, flag, list, number, object, optional, sometimes, text } from './entry';
+import {
+  anything,
+  EXAMPLE_TIME,
+  type Field,
+  type Fields,
+  flag,
+  list,
+  number,
+  object,
+  optional,
+  sometimes,
+  text,
+} from './entry';
 
 const JIRA_TIME = '2026-03-02T10:30:00.000+0100';
 
@@ -41,7 +53,8 @@ export const issue = partial(
 
 export function changelog(field: string, from: [string, string], to: [string, string]): Field {
   const item = partial(
-    {},
+    // Of the items of a coalesced update.
+    { author: sometimes(user), at: sometimes(text(EXAMPLE_TIME)) },
     {
       field: text(field),
       fieldId: text(field),

@@ -9,7 +9,7 @@ import { getApplication, resolveAppId } from '../../endpoints/applications';
 import { endpointChangeInput, headersChangeInput, newEndpointInput } from '../../endpoints/endpoint-input';
 import { deleteEndpoint, setPaused } from '../../endpoints/manage';
 import { revealSecret, rotateSecret } from '../../endpoints/rotate-secret';
-import { rotationInput } from '../../endpoints/signing-secret';
+import { endpointRotationInput } from '../../endpoints/signing-key';
 import { DEFAULT_OPTIONS, type Endpoint } from '../../model/endpoint';
 import { JIRA_APP_ID } from '../../model/message';
 import { Refusal } from '../../platform/refusal';
@@ -25,7 +25,7 @@ const JUST_CREATED_MS = 15 * MINUTE;
 /** By name only: a value may be a URL with a credential in it. */
 function changedSettings(
   before: Endpoint,
-  { version, updatedAt, health, nextRequestAt, ...after }: Endpoint,
+  { version, updatedAt, health, nextRequestAt, projectIds, ...after }: Endpoint,
 ): string[] {
   return changedNames(before, after);
 }
@@ -101,7 +101,7 @@ export const endpointOperations = {
     return { action: 'Revealed a signing secret', target: auditName(endpoint), result: await revealSecret(endpoint) };
   }),
 
-  rotateSecret: audited(rotationInput.extend(byId.shape), async (input) => {
+  rotateSecret: audited(endpointRotationInput.extend(byId.shape), async (input) => {
     const endpoint = await endpointById(input.id);
     return {
       action: 'Rotated a signing secret',

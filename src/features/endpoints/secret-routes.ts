@@ -3,7 +3,7 @@ import { type Route, route } from '../../api/route';
 import { headersChangeInput } from '../../endpoints/endpoint-input';
 import { changeHeaders } from '../../endpoints/manage';
 import { revealSecret, rotateSecret } from '../../endpoints/rotate-secret';
-import { rotationInput } from '../../endpoints/signing-secret';
+import { endpointRotationInput } from '../../endpoints/signing-key';
 
 const ENDPOINT = '/app/:app/endpoint/:endpoint';
 const secretShape = z.object({ key: z.string() });
@@ -38,7 +38,7 @@ export const ENDPOINT_SECRET_ROUTES: Route[] = [
     summary: "Rotate an endpoint's signing secret",
     reach: 'endpoint',
     endpointKeys: false,
-    body: rotationInput,
+    body: endpointRotationInput,
     response: secretShape,
     run: async ({ endpoint, body }) => ({ key: await rotateSecret(endpoint, body) }),
   }),

@@ -8,7 +8,10 @@ import { unmetCondition } from '../../delivery/screen';
 import { namedExpressionsFor, shapeRequest } from '../../delivery/shape';
 import { getEndpoint } from '../../endpoints/manage';
 import { optionsInput, withOptions } from '../../endpoints/options-input';
+import { urlInput } from '../../endpoints/url-policy';
+import { fillUrl } from '../../endpoints/url-variables';
 import { withSampleFields } from '../../events/sample-fields';
+import type { RequestExtras } from '../../model/delivery';
 import { DEFAULT_OPTIONS } from '../../model/endpoint';
 import { MAX_BODY_BYTES } from '../../model/message';
 import { JiraError } from '../../platform/jira';
@@ -18,12 +21,14 @@ import { isoTime } from '../../platform/time';
 import { selectMessage } from '../../store/log';
 import { asJson } from '../../transform/as-json';
 import type { DeliveryFacts } from '../../transform/evaluate';
+import { withQuery } from '../../transform/request-values';
 import { catalogEntry } from '../event-types';
 
 export const previewInput = z
   .object({
     /** Its options are the starting point. */
     endpointId: z.string().max(256).nullish(),
+    url: urlInput.nullish(),
     options: optionsInput.optional(),
     /** The catalog's example of this type, or the type of `payload`. */
     eventType: z.string().max(256).nullish(),
@@ -42,6 +47,9 @@ export const previewOutput = z.object({
   /** What the transform sees. */
   input: z.string(),
   body: z.string().nullable(),
+  contentType: z.string().nullable(),
+  /** With its variables and the computed query filled in; null if no URL was given. */
+  url: z.string().nullable(),
   headers: z.record(z.string(), z.string()),
   query: z.record(z.string(), z.string()),
 });
@@ -59,8 +67,9 @@ interface Sample {
 
 /** What these options make of one event. Nothing is stored or sent, and `jql` is not applied. */
 export async function previewRequest(appId: string, request: PreviewInput): Promise<Preview> {
-  const base = request.endpointId ? (await getEndpoint(appId, request.endpointId)).options : DEFAULT_OPTIONS;
-  const options = withOptions(base, request.options);
+  const endpoint = request.endpointId ? await getEndpoint(appId, request.endpointId) : undefined;
+  const url = request.url ?? endpoint?.url ?? '';
+  const options = withOptions(endpoint?.options ?? DEFAULT_OPTIONS, request.options);
   const sample = request.messageId
     ? await storedSample(appId, request.messageId)
     : givenSample(request, options.fields);
@@ -83,7 +92,12 @@ export async function previewRequest(appId: string, request: PreviewInput): Prom
     return withoutRestrictedItems(body, options);
   });
   const named = await namedExpressionsFor([options]);
-  const shaped = shapeRequest(options, input, batch ? { ...facts, type: 'batch', isBatch: true } : facts, named);
+  const shaped = shapeRequest(
+    { url, options },
+    input,
+    batch ? { ...facts, type: 'batch', isBatch: true } : facts,
+    named,
+  );
   const unmet = await unmetFilter(
     sample,
     { id: request.endpointId ?? '', eventTypes: [sample.type], options },
@@ -94,8 +108,25 @@ export async function previewRequest(appId: string, request: PreviewInput): Prom
     outcome: stopped?.kind ?? 'request',
     cause: stopped?.cause ?? null,
     input,
-    ...{ body: null, headers: {}, query: {} },
-    ...(shaped.kind === 'request' ? { body: shaped.body, ...shaped.extras } : {}),
+    ...{ body: null, contentType: null, url: null, headers: {}, query: {} },
+    ...(shaped.kind === 'request'
+      ? { body: shaped.body, ...shownExtras(shaped.extras ?? {}, url, endpoint?.headers) }
+      : {}),
+  };
+}
+
+function shownExtras(
+  { headers = {}, query, urlValues = {}, contentType = 'application/json' }: RequestExtras,
+  url: string,
+  fixedHeaders: Record<string, string> = {},
+): Pick<Preview, 'contentType' | 'url' | 'headers' | 'query'> {
+  const filled = fillUrl(url, urlValues);
+  const stated = Object.entries({ ...fixedHeaders, ...headers }).findLast(([name]) => /^content-type$/i.test(name));
+  return {
+    contentType: stated?.[1] ?? contentType,
+    url: url && typeof filled === 'string' ? withQuery(filled, query) : null,
+    headers,
+    query: query ?? {},
   };
 }
 

@@ -1,0 +1,102 @@
+// The variables of Jira's own webhooks, such as {issue.key}, in an endpoint's URL. Pure.
+import { isObject, textAt } from '../platform/json';
+import { clip } from '../platform/text';
+
+export type UrlValues = Record<string, string>;
+
+const LONGEST_VALUE = 255;
+
+/** Where each value may stand, in an event's data or in a body of the Jira format, beside the place that it names. */
+const OTHER_PLACES: Record<string, string[]> = {
+  'attachment.id': [],
+  'board.id': ['configuration.id', 'sprint.originBoardId'],
+  'comment.id': [],
+  'destinationIssue.id': ['destinationIssueId', 'issueLink.destinationIssueId'],
+  'destinationIssue.key': [],
+  'destinationProject.id': ['destinationProjectId', 'issueLink.destinationProjectId'],
+  'destinationProject.key': ['destinationIssue.fields.project.key'],
+  'filter.id': [],
+  'issue.id': ['worklog.issueId', 'attachment.issueId', 'sourceIssueId', 'issueLink.sourceIssueId'],
+  'issue.key': [],
+  'mergedVersion.id': [],
+  'modifiedUser.accountId': [],
+  'project.id': [
+    'issue.fields.project.id',
+    'version.projectId',
+    'component.projectId',
+    'attachment.projectId',
+    'sourceProjectId',
+    'issueLink.sourceProjectId',
+  ],
+  'project.key': ['issue.fields.project.key'],
+  'property.key': [],
+  'sourceIssue.id': ['sourceIssueId', 'issueLink.sourceIssueId'],
+  'sourceIssue.key': [],
+  'sourceProject.id': ['sourceProjectId', 'issueLink.sourceProjectId'],
+  'sourceProject.key': ['sourceIssue.fields.project.key'],
+  'sprint.id': [],
+  'version.id': [],
+  'worklog.id': [],
+};
+
+const NAMES = Object.keys(OTHER_PLACES);
+const VARIABLE = new RegExp(`\\$?\\{(${NAMES.join('|').replaceAll('.', '\\.')})\\}`, 'g');
+const URL_PARTS = /^(https:\/*[^/?#]*)([^?#]*)(.*)$/is;
+
+export const BATCH_HAS_NO_VALUES = 'A URL with variables cannot be used with a batch, which holds many events.';
+
+export function hasVariables(url: string): boolean {
+  return url.includes('{') && url.search(VARIABLE) >= 0;
+}
+
+export function hasVariablesInPath(url: string): boolean {
+  return hasVariables(partsOf(url).path);
+}
+
+function partsOf(url: string): { origin: string; path: string; query: string } {
+  const [, origin = url, path = '', query = ''] = URL_PARTS.exec(url) ?? [];
+  return { origin, path, query };
+}
+
+/** Why a URL that is being saved would not be filled in as its writer expects. Other braces are plain text. */
+export function variableProblem(url: string): string | undefined {
+  if (partsOf(url).origin.includes('{')) return 'A variable can stand only in the path or the query, not in the host.';
+  if (/\{\{\w+\.[\w.]+\}\}/.test(url)) return 'Write a variable in one pair of braces, such as {issue.key}.';
+  const unknown = /\$\{[^}]*\}|\{\w+\.[\w.]+\}/.exec(url.replace(VARIABLE, ''))?.[0];
+  return unknown && `${clip(unknown, 100)} is not a variable. These are: ${NAMES.join(', ')}.`;
+}
+
+/** Every value that the body has, so that a retry can also fill in a URL that was corrected meanwhile. */
+export function urlValuesIn(body: unknown): UrlValues {
+  if (!isObject(body)) return {};
+  const data = isObject(body.data) ? body.data : body;
+  const isAboutUser = /^user[._]/.test(textAt(body, 'type') ?? textAt(body, 'webhookEvent') ?? '');
+  const root = isAboutUser ? { ...data, modifiedUser: data.user } : data;
+  const values: UrlValues = {};
+  for (const [name, others] of Object.entries(OTHER_PLACES)) {
+    const value = [name, ...others].map((place) => textAt(root, ...place.split('.'))).find(Boolean);
+    if (value) values[name] = clip(value, LONGEST_VALUE + 1);
+  }
+  const projectKey = values['project.key'] ?? /^(\w+)-\d+$/.exec(values['issue.key'] ?? '')?.[1];
+  return projectKey ? { ...values, 'project.key': projectKey } : values;
+}
+
+/** As in Jira, a variable that does not apply to the event is left empty. */
+export function fillUrl(url: string, values: UrlValues): string | { cause: string } {
+  const { origin, path, query } = partsOf(url);
+  const namesIn = (part: string): string[] => [...part.matchAll(VARIABLE)].map(([, name = '']) => name);
+  const fill = (part: string): string => part.replace(VARIABLE, (_, name) => encodeURIComponent(values[name] ?? ''));
+  const tooLong = namesIn(url).find((name) => (values[name]?.length ?? 0) > LONGEST_VALUE);
+  if (tooLong) return { cause: `The value of {${tooLong}} is longer than ${LONGEST_VALUE} characters.` };
+  const withheld = namesIn(path).find((name) => !values[name] && appliesTo(name, values));
+  if (withheld) return { cause: `The URL needs {${withheld}}, which Jira does not give with this event. Use an id.` };
+  // No encoding keeps a URL's parser from resolving these.
+  const climbing = path.split('/').find((part) => hasVariables(part) && /^(\.|%2e){1,2}$/i.test(fill(part)));
+  if (climbing) return { cause: `The value of ${climbing} is only dots, which would lead to another path.` };
+  return origin + fill(path) + fill(query);
+}
+
+function appliesTo(name: string, values: UrlValues): boolean {
+  const [noun] = name.split('.');
+  return `${noun}.id` in values || (noun === 'project' && 'issue.id' in values);
+}
