@@ -1,9 +1,10 @@
-import { type AccessToken, type AuthSecret, writeSecret } from '../endpoints/vault';
+import { type AccessToken, type AuthSecret, readSecret, writeSecret } from '../endpoints/vault';
 import { derivedId } from '../platform/ids';
 import { parsedOrNothing, textAt } from '../platform/json';
+import { claimKey } from '../platform/kvs';
 import { logFault } from '../platform/log';
 import { clip } from '../platform/text';
-import { HOUR, MINUTE, SECOND } from '../platform/time';
+import { HOUR, MINUTE, SECOND, sleep } from '../platform/time';
 import { type Exchange, exchange } from './http';
 import { HIDDEN, redactParts } from './redact';
 
@@ -14,6 +15,8 @@ const UNSTATED_LIFETIME_MS = HOUR;
 const EXPIRY_MARGIN_MS = MINUTE;
 /** A receiver that refuses every token must not cost a token request for each delivery. */
 const RENEWAL_GAP_MS = 30 * SECOND;
+/** How long a worker waits for the token that another has just asked for, before it asks for its own. */
+const SHARED_WAITS_MS = [100, 300, 600];
 
 export interface NoToken {
   cause: string;
@@ -28,6 +31,8 @@ export function basicAuthorization(username: string, password: string): string {
 export class AccessTokens {
   readonly #clientHash: string;
   #held: AccessToken | undefined;
+  /** The newest token that this worker knows of, usable or not. */
+  #last: AccessToken | undefined;
   #asking: Promise<AccessToken | NoToken> | undefined;
 
   constructor(
@@ -37,6 +42,7 @@ export class AccessTokens {
   ) {
     this.#clientHash = derivedId('client', client);
     this.#held = stored?.client === this.#clientHash ? stored : undefined;
+    this.#last = stored;
   }
 
   async current(timeoutSeconds: number): Promise<AccessToken | NoToken> {
@@ -59,13 +65,32 @@ export class AccessTokens {
   }
 
   async #obtain(timeoutSeconds: number, renewedAt: number | undefined): Promise<AccessToken | NoToken> {
+    const shared = await this.#askedForByAnother().catch((error) => logFault('sharing a token', error));
+    if (shared) return this.#hold(shared);
     const issued = tokenIn(await requestToken(this.client, timeoutSeconds), this.client);
     if ('cause' in issued) return issued;
     const token = { ...issued, client: this.#clientHash, renewedAt };
     // A token that could not be stored is still good for this invocation.
     await writeSecret(this.endpointId, 'accessToken', token).catch((error) => logFault('storing a token', error));
-    this.#held = token;
+    return this.#hold(token);
+  }
+
+  #hold(token: AccessToken): AccessToken {
+    this.#held = this.#last = token;
     return token;
+  }
+
+  /** Workers that need a token in the same second leave it to one: some servers revoke a token when they issue the next. */
+  async #askedForByAnother(): Promise<AccessToken | undefined> {
+    const second = Math.floor(Date.now() / SECOND);
+    const request = derivedId('token', this.endpointId, this.#clientHash, this.#last?.value ?? '', second);
+    if (await claimKey(request, 1)) return undefined;
+    for (const waitMs of SHARED_WAITS_MS) {
+      await sleep(waitMs);
+      const stored = await readSecret(this.endpointId, 'accessToken');
+      if (stored?.client === this.#clientHash && stored.value !== this.#last?.value) return stored;
+    }
+    return undefined;
   }
 }
 

@@ -8,8 +8,9 @@ import { endpointChangeInput, type NewEndpointInput, newEndpointInput } from '..
 import { deleteEndpoint, setPaused } from '../../endpoints/manage';
 import { urlInput } from '../../endpoints/url-policy';
 import type { Endpoint } from '../../model/endpoint';
+import { Refusal } from '../../platform/refusal';
 import { wireBytes } from '../../platform/text';
-import { selectEndpoint, selectEndpointPage } from '../../store/endpoints';
+import { selectEndpoint, selectEndpointPage, selectEndpointsById } from '../../store/endpoints';
 import { fitPage } from '../../store/paging';
 import { createEndpoint, updateEndpoint } from '../save-endpoint';
 import { ENDPOINT_SECRET_ROUTES } from './secret-routes';
@@ -100,6 +101,9 @@ export const ENDPOINT_ROUTES: Route[] = [
     response: savedShape,
     async run({ appId, params: { endpoint: name = '' }, body }) {
       const existing = await selectEndpoint(appId, name);
+      // A short id cannot be told from a uid by its shape.
+      if (!existing && (await selectEndpointsById([name])).some((deleted) => deleted.appId === appId))
+        throw new Refusal('not_found', 'This endpoint was deleted. To create one with PUT, name it by a uid.');
       const input = { ...body, uid: uidForPut(name, body.uid, existing?.id) };
       if (!existing) return new Reply(201, await savedOut(await createUnder(appId, input)));
       return savedOut(await updateEndpoint(existing, { ...CLEARED, ...input }));
