@@ -31,6 +31,14 @@ export function isIssueKey(text: string): boolean {
   return /^[a-z]\w*-\d+$/i.test(text.trim());
 }
 
+/** From a key, or the URL of an issue, a board or a search. Where a URL names two, the one that is open counts. */
+export function issueKeyIn(text: string): string | undefined {
+  const [path = '', query = ''] = (text.trim().split('#')[0] ?? '').split('?');
+  const parameters = new URLSearchParams(query);
+  const places = [parameters.get('selectedIssue'), parameters.get('issueKey'), path.split('/').filter(Boolean).at(-1)];
+  return places.find((place) => place && isIssueKey(place))?.toUpperCase();
+}
+
 export function wordsIn(text: string): string[] {
   return text.split(/[\s,;]+/).filter(Boolean);
 }

@@ -1,4 +1,5 @@
 import { holdEnd, isBreakerOpen } from '../delivery/health';
+import { plainNameOf } from '../events/plain-names';
 import type { Endpoint } from '../model/endpoint';
 import { endpointName } from './endpoint-lookup';
 
@@ -29,7 +30,7 @@ export function summarise(endpoint: Endpoint): EndpointSummary {
     name: endpointName(endpoint),
     host: new URL(url).host,
     events: eventTypes
-      ? `${eventTypes.slice(0, NAMED_TYPES).join(', ')}${more > 0 ? ` and ${more} more` : ''}`
+      ? `${eventTypes.slice(0, NAMED_TYPES).map(plainNameOf).join(', ')}${more > 0 ? ` and ${more} more` : ''}`
       : 'All events',
     ...conditionOf(endpoint),
     heldUntil: endpoint.status === 'active' ? holdEnd(endpoint, Date.now()) : null,

@@ -10,6 +10,9 @@ import type { Assignment } from './assignment';
 import { afterJiraError, askJira } from './jira-retry';
 import { endedUnsent, movedTo, type Outcome } from './outcomes';
 
+export const JQL_UNMET = 'The issue did not match the JQL.';
+export const JQL_WITHOUT_ISSUE = 'The event has no issue for the JQL to match.';
+
 /** Well within the burst that Jira allows one route. */
 const SEARCHES_AT_ONCE = 10;
 
@@ -32,14 +35,13 @@ export async function stoppedByJql(assignments: Assignment[]): Promise<Outcome[]
 
 function outcomeOf({ row, endpoint }: Assignment, verdict: Verdict | undefined): Outcome | undefined {
   const filtered = (reason: string): Outcome => movedTo(row, 'filtered', null, reason);
-  if (row.subject === null)
-    return namesType(endpoint, row.type) ? undefined : filtered('The event has no issue for the JQL to match.');
+  if (row.subject === null) return namesType(endpoint, row.type) ? undefined : filtered(JQL_WITHOUT_ISSUE);
   if (row.type === 'issue.deleted')
     return filtered('JQL cannot match a deleted issue, and no earlier event of it passed the filters.');
   if (verdict instanceof JiraError) return afterJiraError(row, verdict, 'match the JQL');
   if (typeof verdict === 'object')
     return endedUnsent(row, 'failed', clip(`Jira refuses the JQL: ${verdict.errors.join(' ')}`, 500));
-  return verdict ? undefined : filtered('The issue did not match the JQL.');
+  return verdict ? undefined : filtered(JQL_UNMET);
 }
 
 const jqlOf = ({ endpoint }: Assignment): string => endpoint.options.jql ?? '';

@@ -14,6 +14,8 @@ import { isPlacedByJira, stoppedByProjects } from './match-projects';
 import { endedUnsent, movedTo, type Outcome } from './outcomes';
 import { nextStage } from './stages';
 
+export const CONDITION_UNMET = 'The condition was not true.';
+
 const hasCondition = ({ endpoint }: Assignment): boolean => endpoint.options.condition !== null;
 const seesFields = (assignment: Assignment): boolean => hasCondition(assignment) && fetchesFields(assignment);
 
@@ -79,7 +81,7 @@ export function unmetCondition(
   const result = evaluate(condition, asJson(event), delivery);
   if (result.kind === 'error') return { kind: 'failed', cause: `The condition failed: ${result.message}` };
   const isTrue = result.kind === 'value' && result.json === 'true';
-  return isTrue ? undefined : { kind: 'filtered', cause: 'The condition was not true.' };
+  return isTrue ? undefined : { kind: 'filtered', cause: CONDITION_UNMET };
 }
 
 function passed({ row, endpoint }: Assignment): Outcome {

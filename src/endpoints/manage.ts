@@ -82,6 +82,12 @@ export async function createEndpoint(onSaved: OnSaved, appId: string, input: New
   }
 }
 
+/** An endpoint with these settings, to try them on events. It is not stored. */
+export function unsavedEndpoint(appId: string, input: EndpointChangeInput): Endpoint {
+  const state = { status: 'active', statusReason: null, version: 0, health: null, nextRequestAt: 0 } as const;
+  return { ...withChanges(BLANK_SETTINGS, input), ...state, id: '', appId, uid: null, createdAt: 0, updatedAt: 0 };
+}
+
 const DISABLED_BY_ADMIN: EndpointChange = { status: 'disabled', statusReason: 'An admin disabled it.' };
 const FRESH_START: EndpointChange = { health: null, nextRequestAt: 0 };
 

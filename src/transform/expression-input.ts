@@ -12,7 +12,10 @@ export const expressionInput = z
   })
   .superRefine((expression, context) => {
     const error = syntaxErrorIn(expression);
-    if (error) context.addIssue({ code: 'custom', message: `This is not valid JSONata: ${error.message}` });
+    const hint = /\{\{\s*\w/.test(expression)
+      ? ' JSONata has no {{…}}: write a path by itself, such as data.issue.key.'
+      : '';
+    if (error) context.addIssue({ code: 'custom', message: `This is not valid JSONata: ${error.message}${hint}` });
   });
 
 export const transformNameInput = z

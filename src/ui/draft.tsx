@@ -30,6 +30,8 @@ export function useDraft<Values extends object, Result>(
   const problems = submit.error?.problems ?? [];
   /** A problem belongs to the first field that asks for it, so ask for a part before its whole. */
   const owners = new Map<FieldProblem, keyof Values>();
+  /** The first field with a problem takes the focus. */
+  const takesFocus = (name: keyof Values): boolean => [...owners.values()][0] === name;
   const isUnchanged = (name: keyof Values): boolean => values[name] === submitted.current[name];
   return {
     values,
@@ -43,6 +45,7 @@ export function useDraft<Values extends object, Result>(
         value: values[name],
         onChange: (value) => setValues((last) => ({ ...last, [name]: value })),
         error: [...new Set(own.map(({ message }) => message))].join(' ') || undefined,
+        focusFor: own.length > 0 && takesFocus(name) ? submit.error : undefined,
       };
     },
     complaints: () => ({

@@ -7,6 +7,7 @@ import {
   Label,
   RequiredAsterisk,
   Select,
+  Text,
   TextArea,
   Textfield,
 } from '@forge/react';
@@ -16,11 +17,15 @@ export interface Binding<Value> {
   value: Value;
   onChange(value: NoInfer<Value>): void;
   error?: string;
+  /** The control takes the focus, which also scrolls to it, whenever this is another object. */
+  focusFor?: object;
 }
 
 export interface Labelled {
   label: string;
   help?: string;
+  /** Takes the place of the help. Unlike an error, it does not keep the form from being saved. */
+  warning?: string;
   isRequired?: boolean;
 }
 
@@ -30,7 +35,7 @@ interface FieldProps extends Labelled {
 }
 
 /** A label, a control, and under it the error or else the help. */
-function Field({ label, help, isRequired, error, children }: FieldProps): ReactNode {
+function Field({ label, help, warning, isRequired, error, children }: FieldProps): ReactNode {
   const id = `field${useId().replaceAll(':', '-')}`;
   return (
     <Box>
@@ -39,9 +44,18 @@ function Field({ label, help, isRequired, error, children }: FieldProps): ReactN
         {isRequired && <RequiredAsterisk />}
       </Label>
       {children(id)}
-      {error ? <ErrorMessage>{error}</ErrorMessage> : help && <HelperMessage>{help}</HelperMessage>}
+      {error && <ErrorMessage>{error}</ErrorMessage>}
+      {!error && warning && <Text size="small" color="color.text.warning">{`⚠ ${warning}`}</Text>}
+      {!error && !warning && help && <HelperMessage>{help}</HelperMessage>}
     </Box>
   );
+}
+
+/** UI Kit has no way to focus a control but to draw it anew with `autoFocus`. Gives a number to key it by. */
+function useFocusCount(focusFor: object | undefined): number {
+  const last = useRef<{ count: number; focusFor?: object }>({ count: 0 });
+  if (focusFor && focusFor !== last.current.focusFor) last.current = { count: last.current.count + 1, focusFor };
+  return last.current.count;
 }
 
 interface TextFieldProps extends Labelled, Binding<string> {
@@ -58,14 +72,16 @@ interface TextFieldProps extends Labelled, Binding<string> {
  */
 export function TextField(props: TextFieldProps): ReactNode {
   const { value, onChange, placeholder, type = 'text', rows, isMonospaced, ...field } = props;
-  const input = useRef({ generation: 0, initial: value, typed: value });
-  if (value !== input.current.typed)
-    input.current = { generation: input.current.generation + 1, initial: value, typed: value };
+  const focuses = useFocusCount(props.focusFor);
+  const input = useRef({ generation: 0, initial: value, typed: value, focuses });
+  if (value !== input.current.typed || focuses !== input.current.focuses)
+    input.current = { generation: input.current.generation + 1, initial: value, typed: value, focuses };
   const { generation, initial } = input.current;
   const shared = {
     placeholder,
     isMonospaced,
     defaultValue: initial,
+    autoFocus: props.focusFor !== undefined,
     isInvalid: field.error !== undefined,
     onChange: (event: { target: { value?: unknown } }): void => {
       input.current.typed = String(event.target.value ?? '');
@@ -97,10 +113,13 @@ interface SelectFieldProps<Value> extends Labelled, Binding<Value> {
 
 export function SelectField<Value extends string | number>(props: SelectFieldProps<Value>): ReactNode {
   const { value, onChange, choices, placeholder, ...field } = props;
+  const focuses = useFocusCount(props.focusFor);
   return (
     <Field {...field}>
       {(id) => (
         <Select
+          key={focuses}
+          autoFocus={props.focusFor !== undefined}
           inputId={id}
           options={choices}
           placeholder={placeholder}
@@ -113,8 +132,16 @@ export function SelectField<Value extends string | number>(props: SelectFieldPro
   );
 }
 
+export interface ChoiceGroup {
+  label: string;
+  options: Choice[];
+}
+
 interface MultiSelectFieldProps extends Labelled, Binding<string[]> {
-  choices: Choice[];
+  choices: (Choice | ChoiceGroup)[];
+  isLoading?: boolean;
+  /** Told of what is typed, for choices that are searched elsewhere. */
+  onSearch?(text: string): void;
   placeholder?: string;
 }
 
@@ -124,18 +151,26 @@ export function MultiSelectField({
   onChange,
   choices,
   placeholder,
+  isLoading,
+  onSearch,
   ...field
 }: MultiSelectFieldProps): ReactNode {
+  const focuses = useFocusCount(field.focusFor);
+  const all = choices.flatMap((choice) => ('options' in choice ? choice.options : choice));
   return (
     <Field {...field}>
       {(id) => (
         <Select
+          key={focuses}
+          autoFocus={field.focusFor !== undefined}
           isMulti
+          isLoading={isLoading}
+          onInputChange={onSearch && ((text: string) => onSearch(text))}
           inputId={id}
           options={choices}
           placeholder={placeholder}
           isInvalid={field.error !== undefined}
-          value={value.map((one) => choices.find((choice) => choice.value === one) ?? { label: one, value: one })}
+          value={value.map((one) => all.find((choice) => choice.value === one) ?? { label: one, value: one })}
           onChange={(chosen: readonly Choice[] | null) => onChange((chosen ?? []).map((choice) => choice.value))}
         />
       )}

@@ -7,7 +7,14 @@ interface PersonFieldProps extends Labelled, Binding<string> {
 }
 
 /** Its value is an account id, or empty. UI Kit's picker takes only its first value. */
-export function PersonField({ value, onChange, error, help, ...words }: PersonFieldProps): ReactNode {
+export function PersonField({
+  value,
+  onChange,
+  error,
+  help,
+  focusFor: _focusFor,
+  ...words
+}: PersonFieldProps): ReactNode {
   const [initial] = useState(value || undefined);
   return (
     <Stack>

@@ -45,9 +45,9 @@ describeInBrowser('the admin page', () => {
     await page.shot('endpoint');
 
     await page.press('Edit');
-    await page.unfold('What is sent');
+    await page.unfold('Body and transform');
     await page.choose('Body', 'My own');
-    await page.press('Slack');
+    await page.button('Slack').last().click();
     await page.getByTestId('preview-result').getByText('"text"').first().waitFor();
     await page.enter('Transform', '{ "key": data.issue.key');
     await page.see('This would fail');
@@ -108,6 +108,8 @@ describeInBrowser('the admin page', () => {
       headers: { 'X-Team': 'ops', 'X-Api-Key': 'hush-header' },
       options: {
         ...{ preset: 'flat-issue', projects: ['DEMO'], jql: 'project = DEMO', condition: 'true', fields: ['priority'] },
+        ...{ changedFields: ['labels'], toStatuses: ['done', '3'], issueTypes: ['Bug'], priorities: ['2'] },
+        ...{ ignoreActors: [DEVELOPER], restricted: 'send' },
         ...{ headers: { 'X-Issue': 'data.issue.key' }, query: { type: 'type' }, method: 'PUT', cascadeDeletes: true },
         ...{
           auth: { type: 'basic', username: 'robot', password: 'hush' },
@@ -125,7 +127,7 @@ describeInBrowser('the admin page', () => {
     await page.press('Edit');
     await page.enter('Name', 'CRM');
     for (const group of [
-      'Which issues',
+      'More filters',
       'Authentication',
       'Method and headers',
       'Timing',

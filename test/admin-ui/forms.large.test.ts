@@ -135,8 +135,7 @@ describeInBrowser("the admin page's forms", () => {
     const page = await openAdmin(site);
     await page.tab('Endpoints');
     await page.press('Add endpoint');
-    await page.unfold('What is sent');
-    await page.see('Sample of issue.updated');
+    await page.see('Sample: Issue updated');
     await page.choose('Preview with', 'DEMO-77');
     await page.getByTestId('preview-result').getByText('DEMO-77').first().waitFor();
     await page.unfold('For the REST API');

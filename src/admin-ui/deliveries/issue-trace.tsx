@@ -1,4 +1,4 @@
-import { Box, EmptyState, Inline, Stack, Text, xcss } from '@forge/react';
+import { Box, EmptyState, Inline, Stack, Text, User, xcss } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
 import type { TracedEvent } from '../../features/log/issue-trace';
 import { DraftForm, useDraft } from '../../ui/draft';
@@ -10,7 +10,7 @@ import { JIRA_APPLICATION } from '../jira-application';
 import { Card, Columns, Narrow, Section, Subtle, TextButton } from '../parts/layout';
 import { EndpointPicker } from '../parts/pickers';
 import { Status } from '../parts/status';
-import { fieldError, isIssueKey } from '../typed-values';
+import { fieldError, issueKeyIn } from '../typed-values';
 import { DeliveryDialog } from './delivery-dialog';
 
 interface Question {
@@ -24,17 +24,17 @@ const nameBox = xcss({ width: '220px' });
 const causeBox = xcss({ width: '240px', flexGrow: 1 });
 
 function EventCard({ event, open }: { event: TracedEvent; open(id: string): void }): ReactNode {
-  const { type, occurredAt, duplicates, verdicts } = event;
+  const { name, occurredAt, duplicates, verdicts } = event;
   return (
     <Card>
       <Stack space="space.100">
         <Inline space="space.150" alignBlock="center">
-          <Text weight="bold">{type}</Text>
+          <Text weight="bold">{name}</Text>
           <Subtle>{when(occurredAt)}</Subtle>
           {duplicates > 0 && <Subtle>{`${counted(duplicates, 'duplicate')} from Jira dropped`}</Subtle>}
         </Inline>
         {verdicts.length === 0 && <Text>There is no endpoint to send it to.</Text>}
-        {verdicts.map(({ endpointId, endpointName, status, explanation, deliveryId }) => (
+        {verdicts.map(({ endpointId, endpointName, status, explanation, deliveryId, ignoredActor }) => (
           <Inline key={endpointId} space="space.100" shouldWrap>
             <Box xcss={statusBox}>
               <Status is={status} />
@@ -46,7 +46,10 @@ function EventCard({ event, open }: { event: TracedEvent; open(id: string): void
                 <Text>{endpointName}</Text>
               )}
             </Box>
-            <Box xcss={causeBox}>{explanation && <Text color="color.text.subtle">{explanation}</Text>}</Box>
+            <Box xcss={causeBox}>
+              {explanation && <Text color="color.text.subtle">{explanation}</Text>}
+              {ignoredActor && <User accountId={ignoredActor} />}
+            </Box>
           </Inline>
         ))}
       </Stack>
@@ -83,9 +86,10 @@ function Answer({ question }: { question: Question }): ReactNode {
 
 export function IssueTrace({ initial = '' }: { initial?: string }): ReactNode {
   const [question, ask] = useState<Question | undefined>(initial ? { issueKey: initial } : undefined);
-  const draft = useDraft({ issueKey: initial, endpointId: '' }, async ({ issueKey, endpointId }) => {
-    if (!isIssueKey(issueKey)) throw fieldError('issueKey', 'Give an issue key, such as PROJ-123.');
-    ask({ issueKey: issueKey.trim().toUpperCase(), endpointId: endpointId || undefined, askedAt: Date.now() });
+  const draft = useDraft({ issueKey: initial, endpointId: '' }, async ({ issueKey: typed, endpointId }) => {
+    const issueKey = issueKeyIn(typed);
+    if (!issueKey) throw fieldError('issueKey', "Give an issue's key, such as PROJ-123, or paste its URL.");
+    ask({ issueKey, endpointId: endpointId || undefined, askedAt: Date.now() });
   });
   return (
     <Section
@@ -95,7 +99,7 @@ export function IssueTrace({ initial = '' }: { initial?: string }): ReactNode {
       <Narrow>
         <DraftForm draft={draft} submitLabel="Look up">
           <Columns>
-            <TextField label="Issue key" placeholder="PROJ-123" {...draft.field('issueKey')} />
+            <TextField label="Issue key or URL" placeholder="PROJ-123" {...draft.field('issueKey')} />
             <EndpointPicker anyLabel="All endpoints" appId={JIRA_APPLICATION} {...draft.field('endpointId')} />
           </Columns>
         </DraftForm>

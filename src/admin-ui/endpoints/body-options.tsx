@@ -1,12 +1,12 @@
 import React, { type ReactNode } from 'react';
-import { type Choice, SelectField, TextField } from '../../ui/fields';
+import { type Choice, SelectField } from '../../ui/fields';
 import { useLoaded } from '../../ui/use-loaded';
 import { admin } from '../admin';
 import { Columns } from '../parts/layout';
 import { ExpressionField } from '../transforms/expression-field';
-import { Preview } from '../transforms/preview';
-import { type BodyChoice, bodyOptions, type EndpointDraft, type Values } from './endpoint-values';
+import type { BodyChoice, EndpointDraft, Values } from './endpoint-values';
 import { OptionGroup } from './option-group';
+import type { WarningAt } from './trial';
 
 const FORMATS: Choice<Values['format']>[] = [
   { value: 'standard', label: 'Standard' },
@@ -19,7 +19,13 @@ const BODY_TYPES: Choice<Values['bodyType']>[] = [
   { value: 'text', label: 'Plain text or XML' },
 ];
 
-export function BodyOptions({ draft: { field, values } }: { draft: EndpointDraft }): ReactNode {
+export function BodyOptions({
+  draft: { field, values },
+  warningAt,
+}: {
+  draft: EndpointDraft;
+  warningAt: WarningAt;
+}): ReactNode {
   const lists = useLoaded(() => Promise.all([admin('listPresets', {}), admin('listTransforms', {})]));
   const [presets = [], shared = []] = lists.value ?? [];
   const choices: Choice<BodyChoice>[] = [
@@ -33,16 +39,14 @@ export function BodyOptions({ draft: { field, values } }: { draft: EndpointDraft
     format: field('format', 'options.format'),
     bodyType: field('bodyType', 'options.bodyType'),
     transform: field('transform', 'options.transform'),
-    more: field('fields', 'options.fields'),
   };
   const settings = [
     choices.find(({ value }) => value === values.body)?.label ?? '',
     values.format === 'jira' && "Jira's format",
     values.bodyType !== 'json' && (BODY_TYPES.find(({ value }) => value === values.bodyType)?.label ?? ''),
-    values.fields && 'More fields',
   ];
   return (
-    <OptionGroup title="What is sent" settings={settings} otherwise="" fields={fields}>
+    <OptionGroup title="Body and transform" settings={settings} otherwise="" fields={fields}>
       <Columns>
         <SelectField
           label="Body"
@@ -54,14 +58,7 @@ export function BodyOptions({ draft: { field, values } }: { draft: EndpointDraft
         <SelectField label="Format" choices={FORMATS} {...fields.format} />
         <SelectField label="Sent as" choices={BODY_TYPES} {...fields.bodyType} />
       </Columns>
-      <TextField
-        label="More issue fields"
-        placeholder="priority, labels, customfield_10020"
-        help="Jira's events hold only a few fields. These are fetched when an event is sent, so the preview lacks them."
-        {...fields.more}
-      />
-      {values.body === 'own' && <ExpressionField {...fields.transform} />}
-      <Preview key={values.appId} appId={values.appId} options={bodyOptions(values)} url={values.url} />
+      {values.body === 'own' && <ExpressionField warning={warningAt('transform')} {...fields.transform} />}
     </OptionGroup>
   );
 }

@@ -3,31 +3,23 @@ import React, { type ReactNode, useRef } from 'react';
 import type { EndpointOptions } from '../../model/endpoint';
 import { asCallError } from '../../ui/call';
 import { DraftForm, useDraft } from '../../ui/draft';
-import { type Choice, MultiSelectField, TextField } from '../../ui/fields';
 import { Loaded } from '../../ui/loaded';
 import { useLoaded } from '../../ui/use-loaded';
 import { admin, type Result } from '../admin';
 import { useGo } from '../navigation';
 import { Section } from '../parts/layout';
+import { useSettled } from '../parts/use-settled';
+import { Preview } from '../transforms/preview';
 import { AuthOptions } from './auth-options';
 import { BodyOptions } from './body-options';
-import { type ShownEndpoint, toInput, toValues } from './endpoint-values';
+import { chatOf } from './destinations';
+import { bodyOptions, type ShownEndpoint, toInput, toTrial, toValues } from './endpoint-values';
 import { ApiOptions, FilterOptions, RequestOptions, RetryOptions, TimingOptions } from './plain-options';
+import { TrialResult, useTrial, warningsIn } from './trial';
+import { WhatToSend } from './what-to-send';
+import { WhereTo } from './where-to';
 
 const formWidth = xcss({ maxWidth: '880px' });
-
-/** Each family, such as all issue events, comes before its members. */
-function eventChoices(types: Result<'listEventTypes'>): Choice[] {
-  const nounOf = (type: string): string => type.split('.')[0] ?? type;
-  const isIssue = (noun: string): number => Number(noun === 'issue');
-  const nouns = [...new Set(types.map(({ type }) => nounOf(type)))].sort((a, b) => isIssue(b) - isIssue(a));
-  return nouns.flatMap((noun) => {
-    const members = types.filter(({ type }) => nounOf(type) === noun).map(({ type }) => ({ value: type, label: type }));
-    return members.length > 1
-      ? [{ value: `${noun}.*`, label: `All ${noun.replaceAll('_', ' ')} events` }, ...members]
-      : members;
-  });
-}
 
 interface FieldsProps {
   endpoint?: ShownEndpoint;
@@ -44,43 +36,43 @@ function Fields({ endpoint, types, options }: FieldsProps): ReactNode {
     if (kind !== 'invalid') mayExist.current = kind === 'fault';
     throw error;
   };
-  const draft = useDraft(toValues(options, endpoint), async (values) => {
-    const input = toInput(values, endpoint);
+  const draft = useDraft(toValues(options, endpoint), async (typed) => {
+    const input = toInput(typed, endpoint);
     if (endpoint) await admin('updateEndpoint', { ...input, id: endpoint.id });
     const { id } =
       endpoint ?? (await admin('createEndpoint', { ...input, followsFault: mayExist.current }).catch(noteOutcome));
     go({ tab: 'endpoints', view: 'show', id });
   });
+  const { values } = draft;
+  const trial = useTrial(useSettled(toTrial(values)));
+  const warningAt = warningsIn(trial.value);
   const cancel = (): void => go(endpoint ? { tab: 'endpoints', view: 'show', id: endpoint.id } : { tab: 'endpoints' });
   return (
     <DraftForm draft={draft} submitLabel={endpoint ? 'Save' : 'Create endpoint'} onCancel={cancel}>
-      <TextField
-        label="URL"
-        isRequired
-        placeholder="https://example.com/webhooks"
-        help="A public HTTPS address. The receiving system's documentation names it. It can hold Jira's variables, such as {issue.key}."
-        {...draft.field('url')}
-      />
-      <MultiSelectField
-        label="Events"
-        placeholder="All events"
-        help="Leave it empty to send every event but those of issue properties."
-        choices={eventChoices(types)}
-        {...draft.field('eventTypes')}
-      />
-      <TextField
-        label="Name"
-        help="How it appears on these pages. Without one, the URL's host is shown."
-        {...draft.field('description')}
-      />
+      <Stack space="space.400">
+      <WhereTo draft={draft} />
+      <WhatToSend draft={draft} types={types} />
+      <Section isMinor title="Check it">
+        <TrialResult trial={trial} />
+        <Preview
+          key={values.appId}
+          appId={values.appId}
+          options={{ ...bodyOptions(values), restricted: values.withholds ? 'withhold' : 'send' }}
+          url={values.url}
+          eventTypes={values.eventTypes}
+          isChat={chatOf(values.body) !== undefined}
+        />
+      </Section>
       <Stack space="space.050">
-        <FilterOptions draft={draft} />
-        <BodyOptions draft={draft} />
+        <Section isMinor title="Advanced" />
+        <BodyOptions draft={draft} warningAt={warningAt} />
+        <FilterOptions draft={draft} warningAt={warningAt} />
         <AuthOptions draft={draft} stored={options} />
         <RequestOptions draft={draft} />
         <TimingOptions draft={draft} />
         <RetryOptions draft={draft} />
         <ApiOptions draft={draft} isNew={!endpoint} />
+      </Stack>
       </Stack>
     </DraftForm>
   );

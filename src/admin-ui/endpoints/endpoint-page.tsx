@@ -11,6 +11,7 @@ import { useGo } from '../navigation';
 import { Fact, Section, TextButton } from '../parts/layout';
 import { Status } from '../parts/status';
 import { CascadeProgress } from './cascade-progress';
+import { EndpointFilters } from './endpoint-filters';
 import type { ShownEndpoint } from './endpoint-values';
 import { SigningSecret } from './signing-secret';
 import { TestResult } from './test-result';
@@ -102,6 +103,7 @@ export function EndpointPage({ endpoint, onChange }: { endpoint: ShownEndpoint; 
           {endpoint.options.cascadeDeletes && <CascadeProgress />}
         </Section>
       </Stack>
+      <EndpointFilters endpoint={endpoint} onChange={refresh} refreshes={changes} />
       <SigningSecret id={id} />
       <Section isMinor title="Recent deliveries" actions={logActions}>
         <DeliveryList filter={{ endpointId: id }} refreshes={changes} hidesEndpoint />

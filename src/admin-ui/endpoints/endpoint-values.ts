@@ -34,7 +34,13 @@ export function toValues(options: EndpointOptions, endpoint?: ShownEndpoint) {
     channels: endpoint?.channels?.join(', ') ?? '',
     throttleRate: String(endpoint?.throttleRate ?? ''),
     headers: [...toPairs(endpoint?.headers), ...hidden],
-    projects: options.projects?.join(', ') ?? '',
+    projects: options.projects ?? [],
+    issueTypes: options.issueTypes ?? [],
+    priorities: options.priorities ?? [],
+    toStatuses: options.toStatuses ?? [],
+    changedFields: options.changedFields ?? [],
+    ignoreActors: options.ignoreActors ?? [],
+    withholds: endpoint ? options.restricted === 'withhold' : true,
     jql: options.jql ?? '',
     condition: options.condition ?? '',
     cascadeDeletes: options.cascadeDeletes,
@@ -42,7 +48,7 @@ export function toValues(options: EndpointOptions, endpoint?: ShownEndpoint) {
     transform: options.transform ?? '',
     format: options.format,
     bodyType: options.bodyType,
-    fields: options.fields?.join(', ') ?? '',
+    fields: options.fields ?? [],
     method: options.method,
     computedHeaders: toPairs(options.headers),
     query: toPairs(options.query),
@@ -83,14 +89,50 @@ const recordOrNull = (pairs: Pair[], path: string): Record<string, string> | nul
 };
 
 /** The options that decide the body, which is all that a preview needs. */
-export function bodyOptions({ body, transform, format, bodyType }: Values): Options {
+export function bodyOptions({ body, transform, format, bodyType, fields }: Values): Options {
   const [kind, name = ''] = body.split(':');
   return {
     format,
     bodyType,
+    fields,
     transform: kind === 'own' ? transform : null,
     preset: kind === 'preset' ? (name as PresetName) : null,
     namedTransform: kind === 'shared' ? name : null,
+  };
+}
+
+function filterOptions(values: Values, endpoint?: ShownEndpoint): Options {
+  const { projects, issueTypes, priorities, toStatuses, changedFields, ignoreActors, cascadeDeletes } = values;
+  // Another application gets nothing of Jira's to withhold.
+  const withholds = values.withholds && (endpoint !== undefined || values.appId === JIRA_APPLICATION);
+  return {
+    ...{ issueTypes, priorities, toStatuses, changedFields, ignoreActors, cascadeDeletes },
+    projects: projects.length > 0 ? projects : null,
+    restricted: withholds ? 'withhold' : 'send',
+    jql: textOrNull(values.jql),
+    condition: textOrNull(values.condition),
+  };
+}
+
+/** What decides which events are sent, and the expressions that are checked for slips. It holds no secret. */
+export function toTrial(values: Values): Input<'tryEndpoint'> {
+  const expressions = (pairs: Pair[]): Record<string, string> =>
+    Object.fromEntries(
+      pairs.filter(({ name, value }) => name.trim() && value.trim()).map(({ name, value }) => [name.trim(), value]),
+    );
+  const { transform, format, fields } = bodyOptions(values);
+  return {
+    appId: values.appId,
+    eventTypes: values.eventTypes,
+    channels: listOrNull(values.channels),
+    options: {
+      ...{ format, fields, ...filterOptions(values) },
+      transform: transform?.trim() ? transform : null,
+      headers: expressions(values.computedHeaders),
+      query: expressions(values.query),
+      // Only whether there is one matters.
+      batch: values.batches ? { maxEvents: 1, maxSeconds: 0 } : null,
+    },
   };
 }
 
@@ -170,7 +212,7 @@ export function toInput(
   values: Values,
   endpoint?: ShownEndpoint,
 ): Input<'createEndpoint'> & Omit<Input<'updateEndpoint'>, 'id'> {
-  const { appId, url, description, eventTypes, cascadeDeletes, method } = values;
+  const { appId, url, description, eventTypes, method } = values;
   return {
     ...{ appId, url, description, eventTypes },
     ...headerChanges(values.headers, endpoint),
@@ -178,11 +220,8 @@ export function toInput(
     channels: listOrNull(values.channels),
     throttleRate: numberOrNull(values.throttleRate, 'throttleRate'),
     options: {
-      ...{ cascadeDeletes, method, ...bodyOptions(values), ...timingOf(values) },
-      projects: listOrNull(values.projects),
-      jql: textOrNull(values.jql),
-      condition: textOrNull(values.condition),
-      fields: listOrNull(values.fields),
+      ...{ method, ...bodyOptions(values), ...timingOf(values) },
+      ...filterOptions(values, endpoint),
       headers: recordOrNull(values.computedHeaders, 'options.headers'),
       query: recordOrNull(values.query, 'options.query'),
       auth: authOf(values),

@@ -5,43 +5,46 @@ import { JIRA_APPLICATION } from '../jira-application';
 import { Columns } from '../parts/layout';
 import { PairsField } from '../parts/pairs-field';
 import { ApplicationPicker } from '../parts/pickers';
+import { ErrorPlace } from '../transforms/error-place';
 import type { EndpointDraft } from './endpoint-values';
 import { OptionGroup } from './option-group';
+import type { WarningAt } from './trial';
 
-export function FilterOptions({ draft: { field, values } }: { draft: EndpointDraft }): ReactNode {
+export function FilterOptions({
+  draft: { field, values },
+  warningAt,
+}: {
+  draft: EndpointDraft;
+  warningAt: WarningAt;
+}): ReactNode {
   const fields = {
-    projects: field('projects', 'options.projects'),
     jql: field('jql', 'options.jql'),
     condition: field('condition', 'options.condition'),
     cascade: field('cascadeDeletes', 'options.cascadeDeletes'),
   };
   const settings = [
-    values.projects && `Projects ${values.projects}`,
     values.jql && 'JQL',
     values.condition && 'A condition',
     values.cascadeDeletes && 'Cascading deletions',
   ];
   return (
-    <OptionGroup title="Which issues" settings={settings} otherwise="All" fields={fields}>
-      <TextField
-        label="Projects"
-        placeholder="OPS, WEB"
-        help="Project keys. Leave it empty for all projects."
-        {...fields.projects}
-      />
+    <OptionGroup title="More filters" settings={settings} otherwise="JQL and JSONata" fields={fields}>
       <TextField
         label="JQL"
-        placeholder="priority = Highest"
+        placeholder="labels = outage"
         help="An event is sent only if its issue matches."
+        warning={warningAt('jql')}
         {...fields.jql}
       />
       <TextField
         label="Condition"
         isMonospaced
-        placeholder='data.issue.fields.status.name = "Done"'
+        placeholder='$contains(data.issue.fields.summary, "outage")'
         help="A JSONata expression over the event. It is sent only if this is true."
+        warning={warningAt('condition')}
         {...fields.condition}
       />
+      <ErrorPlace expression={values.condition} error={fields.condition.error ?? warningAt('condition')} />
       <CheckField
         label="Also report what is deleted along with a project or an issue"
         help="Jira itself reports only the project or issue, and not its issues, comments or attachments."

@@ -39,7 +39,7 @@ interface PairsFieldProps extends Binding<Pair[]> {
 const nameBox = xcss({ width: '220px' });
 const valueBox = xcss({ flexGrow: 1 });
 
-export function PairsField({ value: pairs, onChange, error, ...words }: PairsFieldProps): ReactNode {
+export function PairsField({ value: pairs, onChange, error, focusFor, ...words }: PairsFieldProps): ReactNode {
   const change = (key: number, part: Partial<Pair>): void =>
     onChange(pairs.map((pair) => (pair.key === key ? { ...pair, ...part } : pair)));
   const add = (): void =>
@@ -59,6 +59,7 @@ export function PairsField({ value: pairs, onChange, error, ...words }: PairsFie
             <TextField
               label={words.valueLabel}
               value={value}
+              focusFor={key === pairs.at(-1)?.key ? focusFor : undefined}
               placeholder={isHidden ? 'Stored as a secret. Type to replace it.' : words.placeholder}
               onChange={(text) => change(key, { value: text })}
             />

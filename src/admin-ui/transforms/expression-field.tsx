@@ -6,8 +6,9 @@ import { Problem } from '../../ui/loaded';
 import { useLoaded } from '../../ui/use-loaded';
 import { admin } from '../admin';
 import { Subtle } from '../parts/layout';
+import { ErrorPlace } from './error-place';
 
-export function ExpressionField(field: Binding<string>): ReactNode {
+export function ExpressionField(field: Binding<string> & { warning?: string }): ReactNode {
   const { value: presets = [], error } = useLoaded(() => admin('listPresets', {}));
   const hasOwnWork = field.value.trim() !== '' && !presets.some(({ expression }) => expression === field.value);
   return (
@@ -41,6 +42,7 @@ export function ExpressionField(field: Binding<string>): ReactNode {
         placeholder='{ "text": data.issue.key & " changed" }'
         {...field}
       />
+      <ErrorPlace expression={field.value} error={field.error ?? field.warning} />
       <Subtle>
         Its result is the body. It is written in{' '}
         <Link href="https://docs.jsonata.org/simple" openNewTab>

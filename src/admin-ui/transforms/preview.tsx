@@ -1,4 +1,4 @@
-import { SectionMessage, Stack, Text } from '@forge/react';
+import { Box, SectionMessage, Stack, Text, xcss } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
 import { asCallError } from '../../ui/call';
 import { SelectField } from '../../ui/fields';
@@ -6,8 +6,9 @@ import { Loaded } from '../../ui/loaded';
 import { useLoaded } from '../../ui/use-loaded';
 import { admin, type Input, type Result } from '../admin';
 import { when } from '../format';
-import { Card, Columns, Listing, Subtle } from '../parts/layout';
+import { Card, Columns, Fold, Listing, Subtle } from '../parts/layout';
 import { useSettled } from '../parts/use-settled';
+import { chatLines } from './chat-lines';
 
 type Options = NonNullable<Input<'previewRequest'>['options']>;
 type Outcome = Pick<Result<'previewRequest'>, 'outcome' | 'cause' | 'body'> & { url?: string | null };
@@ -25,27 +26,89 @@ async function outcomeOf(request: Input<'previewRequest'>): Promise<Outcome> {
   }
 }
 
+const message = xcss({
+  paddingInlineStart: 'space.150',
+  borderLeftColor: 'color.border.brand',
+  borderLeftStyle: 'solid',
+  borderLeftWidth: 'border.width.outline',
+});
+
+function ChatMessage({ body, preset }: { body: string; preset: string }): ReactNode {
+  const lines = chatLines(body, preset).map((line, key) => ({ ...line, key }));
+  return (
+    <>
+      <Box xcss={message} testId="chat-message">
+        {lines.map(({ key, text, isTitle }) => (
+          <Text key={key} weight={isTitle ? 'bold' : 'regular'} color={isTitle ? 'color.link' : 'color.text'}>
+            {text}
+          </Text>
+        ))}
+      </Box>
+      <Fold title="The request's body">
+        <Listing text={body} />
+      </Fold>
+    </>
+  );
+}
+
+function Sent({ outcome: { outcome, cause, body }, chat }: { outcome: Outcome; chat?: string }): ReactNode {
+  if (body !== null && outcome === 'request')
+    return chat ? <ChatMessage body={body} preset={chat} /> : <Listing text={body} />;
+  return (
+    <SectionMessage
+      appearance={outcome === 'failed' ? 'error' : 'information'}
+      title={outcome === 'failed' ? 'This would fail' : 'Nothing would be sent'}
+    >
+      <Text>{cause}</Text>
+    </SectionMessage>
+  );
+}
+
+function Unshaped({ request }: { request: Input<'previewRequest'> }): ReactNode {
+  const input = useLoaded(() => admin('previewRequest', request), request);
+  return (
+    <Stack space="space.050">
+      <Subtle>The event</Subtle>
+      <Loaded state={input}>{({ body }) => <Listing text={body ?? ''} />}</Loaded>
+    </Stack>
+  );
+}
+
+interface PreviewProps {
+  appId?: string;
+  options: Options;
+  url?: string;
+  /** The first of these that has a sample is shown, until the admin chooses another. */
+  eventTypes?: string[];
+  /** The preset's body is shown as the message that it is. */
+  isChat?: boolean;
+}
+
 /** What the options make of a sample or a real event. Nothing is saved or sent. */
-export function Preview({ appId, options, url }: { appId?: string; options: Options; url?: string }): ReactNode {
+export function Preview({ appId, eventTypes = [], url: typedUrl, ...latest }: PreviewProps): ReactNode {
   const sources = useLoaded(
     () => Promise.all([admin('listRecentEvents', { appId }), admin('listEventTypes', {})]),
     appId,
   );
   const [recent = [], types = []] = sources.value ?? [];
-  const [sample, setSample] = useState('issue.updated');
+  const samples = types.filter(({ builtIn }) => builtIn);
+  const [chosen, choose] = useState<string>();
+  const subscribed = samples.find(({ type, family }) => eventTypes.includes(type) || eventTypes.includes(family.type));
+  const sample = chosen ?? subscribed?.type ?? 'issue.updated';
   const event = { appId, ...(recent.some(({ id }) => id === sample) ? { messageId: sample } : { eventType: sample }) };
   // Only a URL with variables has anything to show.
-  const request = { ...event, ...useSettled({ options, url: url?.includes('}') ? url : undefined }) };
-  const unshaped = { ...event, options: { format: options.format } };
-  const input = useLoaded(() => admin('previewRequest', unshaped), unshaped);
+  const { options, isChat, url } = useSettled({ ...latest, url: typedUrl?.includes('}') ? typedUrl : undefined });
+  const request = { ...event, options, url };
   const result = useLoaded(() => outcomeOf(request), request);
+  const nameOf = (type: string): string => types.find((one) => one.type === type)?.name ?? type;
   const choices = [
     ...recent.map(({ id, type, issueKey, receivedAt }) => ({
       value: id,
-      label: `${[type, issueKey].filter(Boolean).join(' ')}, ${when(receivedAt)}`,
+      label: [nameOf(type), issueKey, when(receivedAt)].filter(Boolean).join(', '),
     })),
-    ...types.filter(({ builtIn }) => builtIn).map(({ type }) => ({ value: type, label: `Sample of ${type}` })),
+    ...samples.map(({ type, name }) => ({ value: type, label: `Sample: ${name}` })),
   ];
+  const { format, fields, transform, namedTransform } = options;
   return (
     <Card>
       <Stack space="space.150">
@@ -53,33 +116,23 @@ export function Preview({ appId, options, url }: { appId?: string; options: Opti
           label="Preview with"
           choices={choices}
           value={sample}
-          onChange={setSample}
+          onChange={choose}
           error={sources.error?.message}
-          help="A recent event of this site, or a sample. Nothing is sent."
+          help="A recent event of this site, or a sample with made-up values. Nothing is sent."
         />
         <Columns>
-          <Stack space="space.050">
-            <Subtle>The event</Subtle>
-            <Loaded state={input}>{({ body }) => <Listing text={body ?? ''} />}</Loaded>
-          </Stack>
+          {typeof (transform ?? namedTransform) === 'string' && (
+            <Unshaped request={{ ...event, options: { format, fields } }} />
+          )}
           <Stack space="space.050" testId="preview-result">
-            <Subtle>What the receiver gets</Subtle>
+            <Subtle>{isChat ? 'The message' : 'What the receiver gets'}</Subtle>
             <Loaded state={result}>
-              {({ outcome, cause, body, url: target }) =>
-                body === null ? (
-                  <SectionMessage
-                    appearance={outcome === 'failed' ? 'error' : 'information'}
-                    title={outcome === 'failed' ? 'This would fail' : 'Nothing would be sent'}
-                  >
-                    <Text>{cause}</Text>
-                  </SectionMessage>
-                ) : (
-                  <Stack space="space.050">
-                    {target && <Listing text={target} language="text" />}
-                    <Listing text={body} />
-                  </Stack>
-                )
-              }
+              {(outcome) => (
+                <>
+                  {outcome.url && <Listing text={outcome.url} language="text" />}
+                  <Sent outcome={outcome} chat={(isChat && options.preset) || undefined} />
+                </>
+              )}
             </Loaded>
           </Stack>
         </Columns>

@@ -18,6 +18,7 @@ import { MINUTE } from '../../platform/time';
 import { selectAllEndpoints } from '../../store/all-endpoints';
 import { selectEndpointPage } from '../../store/endpoints';
 import { createEndpoint, updateEndpoint } from '../save-endpoint';
+import { formOperations } from './form-operations';
 import { sendTestPing } from './send-test';
 
 const JUST_CREATED_MS = 15 * MINUTE;
@@ -46,6 +47,8 @@ async function refuseIfJustCreated(appId: string, url: string): Promise<void> {
 }
 
 export const endpointOperations = {
+  ...formOperations,
+
   listEndpoints: operation(nothing, async () => (await selectAllEndpoints()).map(summarise)),
 
   getDefaultOptions: operation(nothing, async () => DEFAULT_OPTIONS),

@@ -2,10 +2,15 @@
 
 import { type DeliveryStatus, viewDelivery } from '../../admin/delivery-status';
 import { endpointById, endpointName } from '../../admin/endpoint-lookup';
-import { type Mismatch, mismatchOf } from '../../endpoints/subscription';
+import { mismatchWords, reasonInFull } from '../../admin/filter-words';
+import { dataOf } from '../../delivery/filters/judge';
+import { actorOf, BY_IGNORED_ACTOR } from '../../delivery/filters/values';
+import { mismatchOf } from '../../endpoints/subscription';
+import { plainNameOf } from '../../events/plain-names';
 import type { Endpoint } from '../../model/endpoint';
 import { JIRA_APP_ID } from '../../model/message';
 import { selectEndpointPage } from '../../store/endpoints';
+import { selectPayloads } from '../../store/inbox';
 import type { MessageSummary } from '../../store/log';
 import { type FoundDelivery, selectDeliveriesBetween, selectFoundById } from '../../store/search-deliveries';
 import { selectIssueMessagePage } from './sql';
@@ -16,9 +21,12 @@ export interface Verdict {
   status: DeliveryStatus | 'not subscribed' | 'not sent';
   explanation: string | null;
   deliveryId?: string;
+  /** The person whose events the endpoint leaves out. */
+  ignoredActor?: string;
 }
 
 export interface TracedEvent extends Pick<MessageSummary, 'id' | 'type' | 'occurredAt' | 'duplicates'> {
+  name: string;
   verdicts: (Verdict & { endpointId: string; endpointName: string })[];
 }
 
@@ -40,9 +48,14 @@ export async function traceIssue(issueKey: string, endpointId?: string, iterator
     endpoints.map(({ id }) => id),
   );
   const carriers = await selectFoundById(deliveries.flatMap(({ carrierId }) => carrierId ?? []));
+  const filtered = deliveries.filter(({ state }) => state === 'filtered');
+  const payloads = await selectPayloads(
+    page.rows.filter(({ id }) => filtered.some(({ messageId }) => messageId === id)),
+  );
   const judge = (message: MessageSummary, endpoint: Endpoint): Verdict => {
     const delivery = deliveries.find((row) => row.messageId === message.id && row.endpointId === endpoint.id);
     if (!delivery) return withoutDelivery(message, endpoint);
+    if (filtered.includes(delivery)) return leftOut(delivery, endpoint, payloads.get(message.id));
     return withDelivery(
       delivery,
       carriers.find(({ id }) => id === delivery.carrierId),
@@ -53,6 +66,7 @@ export async function traceIssue(issueKey: string, endpointId?: string, iterator
     rows: page.rows.map((message) => ({
       id: message.id,
       type: message.type,
+      name: plainNameOf(message.type),
       occurredAt: message.occurredAt,
       duplicates: message.duplicates,
       verdicts: endpoints.map((endpoint) => ({
@@ -67,6 +81,22 @@ export async function traceIssue(issueKey: string, endpointId?: string, iterator
   };
 }
 
+function leftOut(delivery: FoundDelivery, endpoint: Endpoint, payload = ''): Verdict {
+  const { id, status, explanation, type } = viewDelivery(delivery, endpoint);
+  // Today's condition or query may not be the one that it failed.
+  const isCurrent = endpoint.updatedAt <= delivery.createdAt;
+  return {
+    status,
+    deliveryId: id,
+    explanation:
+      explanation &&
+      (isCurrent
+        ? reasonInFull(explanation, endpoint.options, payload)
+        : `${explanation} The endpoint has been changed since.`),
+    ignoredActor: explanation === BY_IGNORED_ACTOR ? actorOf(type, dataOf(payload)) : undefined,
+  };
+}
+
 function withDelivery(delivery: FoundDelivery, carrier: FoundDelivery | undefined, endpoint: Endpoint): Verdict {
   const { id, status, explanation } = viewDelivery(carrier ?? delivery, endpoint);
   if (!carrier) return { status, explanation, deliveryId: id };
@@ -76,14 +106,6 @@ function withDelivery(delivery: FoundDelivery, carrier: FoundDelivery | undefine
     ? { status: 'coalesced', explanation: `${merged}, which was delivered.`, deliveryId: id }
     : { status, explanation: `${merged}. ${explanation}`, deliveryId: id };
 }
-
-const MISMATCH_WORDS: Record<Mismatch, string> = {
-  'addressed elsewhere': 'This event was not meant for this endpoint.',
-  type: 'The endpoint does not subscribe to this type of event.',
-  channel: 'The endpoint listens only to certain channels.',
-  project: 'The endpoint is limited to other projects.',
-  cascade: 'The issue went with its project, and the endpoint does not ask for such deletions.',
-};
 
 /** Routing leaves no row for an endpoint that it passes over, so the cause is worked out from today's settings. */
 function withoutDelivery(message: MessageSummary, endpoint: Endpoint): Verdict {
@@ -96,7 +118,10 @@ function withoutDelivery(message: MessageSummary, endpoint: Endpoint): Verdict {
     return { status: 'not sent', explanation: 'The endpoint was created after this event.' };
   const mismatch = endpoint.appId === message.appId ? mismatchOf(endpoint, message) : 'addressed elsewhere';
   if (mismatch)
-    return { status: mismatch === 'project' ? 'filtered' : 'not subscribed', explanation: MISMATCH_WORDS[mismatch] };
+    return {
+      status: mismatch === 'project' ? 'filtered' : 'not subscribed',
+      explanation: mismatchWords(mismatch, endpoint, message),
+    };
   const cause = endpoint.updatedAt >= message.receivedAt ? 'its settings have changed since, or ' : '';
   return {
     status: 'not sent',

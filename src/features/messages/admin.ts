@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { nothing } from '../../admin/inputs';
+import { groupOf, plainNameOf } from '../../events/plain-names';
 import { operation } from '../../platform/resolver';
 import { CATALOG, catalogEntry } from '../event-types';
 import { currentSchema } from './registry/json-schema';
@@ -8,13 +9,18 @@ import { selectEventTypeOutlines } from './sql/event-types';
 
 const CUSTOM = 'Defined through the API, for messages that a program posts.';
 
+function namesOf(type: string): { name: string; group: string; family: { type: string; name: string } } {
+  const family = `${type.split('.')[0]}.*`;
+  return { name: plainNameOf(type), group: groupOf(type), family: { type: family, name: plainNameOf(family) } };
+}
+
 export const eventTypeOperations = {
   listEventTypes: operation(nothing, async () => {
     const custom = (await selectEventTypeOutlines()).filter(({ name, archived }) => !archived && !catalogEntry(name));
     return [
       ...CATALOG.map(({ type, description }) => ({ type, description, builtIn: true })),
       ...custom.map(({ name }) => ({ type: name, description: CUSTOM, builtIn: false })),
-    ];
+    ].map((entry) => ({ ...entry, ...namesOf(entry.type) }));
   }),
 
   getEventType: operation(z.object({ type: z.string().max(256) }), async ({ type }) => {

@@ -1,0 +1,43 @@
+// What the endpoint's form asks for: the choices of its pickers, and a trial of what has been chosen.
+import { z } from 'zod';
+import { idInput } from '../../admin/inputs';
+import { endpointChangeInput } from '../../endpoints/endpoint-input';
+import { unsavedEndpoint } from '../../endpoints/manage';
+import { JIRA_APP_ID } from '../../model/message';
+import { JiraError } from '../../platform/jira';
+import { fetchNamedProjects, fetchNames, NAME_LISTS, searchProjects } from '../../platform/jira-names';
+import { validateJql } from '../../platform/jql';
+import { Refusal } from '../../platform/refusal';
+import { operation } from '../../platform/resolver';
+import { tryFilters } from './try-filters';
+import { warningsFor } from './warnings';
+
+function refuseForJira(error: unknown): never {
+  throw error instanceof JiraError
+    ? new Refusal('rate_limited', `The choices could not be loaded. ${error.message}`)
+    : error;
+}
+
+export const formOperations = {
+  listJiraNames: operation(z.object({ list: z.enum(NAME_LISTS) }), ({ list }) => fetchNames(list).catch(refuseForJira)),
+
+  searchProjects: operation(z.object({ text: z.string().trim().max(255) }), ({ text }) =>
+    searchProjects(text).catch(refuseForJira),
+  ),
+
+  getProjects: operation(z.object({ keysOrIds: z.array(z.string().max(64)).max(200) }), ({ keysOrIds }) =>
+    fetchNamedProjects(keysOrIds).catch(refuseForJira),
+  ),
+
+  tryEndpoint: operation(
+    endpointChangeInput
+      .pick({ eventTypes: true, channels: true, options: true })
+      .extend({ appId: idInput.default(JIRA_APP_ID) }),
+    async ({ appId, ...input }) => {
+      const endpoint = unsavedEndpoint(appId, input);
+      if (endpoint.options.jql) await validateJql(endpoint.options.jql, ['options', 'jql']);
+      const [warnings, events] = await Promise.all([warningsFor(endpoint), tryFilters(endpoint)]);
+      return { warnings, events };
+    },
+  ),
+};

@@ -1,0 +1,114 @@
+// What an endpoint's filters, saved or not, make of the newest events. Nothing is stored or sent.
+import { mismatchWords, reasonInFull } from '../../admin/filter-words';
+import { enrich, mayAskJira } from '../../delivery/enrich';
+import { dataOf, hasValueFilters, judgeFully } from '../../delivery/filters/judge';
+import { JQL_UNMET, JQL_WITHOUT_ISSUE } from '../../delivery/match-jql';
+import { unmetCondition } from '../../delivery/screen';
+import { mismatchOf, namesType } from '../../endpoints/subscription';
+import { plainNameOf } from '../../events/plain-names';
+import type { Endpoint } from '../../model/endpoint';
+import { unique } from '../../platform/collections';
+import { JiraError } from '../../platform/jira';
+import { matchIssues } from '../../platform/jql-match';
+import { isoTime, SECOND } from '../../platform/time';
+import { selectPayloads } from '../../store/inbox';
+import { type MessageSummary, selectMessagePage } from '../../store/log';
+
+/** More are read than are tried, since tests and others that were for one endpoint do not count. */
+const EVENTS = { tried: 20, read: 60 };
+/** A condition that is slow must not keep the page from answering. */
+const CONDITIONS_MS = 5 * SECOND;
+
+export interface TriedEvent extends Pick<MessageSummary, 'id' | 'issueKey' | 'receivedAt'> {
+  name: string;
+  /** Why it would not have been sent; null if it would. */
+  cause: string | null;
+}
+
+interface Trial {
+  message: MessageSummary;
+  payload: string;
+  cause?: string;
+}
+
+export async function tryFilters(endpoint: Endpoint): Promise<TriedEvent[]> {
+  const { rows } = await selectMessagePage(endpoint.appId, {}, { limit: EVENTS.read });
+  const messages = rows.filter(({ onlyEndpointId, problem }) => !onlyEndpointId && !problem).slice(0, EVENTS.tried);
+  const { options } = endpoint;
+  const subscribed = messages.filter((message) => !mismatchOf(endpoint, message));
+  const payloads = await selectPayloads(hasValueFilters(options) || options.condition ? subscribed : []);
+  const trials = messages.map((message): Trial => {
+    const mismatch = mismatchOf(endpoint, message);
+    return {
+      message,
+      payload: payloads.get(message.id) ?? '',
+      cause: mismatch && mismatchWords(mismatch, endpoint, message),
+    };
+  });
+  const left = (): Trial[] => trials.filter(({ cause }) => !cause);
+  await tryValues(left(), endpoint);
+  await tryJql(left(), endpoint);
+  await tryCondition(left(), endpoint);
+  return trials.map(({ message: { id, type, issueKey, receivedAt }, cause = null }) => ({
+    ...{ id, issueKey, receivedAt, cause },
+    name: plainNameOf(type),
+  }));
+}
+
+const notChecked = ({ message }: JiraError): string => `It could not be checked. ${message}`;
+
+/** A deletion is judged by the log of a saved endpoint, so here it counts as sent. */
+async function tryValues(trials: Trial[], endpoint: Endpoint): Promise<void> {
+  const verdicts = await judgeFully(
+    trials.map(({ message: { type, issueId }, payload }) => ({
+      type,
+      issueId,
+      data: dataOf(payload),
+      endpoint,
+      hasPassed: true,
+    })),
+  );
+  trials.forEach((trial, index) => {
+    const verdict = verdicts[index];
+    trial.cause = verdict instanceof JiraError ? notChecked(verdict) : verdict;
+  });
+}
+
+async function tryJql(trials: Trial[], endpoint: Endpoint): Promise<void> {
+  const { jql } = endpoint.options;
+  if (!jql) return;
+  const matched = trials.filter(({ message }) => message.type !== 'issue.deleted');
+  const ids = unique(matched.flatMap(({ message }) => message.issueId?.match(/^\d{1,15}$/)?.[0] ?? []));
+  const matches = await (ids.length > 0 ? matchIssues(jql, ids) : Promise.resolve(undefined)).catch(
+    (error: unknown) => {
+      if (error instanceof JiraError) return error;
+      throw error;
+    },
+  );
+  for (const trial of matched) {
+    const { issueId, type } = trial.message;
+    const verdict = matches instanceof JiraError ? matches : matches?.get(issueId ?? '');
+    if (!issueId) trial.cause = namesType(endpoint, type) ? undefined : JQL_WITHOUT_ISSUE;
+    else if (verdict instanceof JiraError) trial.cause = notChecked(verdict);
+    else if (!verdict) trial.cause = reasonInFull(JQL_UNMET, endpoint.options);
+  }
+}
+
+async function tryCondition(trials: Trial[], endpoint: Endpoint): Promise<void> {
+  const { condition, fields } = endpoint.options;
+  if (!condition) return;
+  const draft = { fields, format: 'standard', isBatch: false, asksJira: mayAskJira(endpoint) } as const;
+  const events = await enrich(
+    trials.map(({ message, payload }) => ({ ...draft, body: payload, issueIds: [message.issueId ?? null] })),
+  );
+  const deadline = performance.now() + CONDITIONS_MS;
+  trials.forEach((trial, index) => {
+    const [{ id, type, occurredAt }, event = ''] = [trial.message, events[index]];
+    if (event instanceof JiraError) trial.cause = notChecked(event);
+    else if (performance.now() > deadline) trial.cause = 'It was not checked, because the condition is too slow.';
+    else {
+      const unmet = unmetCondition(condition, event, { id, type, timestamp: isoTime(occurredAt), isBatch: false });
+      trial.cause = unmet && reasonInFull(unmet.cause, endpoint.options, event);
+    }
+  });
+}
