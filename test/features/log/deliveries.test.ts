@@ -120,7 +120,7 @@ test("an issue's trace says what each endpoint did with each event", async () =>
     everything: {},
     comments: { eventTypes: ['comment.*'] },
     elsewhere: { options: { projects: ['OPS'] } },
-    choosy: { options: { condition: 'false' } },
+    choosy: { options: { condition: 'data.issue.key = "X"' } },
     broken: { answer: 500, options: { retrySeconds: [] } },
     paused: {},
   };
@@ -142,9 +142,9 @@ test("an issue's trace says what each endpoint did with each event", async () =>
   expect(older.verdicts.find(({ endpointId }) => endpointId === ids.everything).status).toBe('delivered');
   expect(verdicts).toEqual({
     everything: 'coalesced: It was merged into one request of 2 events, which was delivered.',
-    comments: 'not subscribed: The endpoint does not subscribe to this type of event.',
-    elsewhere: 'filtered: The endpoint is limited to other projects.',
-    choosy: 'filtered: The condition was not true.',
+    comments: 'not subscribed: Events: the endpoint does not subscribe to “Issue updated”.',
+    elsewhere: 'filtered: Projects: the event is in DEMO, not OPS.',
+    choosy: 'filtered: The condition was not true. data.issue.key is "DEMO-1". The condition is: data.issue.key = "X"',
     broken: 'failed: It was merged into one request of 2 events. The receiver answered 500.',
     paused: expect.stringMatching(/^waiting: .*the endpoint is paused/),
     late: 'not sent: The endpoint was created after this event.',
