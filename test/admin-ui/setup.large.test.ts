@@ -19,7 +19,7 @@ async function pick(page, label, typed, shown = typed) {
   // The input lies under its placeholder.
   await page.field(label).click({ force: true });
   await page.keyboard.type(typed);
-  await page.getByRole('option', { name: shown, exact: true }).click();
+  await page.getByRole('listbox').getByRole('option', { name: shown, exact: true }).click();
 }
 
 /** Makes a Slack endpoint on an empty site with the mouse, and counts the clicks that the page gets. */

@@ -30,7 +30,7 @@ const message = xcss({
   paddingInlineStart: 'space.150',
   borderLeftColor: 'color.border.brand',
   borderLeftStyle: 'solid',
-  borderLeftWidth: 'border.width.outline',
+  borderLeftWidth: 'border.width.selected',
 });
 
 function ChatMessage({ body, preset }: { body: string; preset: string }): ReactNode {
