@@ -2,6 +2,7 @@
 
 import { JQL_UNMET } from '../delivery/match-jql';
 import { CONDITION_UNMET } from '../delivery/screen';
+import { otherProjectWords } from '../endpoints/project-filter';
 import type { Mismatch } from '../endpoints/subscription';
 import { plainNameOf } from '../events/plain-names';
 import type { Endpoint } from '../model/endpoint';
@@ -13,13 +14,12 @@ import { pathsIn, valuesAt } from '../transform/paths';
 
 const SHOWN_PATHS = 5;
 
-export function mismatchWords(mismatch: Mismatch, { options, channels }: Endpoint, message: MessageHead): string {
-  const project = message.projectKey ?? message.projectId;
+export function mismatchWords(mismatch: Mismatch, endpoint: Endpoint, message: MessageHead): string {
   const words: Record<Mismatch, string> = {
     'addressed elsewhere': 'This event was not meant for this endpoint.',
     type: `Events: the endpoint does not subscribe to “${plainNameOf(message.type)}”.`,
-    channel: `Channels: the endpoint listens only to ${channels?.join(', ')}.`,
-    project: `Projects: the event is in ${project ?? 'no project'}, not ${clip(options.projects?.join(' or ') ?? '', 200)}.`,
+    channel: `Channels: the endpoint listens only to ${endpoint.channels?.join(', ')}.`,
+    project: otherProjectWords(endpoint, [message]),
     cascade: 'The issue went with its project, and the endpoint does not ask for such deletions.',
   };
   return words[mismatch];

@@ -1,5 +1,5 @@
 // The project filter, for the events that routing could not place by their heads.
-import { lookUpProjects, namesProject } from '../endpoints/project-filter';
+import { lookUpProjects, namesProject, otherProjectWords } from '../endpoints/project-filter';
 import { placeOf } from '../events/from-forge';
 import type { Endpoint } from '../model/endpoint';
 import type { MessageHead } from '../model/message';
@@ -36,7 +36,8 @@ export async function stoppedByProjects(assignments: Assignment[]): Promise<Outc
       const known = verdictOn(endpoint, projects.get(each));
       const verdict = known ?? (paired instanceof JiraError ? paired : verdictOn(paired, projects.get(each)));
       if (verdict instanceof JiraError) stopped.push(afterJiraError(each.row, verdict, "find the event's project"));
-      else if (!verdict) stopped.push(movedTo(each.row, 'filtered', null, "It is in none of the endpoint's projects."));
+      else if (!verdict)
+        stopped.push(movedTo(each.row, 'filtered', null, otherProjectWords(endpoint, projects.get(each) as Project[])));
     }
   }
   return stopped;
@@ -69,7 +70,7 @@ async function projectsOf(assignments: Assignment[]): Promise<Map<Assignment, Pr
   return found;
 }
 
-function projectsIn(payload: string | null): Project[] | undefined {
+export function projectsIn(payload: string | null): Project[] | undefined {
   const data = valueAt(parsedOrNothing(payload ?? ''), 'data');
   const ends: Project[] = isObject(data) ? [placeOf(data), { projectId: textAt(data, 'destinationProjectId') }] : [];
   const named = ends.filter(({ projectId, projectKey }) => projectId || projectKey);

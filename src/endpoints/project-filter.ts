@@ -2,8 +2,9 @@
 import { route } from '@forge/api';
 import type { Endpoint, EndpointSettings } from '../model/endpoint';
 import { JIRA_APP_ID, type MessageHead } from '../model/message';
-import { chunk, groupBy } from '../platform/collections';
+import { chunk, groupBy, unique } from '../platform/collections';
 import { callJira, JiraError } from '../platform/jira';
+import { clip } from '../platform/text';
 
 type Filter = Pick<EndpointSettings, 'options' | 'projectIds'>;
 type Project = Pick<MessageHead, 'projectId' | 'projectKey'>;
@@ -34,6 +35,12 @@ export function passesProjects(filter: Filter, message: MessageHead): boolean | 
   const isNamed = namesProject(filter, message);
   // A link also belongs to the project at its other end, which only the payload names.
   return !isNamed && message.type.startsWith('issue_link.') ? undefined : isNamed;
+}
+
+/** Why an event of these projects does not pass. */
+export function otherProjectWords({ options }: Filter, projects: Project[]): string {
+  const names = unique(projects.flatMap(({ projectKey, projectId }) => projectKey ?? projectId ?? []));
+  return `Projects: the event is in ${names.join(' and ') || 'no project'}, not ${clip(options.projects?.join(' or ') ?? '', 200)}.`;
 }
 
 /** Throws a JiraError. A pair that is known stays, so that a filter outlives a change of its project's key. */

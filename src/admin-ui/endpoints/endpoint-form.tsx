@@ -50,29 +50,29 @@ function Fields({ endpoint, types, options }: FieldsProps): ReactNode {
   return (
     <DraftForm draft={draft} submitLabel={endpoint ? 'Save' : 'Create endpoint'} onCancel={cancel}>
       <Stack space="space.400">
-      <WhereTo draft={draft} />
-      <WhatToSend draft={draft} types={types} />
-      <Section isMinor title="Check it">
-        <TrialResult trial={trial} />
-        <Preview
-          key={values.appId}
-          appId={values.appId}
-          options={{ ...bodyOptions(values), restricted: values.withholds ? 'withhold' : 'send' }}
-          url={values.url}
-          eventTypes={values.eventTypes}
-          isChat={chatOf(values.body) !== undefined}
-        />
-      </Section>
-      <Stack space="space.050">
-        <Section isMinor title="Advanced" />
-        <BodyOptions draft={draft} warningAt={warningAt} />
-        <FilterOptions draft={draft} warningAt={warningAt} />
-        <AuthOptions draft={draft} stored={options} />
-        <RequestOptions draft={draft} />
-        <TimingOptions draft={draft} />
-        <RetryOptions draft={draft} />
-        <ApiOptions draft={draft} isNew={!endpoint} />
-      </Stack>
+        <WhereTo draft={draft} />
+        <WhatToSend draft={draft} types={types} />
+        <Section isMinor title="Check it">
+          <TrialResult trial={trial} />
+          <Preview
+            key={values.appId}
+            appId={values.appId}
+            options={{ ...bodyOptions(values), restricted: values.withholds ? 'withhold' : 'send' }}
+            url={values.url}
+            eventTypes={values.eventTypes}
+            isChat={chatOf(values.body) !== undefined}
+          />
+        </Section>
+        <Stack space="space.050">
+          <Section isMinor title="Advanced" />
+          <BodyOptions draft={draft} warningAt={warningAt} />
+          <FilterOptions draft={draft} warningAt={warningAt} />
+          <AuthOptions draft={draft} stored={options} />
+          <RequestOptions draft={draft} />
+          <TimingOptions draft={draft} />
+          <RetryOptions draft={draft} />
+          <ApiOptions draft={draft} isNew={!endpoint} />
+        </Stack>
       </Stack>
     </DraftForm>
   );

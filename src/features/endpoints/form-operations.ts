@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { idInput } from '../../admin/inputs';
 import { endpointChangeInput } from '../../endpoints/endpoint-input';
 import { unsavedEndpoint } from '../../endpoints/manage';
+import { projectIdsFor } from '../../endpoints/project-filter';
 import { JIRA_APP_ID } from '../../model/message';
 import { JiraError } from '../../platform/jira';
 import { fetchNamedProjects, fetchNames, NAME_LISTS, searchProjects } from '../../platform/jira-names';
@@ -35,6 +36,7 @@ export const formOperations = {
       .extend({ appId: idInput.default(JIRA_APP_ID) }),
     async ({ appId, ...input }) => {
       const endpoint = unsavedEndpoint(appId, input);
+      endpoint.projectIds = await projectIdsFor(endpoint);
       if (endpoint.options.jql) await validateJql(endpoint.options.jql, ['options', 'jql']);
       const [warnings, events] = await Promise.all([warningsFor(endpoint), tryFilters(endpoint)]);
       return { warnings, events };

@@ -2,9 +2,13 @@
 import { mismatchWords, reasonInFull } from '../../admin/filter-words';
 import { enrich, mayAskJira } from '../../delivery/enrich';
 import { dataOf, hasValueFilters, judgeFully } from '../../delivery/filters/judge';
+import { fetchIssueFields } from '../../delivery/jira-reads';
 import { JQL_UNMET, JQL_WITHOUT_ISSUE } from '../../delivery/match-jql';
+import { projectsIn } from '../../delivery/match-projects';
 import { unmetCondition } from '../../delivery/screen';
+import { namesProject, otherProjectWords, passesProjects } from '../../endpoints/project-filter';
 import { mismatchOf, namesType } from '../../endpoints/subscription';
+import { placeOf } from '../../events/from-forge';
 import { plainNameOf } from '../../events/plain-names';
 import type { Endpoint } from '../../model/endpoint';
 import { unique } from '../../platform/collections';
@@ -36,7 +40,9 @@ export async function tryFilters(endpoint: Endpoint): Promise<TriedEvent[]> {
   const messages = rows.filter(({ onlyEndpointId, problem }) => !onlyEndpointId && !problem).slice(0, EVENTS.tried);
   const { options } = endpoint;
   const subscribed = messages.filter((message) => !mismatchOf(endpoint, message));
-  const payloads = await selectPayloads(hasValueFilters(options) || options.condition ? subscribed : []);
+  const payloads = await selectPayloads(
+    hasValueFilters(options) || options.condition || options.projects ? subscribed : [],
+  );
   const trials = messages.map((message): Trial => {
     const mismatch = mismatchOf(endpoint, message);
     return {
@@ -46,6 +52,7 @@ export async function tryFilters(endpoint: Endpoint): Promise<TriedEvent[]> {
     };
   });
   const left = (): Trial[] => trials.filter(({ cause }) => !cause);
+  await tryProjects(left(), endpoint);
   await tryValues(left(), endpoint);
   await tryJql(left(), endpoint);
   await tryCondition(left(), endpoint);
@@ -56,6 +63,26 @@ export async function tryFilters(endpoint: Endpoint): Promise<TriedEvent[]> {
 }
 
 const notChecked = ({ message }: JiraError): string => `It could not be checked. ${message}`;
+
+const faultAsValue = (error: unknown): JiraError => {
+  if (error instanceof JiraError) return error;
+  throw error;
+};
+
+/** For the events whose heads do not place them: a link has two projects, and a worklog names only its issue. */
+async function tryProjects(trials: Trial[], endpoint: Endpoint): Promise<void> {
+  const open = trials.filter(({ message }) => passesProjects(endpoint, message) === undefined);
+  const issueIds = open.flatMap(({ message, payload }) => (projectsIn(payload) ? [] : (message.issueId ?? [])));
+  const fetched = await fetchIssueFields(issueIds, ['project']).catch(faultAsValue);
+  for (const trial of open) {
+    const fields = fetched instanceof JiraError ? fetched : fetched.get(trial.message.issueId ?? '');
+    const projects =
+      projectsIn(trial.payload) ?? (fields instanceof JiraError ? fields : [placeOf({ issue: { fields } })]);
+    if (projects instanceof JiraError) trial.cause = notChecked(projects);
+    else if (!projects.some((project) => namesProject(endpoint, project)))
+      trial.cause = otherProjectWords(endpoint, projects);
+  }
+}
 
 /** A deletion is judged by the log of a saved endpoint, so here it counts as sent. */
 async function tryValues(trials: Trial[], endpoint: Endpoint): Promise<void> {
@@ -79,12 +106,7 @@ async function tryJql(trials: Trial[], endpoint: Endpoint): Promise<void> {
   if (!jql) return;
   const matched = trials.filter(({ message }) => message.type !== 'issue.deleted');
   const ids = unique(matched.flatMap(({ message }) => message.issueId?.match(/^\d{1,15}$/)?.[0] ?? []));
-  const matches = await (ids.length > 0 ? matchIssues(jql, ids) : Promise.resolve(undefined)).catch(
-    (error: unknown) => {
-      if (error instanceof JiraError) return error;
-      throw error;
-    },
-  );
+  const matches = ids.length > 0 ? await matchIssues(jql, ids).catch(faultAsValue) : undefined;
   for (const trial of matched) {
     const { issueId, type } = trial.message;
     const verdict = matches instanceof JiraError ? matches : matches?.get(issueId ?? '');
