@@ -31,6 +31,7 @@ const searchBody = z.strictObject({
 const bulkFetchBody = z.strictObject({
   issueIdsOrKeys: z.array(z.string()).min(1).max(JIRA_LIMITS.bulkFetchIssues),
   fields: fieldList,
+  expand: z.array(z.literal('names', 'The sandbox expands only the names.')).optional(),
   fieldsByKeys: z.boolean().optional(),
 });
 
@@ -115,8 +116,13 @@ function search(body: z.output<typeof searchBody>, context: JqlContext): object 
   }
 }
 
+/** Jira names its own fields too. */
+function customNames({ fields = {} }: { fields?: object }, { jira }: JqlContext): object {
+  return Object.fromEntries(jira.customFields.all().flatMap(({ id, name }) => (id in fields ? [[id, name]] : [])));
+}
+
 /** An issue that is missing or hidden is left out with no error. */
-function bulkFetch({ issueIdsOrKeys, fields }: z.output<typeof bulkFetchBody>, context: JqlContext): object {
+function bulkFetch({ issueIdsOrKeys, fields, expand }: z.output<typeof bulkFetchBody>, context: JqlContext): object {
   const found = unique(issueIdsOrKeys.flatMap((name) => visibleIssue(context, name) ?? []));
   const issues: object[] = [];
   const issueErrors: object[] = [];
@@ -128,7 +134,7 @@ function bulkFetch({ issueIdsOrKeys, fields }: z.output<typeof bulkFetchBody>, c
       issueErrors.push({ id: issue.id, errorMessage: 'The answer has no room for the issue.' });
     } else {
       const shown = issueOut(context.jira, issue, fields?.length ? fields : ['*navigable'], true);
-      issues.push(shown);
+      issues.push(expand?.length ? { ...shown, names: customNames(shown, context) } : shown);
       characters += JSON.stringify(shown).length;
     }
   }

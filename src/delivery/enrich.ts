@@ -1,20 +1,25 @@
+import { BATCH_SUBJECT } from '../model/delivery';
 import type { Endpoint, EndpointOptions } from '../model/endpoint';
 import { type Envelope, JIRA_APP_ID } from '../model/message';
 import { unique } from '../platform/collections';
 import { JiraError } from '../platform/jira';
 import { UnreadableIssueError } from '../platform/jira-search';
-import { isObject, type JsonObject, listAt, parsedOrNothing, textAt } from '../platform/json';
+import { isObject, type JsonObject, listAt, textAt } from '../platform/json';
+import { openJson } from '../platform/long-numbers';
 import { clip } from '../platform/text';
 import { namelessAccountsIn, toJiraBody } from '../transform/jira-format';
+import { PRESETS, type Preset } from '../transform/presets';
 import type { Assignment } from './assignment';
-import { fetchIssueFields, fetchUsers } from './jira-reads';
+import { type FetchedIssue, fetchIssues, fetchUsers } from './jira-reads';
 import { askJira } from './jira-retry';
+import { addNamedIssues, fieldsToName, idsToName, isSparse, issueIdOf, lacksIssue } from './named-issues';
 
 /** Jira's own webhooks leave these two out as well. */
 const ALL_FIELDS = ['*all', '-comment', '-worklog'];
 
 /** A default body on its way to an endpoint. */
 export interface Draft extends Pick<EndpointOptions, 'fields' | 'format'> {
+  preset?: EndpointOptions['preset'];
   body: string;
   isBatch: boolean;
   asksJira: boolean;
@@ -28,21 +33,28 @@ export function mayAskJira({ appId }: Pick<Endpoint, 'appId'>): boolean {
 }
 
 export function fetchesFields({ row, endpoint }: Assignment): boolean {
-  return (
-    mayAskJira(endpoint) && endpoint.options.fields !== null && row.subject !== null && row.type !== 'issue.deleted'
-  );
+  const hasIssue = row.subject === BATCH_SUBJECT || (row.subject !== null && row.type !== 'issue.deleted');
+  return mayAskJira(endpoint) && endpoint.options.fields !== null && hasIssue;
 }
 
+const needsOf = ({ preset, format }: Pick<Draft, 'preset' | 'format'>): Preset['needs'] =>
+  preset && format !== 'jira' ? PRESETS[preset].needs : undefined;
+
 export function isEnrichedByJira(assignment: Assignment): boolean {
-  const { endpoint } = assignment;
-  return fetchesFields(assignment) || (mayAskJira(endpoint) && endpoint.options.format === 'jira');
+  const { row, endpoint } = assignment;
+  const { options } = endpoint;
+  const mayLackNames = needsOf(options) !== undefined && (options.batch !== null || isSparse(row.type));
+  return fetchesFields(assignment) || (mayAskJira(endpoint) && (options.format === 'jira' || mayLackNames));
 }
 
 interface Opened {
   draft: Draft;
   root: unknown;
+  write(root: unknown): string;
   /** Those of its events that have an issue to fetch. */
   withIssue: Envelope[];
+  /** The users that its events are about and that have no name, where names are shown. */
+  people: JsonObject[];
   /** Why it did not get its fields. */
   fault?: JiraError;
 }
@@ -57,28 +69,44 @@ export async function enrich(drafts: Draft[]): Promise<(string | JiraError)[]> {
   const standard = opened.filter(({ draft }) => draft.format !== 'jira');
   await addFields(standard, unique(standard.flatMap(({ draft }) => draft.fields ?? [])));
   await addFields(inJiraFormat, ALL_FIELDS);
-  const nameless = inJiraFormat.flatMap(namelessIn);
+  const nameless = opened.flatMap(namelessIn);
   const users = nameless.length > 0 ? await askJira(() => fetchUsers(nameless)) : new Map<string, JsonObject>();
   return opened.map((each) => {
-    const { draft, root, withIssue, fault } = each;
+    const { draft, root, write, withIssue, people, fault } = each;
     if (fault) return fault;
-    if (draft.format !== 'jira' || !isEnvelope(root)) return withIssue.length > 0 ? JSON.stringify(root) : draft.body;
+    for (const person of people) {
+      if (!(users instanceof JiraError)) person.displayName = users.get(String(person.accountId))?.displayName;
+      else if (users.isPassing) return users;
+    }
+    if (draft.format !== 'jira' || !isEnvelope(root))
+      return withIssue.length + people.length > 0 ? write(root) : draft.body;
     if (users instanceof JiraError && namelessIn(each).length > 0) return users;
-    return JSON.stringify(toJiraBody(root, users instanceof JiraError ? new Map() : users));
+    return write(toJiraBody(root, users instanceof JiraError ? new Map() : users));
   });
 }
 
-function namelessIn({ draft, root, fault }: Opened): string[] {
+function namelessIn({ draft, root, people, fault }: Opened): string[] {
+  if (draft.format !== 'jira') return people.map(({ accountId }) => String(accountId));
   return draft.asksJira && !fault && isEnvelope(root) ? namelessAccountsIn(root) : [];
 }
 
 function open(draft: Draft): Opened {
   const fetches = draft.asksJira && (draft.fields !== null || draft.format === 'jira');
-  const root = fetches || draft.format === 'jira' ? parsedOrNothing(draft.body) : undefined;
+  const needs = draft.asksJira ? needsOf(draft) : undefined;
+  const { value: root, write } = openJson(fetches || needs || draft.format === 'jira' ? draft.body : 'null');
   const events = (draft.isBatch ? listAt(root, 'data', 'events') : [root]).filter(isEnvelope);
   const hasIssue = (event: Envelope): boolean =>
     event.type !== 'issue.deleted' && draft.issueIds.includes(issueIdOf(event));
-  return { draft, root, withIssue: fetches ? events.filter(hasIssue) : [] };
+  // Jira's own webhooks give a worklog, an attachment or a link without its issue.
+  const isFetched = (event: Envelope): boolean =>
+    draft.format === 'jira'
+      ? fetches && isObject(event.data.issue)
+      : fetches || (needs !== undefined && lacksIssue(event));
+  const people = events
+    .map(({ type, data }) => (needs === 'names' && type.startsWith('user.') ? data.user : undefined))
+    .filter(isObject)
+    .filter((user) => user.displayName === undefined);
+  return { draft, root, write, people, withIssue: events.filter(hasIssue).filter(isFetched) };
 }
 
 function isEnvelope(value: unknown): value is Envelope {
@@ -87,23 +115,46 @@ function isEnvelope(value: unknown): value is Envelope {
   );
 }
 
-const issueIdOf = ({ data }: Envelope): string => textAt(data, 'issue', 'id') ?? '';
-
 /** One fetch serves several endpoints, and each gets only the fields that it asked for. */
 async function addFields(opened: Opened[], fieldIds: string[]): Promise<void> {
-  const issueIds = opened.flatMap(({ withIssue }) => withIssue.map(issueIdOf));
-  if (issueIds.length === 0) return;
-  const fetched = await askJira(() => fetchIssueFields(issueIds, fieldIds));
-  for (const each of opened) {
+  const wanting = opened.filter(({ withIssue }) => withIssue.length > 0);
+  if (wanting.length === 0) return;
+  const showsNames = ({ draft }: Opened): boolean => needsOf(draft) === 'names';
+  const events = wanting.flatMap(({ withIssue }) => withIssue);
+  const issueIds = [
+    ...events.map(issueIdOf),
+    ...wanting.filter(showsNames).flatMap(({ withIssue }) => withIssue.flatMap(idsToName)),
+  ];
+  const withNames = wanting.some((each) => showsNames(each) && each.draft.fields?.some(isCustom));
+  const fetched = await askJira(() => fetchIssues(issueIds, unique([...fieldIds, ...fieldsToName(events)]), withNames));
+  for (const each of wanting) {
+    const { draft } = each;
     for (const event of each.withIssue) {
-      const fields = fetched instanceof JiraError ? fetched : (fetched.get(issueIdOf(event)) ?? {});
-      if (!(fields instanceof JiraError)) mergeFields(event, fields, each.draft);
-      // A batch's other events do not wait for one issue.
-      else if (each.draft.isBatch && fields instanceof UnreadableIssueError)
-        event.data.fieldsError = clip(fields.message, 500);
-      else each.fault = fields;
+      const issue = fetched instanceof JiraError ? fetched : fetched.get(issueIdOf(event));
+      if (issue instanceof JiraError) noteFault(each, event, issue);
+      else if (issue && !(fetched instanceof JiraError)) {
+        addNamedIssues(event, fetched, showsNames(each));
+        mergeFields(event, issue.fields, draft);
+        if (showsNames(each) && draft.fields?.some(isCustom)) event.data.fieldNames = namesOf(issue, draft.fields);
+      }
     }
   }
+}
+
+function noteFault(opened: Opened, event: Envelope, fault: JiraError): void {
+  const { fields, format, isBatch } = opened.draft;
+  const isUnreadable = fault instanceof UnreadableIssueError;
+  // A preset can do with the issue's id, so it waits only for an outage.
+  if (fields === null && format !== 'jira' && (isUnreadable || !fault.isPassing)) return;
+  // A batch's other events do not wait for one issue.
+  if (isBatch && isUnreadable) event.data.fieldsError = clip(fault.message, 500);
+  else opened.fault = fault;
+}
+
+const isCustom = (fieldId: string): boolean => fieldId.startsWith('customfield_');
+
+function namesOf({ names }: FetchedIssue, fieldIds: string[]): JsonObject {
+  return Object.fromEntries(fieldIds.filter(isCustom).map((id) => [id, textAt(names, id)]));
 }
 
 function mergeFields({ data }: Envelope, fetched: JsonObject, draft: Draft): void {

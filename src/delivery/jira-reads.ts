@@ -1,7 +1,7 @@
 import { route } from '@forge/api';
 import { chunk, unique } from '../platform/collections';
 import { ACCOUNT_ID, callJira } from '../platform/jira';
-import { fetchIssuesById, ISSUES_A_FETCH, type UnreadableIssueError } from '../platform/jira-search';
+import { fetchIssuesById, ISSUES_A_FETCH, type JiraIssue, type UnreadableIssueError } from '../platform/jira-search';
 import type { JsonObject } from '../platform/json';
 
 /** The ids travel in the URL, which may have about 8,000 characters. */
@@ -11,14 +11,22 @@ const USERS_A_CALL = {
   sizeOf: (accountId: string): number => `&accountId=${encodeURIComponent(accountId)}`.length,
 };
 
+export type FetchedIssue = JiraIssue & { fields: JsonObject };
+
 /** By issue id. An issue that is deleted, or hidden from the app, is left out. */
 export type IssueFields = Map<string, JsonObject | UnreadableIssueError>;
+export type IssuesById = Map<string, FetchedIssue | UnreadableIssueError>;
 
 export async function fetchIssueFields(issueIds: string[], fields: string[]): Promise<IssueFields> {
-  const found: IssueFields = new Map();
+  const issues = [...(await fetchIssues(issueIds, fields))];
+  return new Map(issues.map(([id, issue]) => [id, issue instanceof Error ? issue : issue.fields]));
+}
+
+export async function fetchIssues(issueIds: string[], fields: string[], withNames = false): Promise<IssuesById> {
+  const found: IssuesById = new Map();
   for (const ids of chunk(unique(issueIds), { rows: ISSUES_A_FETCH })) {
-    const { issues, unreadable } = await fetchIssuesById(ids, fields);
-    for (const issue of issues) found.set(issue.id, issue.fields ?? {});
+    const { issues, unreadable } = await fetchIssuesById(ids, fields, withNames);
+    for (const issue of issues) found.set(issue.id, { ...issue, fields: issue.fields ?? {} });
     for (const [id, error] of unreadable) found.set(id, error);
   }
   return found;

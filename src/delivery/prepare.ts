@@ -76,6 +76,7 @@ async function prepareFresh(all: Assignment[]): Promise<Prepared> {
       ...redactions.get(assignment.row.id),
       fields: assignment.endpoint.options.fields,
       format: assignment.endpoint.options.format,
+      preset: assignment.endpoint.options.preset,
       isBatch: isBatch(assignment),
       asksJira: isEnrichedByJira(assignment),
     })),

@@ -2,6 +2,7 @@ import { BATCH_HAS_NO_VALUES, fillUrl, hasVariables, urlValuesIn } from '../endp
 import type { RequestExtras } from '../model/delivery';
 import type { Endpoint, EndpointOptions } from '../model/endpoint';
 import { MAX_BODY_BYTES } from '../model/message';
+import { adminPagePath } from '../platform/admin-page';
 import { unique } from '../platform/collections';
 import { parsedOrNothing } from '../platform/json';
 import { wireBytes } from '../platform/text';
@@ -70,7 +71,7 @@ export function shapeRequest(
 const failed = (cause: string): Unsent => ({ kind: 'failed', cause });
 
 function transformBody(
-  { transform, namedTransform, preset }: EndpointOptions,
+  { transform, namedTransform, preset, fields }: EndpointOptions,
   input: string,
   delivery: DeliveryFacts,
   named: NamedExpressions,
@@ -78,7 +79,8 @@ function transformBody(
   const expression = namedTransform ? named.get(namedTransform) : preset ? PRESETS[preset].expression : transform;
   if (expression === null) return undefined;
   if (expression === undefined) return failed(`No transform is named ${namedTransform}.`);
-  const result = evaluate(expression, input, delivery, preset ? PRESET_ALLOWANCE : EXPRESSION_LIMITS);
+  const shown = { fields: fields ?? [], adminPath: adminPagePath() };
+  const result = evaluate(expression, input, { ...delivery, shown }, preset ? PRESET_ALLOWANCE : EXPRESSION_LIMITS);
   if (result.kind === 'error') return failed(`The transform failed: ${result.message}`);
   if (result.kind === 'nothing' || result.json === 'null')
     return { kind: 'skipped', cause: 'Skipped: the transform gave nothing to send.' };

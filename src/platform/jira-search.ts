@@ -11,6 +11,8 @@ export interface JiraIssue {
   id: string;
   key: string;
   fields?: JsonObject;
+  /** The fields' names by id, when they were asked for. */
+  names?: JsonObject;
 }
 
 interface Search {
@@ -71,9 +73,13 @@ interface BulkFetchAnswer {
 }
 
 /** Jira also reports an error for an issue that its answer had no room for, so those are asked for again. */
-export async function fetchIssuesById(idsOrKeys: string[], fields: string[]): Promise<FetchedIssues> {
+export async function fetchIssuesById(
+  idsOrKeys: string[],
+  fields: string[],
+  withNames = false,
+): Promise<FetchedIssues> {
   const { issues = [], issueErrors = [] } = await callJira<BulkFetchAnswer>(route`/rest/api/3/issue/bulkfetch`, {
-    body: { issueIdsOrKeys: idsOrKeys, fields },
+    body: { issueIdsOrKeys: idsOrKeys, fields, ...(withNames && { expand: ['names'] }) },
   });
   const unreadable = new Map(
     issueErrors.map(({ id, errorMessage = 'It gave no reason.' }) => [
@@ -82,6 +88,6 @@ export async function fetchIssuesById(idsOrKeys: string[], fields: string[]): Pr
     ]),
   );
   if (unreadable.size === 0 || unreadable.size >= idsOrKeys.length) return { issues, unreadable };
-  const rest = await fetchIssuesById([...unreadable.keys()], fields);
+  const rest = await fetchIssuesById([...unreadable.keys()], fields, withNames);
   return { issues: [...issues, ...rest.issues], unreadable: rest.unreadable };
 }

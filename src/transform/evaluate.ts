@@ -1,9 +1,13 @@
 import { createContext, Script } from 'node:vm';
 import { MAX_BODY_BYTES } from '../model/message';
 import { clip } from '../platform/text';
-import { FUNCTIONS_SOURCE } from './functions';
 import jsonata from './jsonata-source.json';
-import { EVALUATE, FIXED_CLOCK, LOOP_PROMISE, SIZE_GUARDS } from './realm-source';
+import { BUILT_INS } from './realm/built-ins';
+import { EXACT_NUMBERS } from './realm/exact-numbers';
+import { FUNCTIONS_SOURCE } from './realm/functions';
+import { EVALUATE, FIXED_CLOCK, LOOP_PROMISE, SIZE_GUARDS } from './realm/runtime';
+import { TIME } from './realm/time';
+import { TYPOGRAPHY } from './realm/typography';
 
 export const EXPRESSION_LIMITS = {
   characters: 10_000,
@@ -35,6 +39,8 @@ export interface DeliveryFacts {
   type: string;
   timestamp: string;
   isBatch: boolean;
+  /** For `$describe` alone: the issue's fields to show, and where on the site Hookline's own events lead. */
+  shown?: { fields: string[]; adminPath: string };
 }
 
 export type Evaluation = { kind: 'value'; json: string } | { kind: 'nothing' } | ({ kind: 'error' } & ExpressionError);
@@ -48,6 +54,10 @@ const REALM_SOURCE = `globalThis.evaluate = ((Object, Array, Symbol, String, Mat
   ${jsonata.source}
   ;const jsonata = module.exports;
   ${SIZE_GUARDS}
+  ${EXACT_NUMBERS}
+  ${TIME}
+  ${BUILT_INS}
+  ${TYPOGRAPHY}
   ${FUNCTIONS_SOURCE}
   ${EVALUATE}
   return evaluate;
@@ -70,7 +80,13 @@ function runInRealm(
 ): Evaluation {
   realm ??= buildRealm();
   const { context, call } = realm;
-  Object.assign(context, { request: JSON.stringify({ expression, now: Date.now(), delivery }), input: inputJson });
+  const request = {
+    expression,
+    time: Date.now(),
+    delivery: delivery && { ...delivery, shown: undefined },
+    shown: delivery?.shown,
+  };
+  Object.assign(context, { request: JSON.stringify(request), input: inputJson });
   try {
     const { json, error } = JSON.parse(call.runInContext(context, { timeout: millis })) as RealmAnswer;
     if (error) return { kind: 'error', ...explain(error) };

@@ -11,6 +11,8 @@ export interface Preset {
   description: string;
   /** Plain JSONata, which an admin can copy into a transform and adapt. */
   expression: string;
+  /** What it shows that an event may give only an id for: the issue, or for people to read, every name. */
+  needs?: 'issue' | 'names';
   contentTypes?: { single: string; batch: string };
 }
 
@@ -30,30 +32,27 @@ const FLAT_ISSUE = `(
   $delivery.isBatch ? [$flat] : $flat
 )`;
 
-/** A section takes 3,000 characters and escaping can make text five times as long; a message takes 50 blocks. */
+/** A section takes 3,000 characters and a message 50 blocks. Blocks of over 13,000 characters in all are reported to fail. */
 const SLACK = `(
   $escape := function($text) { $text ~> $replace("&", "&amp;") ~> $replace("<", "&lt;") ~> $replace(">", "&gt;") };
-  $section := function($text) { {"type": "section", "text": {"type": "mrkdwn", "text": $text, "verbatim": true}} };
   $count := $count($events());
   $shown := $events()[[0..19]].$describe($);
+  $texts := [
+    $shown.$chatLines({"text": $clip(title, $count = 1 ? 300 : 100), "url": url}, "slack", $count = 1 ? 2000 : 500),
+    $count = 1 ? $chatLines($shown.lines, "slack", 9000),
+    $count > 20 ? "and " & ($count - 20) & " more"
+  ];
   {
     "text": $count = 1 ? $escape($clip($shown.title, 300)) : $count & " events",
-    "blocks": [
-      $shown.(
-        $title := $escape($clip(title, $count = 1 ? 300 : 100));
-        $section(url ? "<" & url & "|" & $title & ">" : $title)
-      ),
-      $count = 1 and $shown.text ? $section($escape($clip($shown.text, 600))),
-      $count > 20 ? $section("and " & ($count - 20) & " more")
-    ]
+    "blocks": [$texts.{"type": "section", "text": {"type": "mrkdwn", "text": $, "verbatim": true}}]
   }
 )`;
 
-/** A TextRun is not read as Markdown, as a TextBlock would be. A message takes 28 KB. */
+/** A TextRun is not read as Markdown, as a TextBlock would be. A message takes 28 KB, which may be counted in UTF-16. */
 const TEAMS = `(
-  $line := function($run) { {"type": "RichTextBlock", "inlines": [$merge([{"type": "TextRun"}, $run])]} };
   $count := $count($events());
   $shown := $events()[[0..19]].$describe($);
+  $titles := $shown.$chatLines({"text": $clip(title, $count = 1 ? 300 : 100), "url": url}, "teams", $count = 1 ? 2500 : 630);
   {
     "type": "message",
     "attachments": [{
@@ -64,13 +63,9 @@ const TEAMS = `(
         "type": "AdaptiveCard",
         "version": "1.2",
         "body": [
-          $shown.$line({
-            "text": $clip(title, $count = 1 ? 300 : 100),
-            "weight": "bolder",
-            "selectAction": url ? {"type": "Action.OpenUrl", "url": url}
-          }),
-          $count = 1 and $shown.text ? $line({"text": $clip($shown.text, 2000)}),
-          $count > 20 ? $line({"text": "and " & ($count - 20) & " more"})
+          $titles ~> |inlines|{"weight": "bolder"}|,
+          $count = 1 ? $chatLines($shown.lines, "teams", 10500),
+          $count > 20 ? $chatLines("and " & ($count - 20) & " more", "teams", 100)
         ]
       }
     }]
@@ -79,17 +74,16 @@ const TEAMS = `(
 
 /** Ten embeds, of 6,000 characters in all. Discord folds embeds with the same URL into one, hence the fragment. */
 const DISCORD = String.raw`(
-  $escape := function($text) { $replace($text, /[\\*_~|<>#@\[\]\x60]/, "\\$0") };
   $count := $count($events());
   {
     "content": $count > 10 ? "The first 10 of " & $count & " events",
     "embeds": [$map($events()[[0..9]], function($event, $index) {(
       $about := $describe($event);
       {
-        "title": $clip($escape($clip($about.title, 256)), 256),
+        "title": $chatLines($about.title, "discord", 256)[0],
         "url": $about.url ? $about.url & ($index > 0 ? "#" & $index),
-        "description": $about.text ? $escape($clip($about.text, $count = 1 ? 2000 : 150)),
-        "timestamp": $event.timestamp
+        "description": $about.text ? $join($chatLines($about.lines, "discord", $count = 1 ? 4096 : 300), "\n"),
+        "timestamp": $event.timestamp[$contains($, /^\d{4}-\d\d-\d\dT[\d:.]+(Z|[+-][\d:]+)$/)]
       }
     )})],
     "allowed_mentions": {"parse": []}
@@ -97,20 +91,17 @@ const DISCORD = String.raw`(
 )`;
 
 /** A card's text is HTML, in which nobody can be mentioned. A message takes 32,000 bytes. */
-const GOOGLE_CHAT = String.raw`(
-  $escape := function($text) { $text ~> $replace("&", "&amp;") ~> $replace("<", "&lt;") ~> $replace(">", "&gt;") };
-  $line := function($html) { {"textParagraph": {"text": $html}} };
+const GOOGLE_CHAT = `(
   $count := $count($events());
   $shown := $events()[[0..19]].$describe($);
+  $texts := [
+    $shown.("<b>" & $chatLines({"text": $clip(title, $count = 1 ? 300 : 100), "url": url}, "google-chat", $count = 1 ? 2500 : 1000)[0] & "</b>"),
+    $count = 1 and $shown.text ? $join($chatLines($shown.lines, "google-chat", 12000), "<br>"),
+    $count > 20 ? "and " & ($count - 20) & " more"
+  ];
   {
-    "cardsV2": [{"cardId": "hookline", "card": {"sections": [{"widgets": [
-      $shown.(
-        $title := $escape($clip(title, $count = 1 ? 300 : 100));
-        $line(url ? '<a href="' & url & '">' & $title & "</a>" : $title)
-      ),
-      $count = 1 and $shown.text ? $line($replace($escape($clip($shown.text, 2000)), "\n", "<br>")),
-      $count > 20 ? $line("and " & ($count - 20) & " more")
-    ]}]}}]
+    "fallbackText": $count = 1 ? $replace($clip($shown.title, 300), "<", "‹") : $count & " events",
+    "cardsV2": [{"cardId": "hookline", "card": {"sections": [{"widgets": [$texts.{"textParagraph": {"text": $}}]}]}}]
   }
 )`;
 
@@ -155,15 +146,27 @@ export const PRESETS: Record<PresetName, Preset> = {
     title: 'Flat issue',
     description: "The issue's key, summary, URL, status and changes, side by side.",
     expression: FLAT_ISSUE,
+    needs: 'issue',
   },
-  slack: { title: 'Slack', description: 'A message for a Slack incoming webhook.', expression: SLACK },
+  slack: { title: 'Slack', description: 'A message for a Slack incoming webhook.', expression: SLACK, needs: 'names' },
   teams: {
     title: 'Microsoft Teams',
     description: 'An Adaptive Card for a Teams workflow or incoming webhook.',
     expression: TEAMS,
+    needs: 'names',
   },
-  discord: { title: 'Discord', description: 'Embeds for a Discord webhook. Nobody is pinged.', expression: DISCORD },
-  'google-chat': { title: 'Google Chat', description: 'A card for a Google Chat webhook.', expression: GOOGLE_CHAT },
+  discord: {
+    title: 'Discord',
+    description: 'Embeds for a Discord webhook. Nobody is pinged.',
+    expression: DISCORD,
+    needs: 'names',
+  },
+  'google-chat': {
+    title: 'Google Chat',
+    description: 'A card for a Google Chat webhook.',
+    expression: GOOGLE_CHAT,
+    needs: 'names',
+  },
   cloudevents: {
     title: 'CloudEvents',
     description: 'CloudEvents 1.0 in structured JSON.',
@@ -174,5 +177,6 @@ export const PRESETS: Record<PresetName, Preset> = {
     title: 'Analytics',
     description: "A track call for Segment's HTTP API, with no personal data.",
     expression: ANALYTICS,
+    needs: 'issue',
   },
 };

@@ -104,7 +104,7 @@ export function ExportImport(): ReactNode {
     <Stack space="space.400">
       <Section
         title="Export"
-        about="The whole setup as one file, with no secrets and no API keys. It does hold each endpoint's URL, which for Slack, Teams and Discord is a credential: keep it private."
+        about="The whole setup as one file, with no secrets and no API keys. It does hold each endpoint's URL, which for a chat service is a credential: keep it private."
       >
         <Download label="Export the configuration" make={makeExport} />
       </Section>

@@ -1,4 +1,5 @@
 import type { JsonObject } from '../../platform/json';
+import { parseWithLongIntegersAsText } from '../../platform/long-numbers';
 import { invalidFields, parseInput, Refusal } from '../../platform/refusal';
 import { wireBytes } from '../../platform/text';
 import { evaluate } from '../../transform/evaluate';
@@ -30,7 +31,8 @@ function mapFields(expressions: Record<string, string>, payload: string): JsonOb
   for (const [name, expression] of Object.entries(expressions)) {
     const result = evaluate(expression, payload);
     if (result.kind === 'error') throw invalidFields({ path: [name], message: result.message });
-    if (result.kind === 'value' && !['null', '""'].includes(result.json)) fields[name] = JSON.parse(result.json);
+    if (result.kind === 'value' && !['null', '""'].includes(result.json))
+      fields[name] = parseWithLongIntegersAsText(result.json);
   }
   return fields;
 }

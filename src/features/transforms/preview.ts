@@ -54,7 +54,8 @@ export const previewOutput = z.object({
   query: z.record(z.string(), z.string()),
 });
 
-export type PreviewInput = z.output<typeof previewInput>;
+/** `payloadJson` is the payload as it was written, in which long numbers have all their digits. */
+export type PreviewInput = z.output<typeof previewInput> & { payloadJson?: string };
 export type Preview = z.output<typeof previewOutput>;
 
 interface Sample {
@@ -84,7 +85,13 @@ export async function previewRequest(appId: string, request: PreviewInput): Prom
   const draft = { fields, asksJira, issueIds: [sample.issueId ?? null] };
   const bodies = await enrich([
     { ...draft, format: 'standard', isBatch: false, body: sample.payload },
-    { ...draft, format, isBatch: batch !== null, body: batch ? batchOf(sample) : sample.payload },
+    {
+      ...draft,
+      format,
+      preset: options.preset,
+      isBatch: batch !== null,
+      body: batch ? batchOf(sample) : sample.payload,
+    },
   ]);
   const [event = '', input = ''] = bodies.map((body) => {
     if (body instanceof JiraError)
@@ -153,13 +160,13 @@ async function storedSample(appId: string, messageId: string): Promise<Sample> {
   return message;
 }
 
-function givenSample({ eventType, payload }: PreviewInput, fields: string[] | null): Sample {
+function givenSample({ eventType, payload, payloadJson }: PreviewInput, fields: string[] | null): Sample {
   const type = eventType ?? textAt(payload, 'type') ?? (payload === undefined ? 'issue.created' : 'message');
   const example = catalogEntry(type)?.example;
   const body = payload === undefined ? example && withSampleFields(example, fields) : payload;
   if (body === undefined)
     throw invalidFields({ path: ['eventType'], message: 'The catalog has no example of this type. Give a payload.' });
-  const text = JSON.stringify(body);
+  const text = payloadJson ?? JSON.stringify(body);
   if (Buffer.byteLength(text) > MAX_BODY_BYTES)
     throw new Refusal('too_large', `A payload may have at most ${MAX_BODY_BYTES} bytes.`);
   return {

@@ -4,6 +4,7 @@ import { type Route, route } from '../../api/route';
 import { listShape, timeShape } from '../../api/shapes';
 import { listOut, stampsOut } from '../../api/wire';
 import { PRESET_NAMES } from '../../model/endpoint';
+import { compactJson, memberText } from '../../platform/json-text';
 import type { NamedTransform } from '../../store/schema/transforms';
 import { selectTransformPage } from '../../store/transforms';
 import { PRESETS } from '../../transform/presets';
@@ -99,6 +100,7 @@ export const TRANSFORMS_ROUTES: Route[] = [
     reach: 'app',
     body: previewInput,
     response: previewOutput,
-    run: ({ appId, body }) => previewRequest(appId, body),
+    run: ({ appId, body, text }) =>
+      previewRequest(appId, { ...body, payloadJson: memberText(compactJson(text), 'payload') }),
   }),
 ];

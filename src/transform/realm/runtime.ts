@@ -57,11 +57,17 @@ function refuse(message) { throw { code: 'LIMIT', message }; }
 function checkText(length) {
   if (length > limits.textLength) refuse('It built text longer than ' + limits.textLength + ' characters');
 }
-function charge(node, _input, _environment, value) {
-  if (node.type !== 'binary' && node.type !== 'function' && node.type !== 'unary' && node.type !== 'apply') return;
-  if (typeof value === 'string') { checkText(value.length); allocated += value.length; }
-  else if (Array.isArray(value)) allocated += value.length * 8;
+function allocate(bytes) {
+  allocated += bytes;
   if (allocated > limits.allocatedBytes) refuse('It used too much memory');
+}
+function measure(value) {
+  if (typeof value === 'string') { checkText(value.length); allocate(value.length); }
+  else if (Array.isArray(value)) {
+    if (value.length > limits.sequenceLength) throw { code: 'D2015' };
+    allocate(value.length * 8);
+  }
+  return value;
 }
 const { join } = Array.prototype;
 Array.prototype.join = function (separator = ',') {
@@ -86,28 +92,43 @@ JSON.stringify = (root, replacer, space) => {
 
 /** Takes a request as JSON and gives `{json}`, `{}` for no result, or `{error}`, as JSON: no object crosses realms. */
 export const EVALUATE = `
+function isFunction(value) {
+  return typeof value === 'function' || value?._jsonata_lambda === true || value?._jsonata_function === true;
+}
 function onlyData(_key, value) {
-  const isFunction = typeof value === 'function' || (value && (value._jsonata_lambda === true || value._jsonata_function === true));
-  if (isFunction) refuse('Its result holds a function, not data');
-  if (typeof value === 'number' && !isFinite(value)) refuse('Its result holds a number out of range, as from dividing by zero');
+  if (isFunction(value)) refuse('Its result holds a function, not data');
+  if (typeof value === 'number' && !isFinite(value)) outOfRange();
   return value;
 }
+function nodesOf(tree) {
+  const nodes = new Set([tree]);
+  for (const node of nodes) for (const child of Object.values(node)) if (child && typeof child === 'object') nodes.add(child);
+  return [...nodes];
+}
+function afterEachNode(node, _input, _environment, value) {
+  checkOperand(node, value);
+  if (node.type === 'binary' || node.type === 'unary' || node.type === 'template') measure(value);
+}
 function evaluate(requestJson, inputJson) {
-  const { expression, now, delivery } = JSON.parse(requestJson);
+  const { expression: written, time, delivery, shown } = JSON.parse(requestJson);
   let answer;
   const fail = (error) => { answer = { error: { code: error.code, message: String(error.message), position: error.position } }; };
   callbacks = [];
   allocated = 0;
-  Date.fixed = now;
+  Date.fixed = time;
   try {
+    if (inputJson === undefined) checkTypography(written);
+    const expression = straightened(written);
     const compiled = jsonata(expression, { sequence: limits.sequenceLength, stack: limits.stackDepth });
     if (inputJson === undefined) return '{}';
-    compiled.assign(Symbol.for('jsonata.__evaluate_exit'), charge);
+    compiled.assign(Symbol.for('jsonata.__evaluate_exit'), afterEachNode);
     compiled.assign('eval', () => refuse('$eval is turned off'));
-    for (const [name, implementation] of Object.entries(functions)) compiled.assign(name, implementation);
-    const input = JSON.parse(inputJson);
+    compiled.registerFunction('now', now, '<s?s?:s>');
+    const nodes = nodesOf(compiled.ast());
+    const input = parseExactly(inputJson, expression, nodes.filter((node) => node.type === 'number'));
+    nodes.forEach(guardArithmetic);
+    for (const [name, implementation] of Object.entries(functionsFor(input, delivery, shown))) compiled.assign(name, implementation);
     compiled.assign('delivery', delivery);
-    compiled.assign('events', () => eventsIn(input, delivery));
     compiled.evaluate(input)
       .then((result) => { answer = { json: JSON.stringify(result, onlyData) }; })
       .then(undefined, fail);
@@ -115,6 +136,7 @@ function evaluate(requestJson, inputJson) {
   } catch (error) {
     fail(error);
   }
+  longNumbers.clear();
   return stringify(answer);
 }`;
 
