@@ -8,6 +8,7 @@ import { recordHeartbeat, settleDeliveries } from '../store/settle';
 import { HEARTBEAT_LAPSE_MS, type Snapshot } from '../store/snapshot';
 import { type Assignment, PAYLOAD_GONE, webhookIdOf } from './assignment';
 import { CredentialCache } from './credentials';
+import { FairShare } from './fair-share';
 import { needsRecheck } from './filters/redact';
 import { isBreakerOpen, paceOf } from './health';
 import { afterSend, deferred, endedUnsent, type Outcome } from './outcomes';
@@ -26,6 +27,7 @@ const PLACES_AHEAD = 200;
 /** Carries one worker's leased deliveries to their outcomes, side by side, and writes those in batches. */
 export class Dispatcher {
   readonly #credentials = new CredentialCache();
+  readonly #share = new FairShare();
   /** With the time at which each was started. */
   readonly #inFlight = new Map<Claimed, number>();
   readonly #endpoints = new Map<string, Endpoint>();
@@ -89,7 +91,7 @@ export class Dispatcher {
   /** Here and in `send`, what needs Jira is a task of its own, so that the rest do not wait for its answer. */
   screen(assignments: Assignment[]): void {
     for (const task of groupBy(assignments, isScreenedByJira).values())
-      this.#start(task, async () => this.report(await screen(task)));
+      this.#start(task, async () => this.report(await screen(task, this.#share)));
   }
 
   send(assignments: Assignment[]): void {
@@ -97,7 +99,7 @@ export class Dispatcher {
     this.#sendPrepared(byReadiness.get(true) ?? []);
     for (const task of groupBy(byReadiness.get(false) ?? [], isPreparedByJira).values()) {
       this.#start(task, async () => {
-        const { ready, ended } = await prepare(task);
+        const { ready, ended } = await prepare(task, this.#share);
         this.report(ended);
         this.#sendPrepared(ready);
       });

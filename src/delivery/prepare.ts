@@ -7,7 +7,7 @@ import { selectReplayable } from '../store/requeue';
 import { type PreparedRequest, storePrepared } from '../store/settle';
 import { type Assignment, factsOf, PAYLOAD_GONE } from './assignment';
 import { type Draft, enrich, isEnrichedByJira } from './enrich';
-import { FairShare } from './fair-share';
+import type { FairShare } from './fair-share';
 import { FIXED_BODY_WITHHELD, mayBeRedacted, type Redactions, redact } from './filters/redact';
 import { fetchesRestrictable, withoutRestrictedItems } from './filters/restricted';
 import { afterJiraError } from './jira-retry';
@@ -20,10 +20,10 @@ type Prepared = { ready: Assignment[]; ended: Outcome[] };
 type Request = PreparedRequest & { assignment: Assignment };
 
 /** Works out and stores the bytes of deliveries that have none yet. Those that cannot be sent end here. */
-export async function prepare(assignments: Assignment[]): Promise<Prepared> {
+export async function prepare(assignments: Assignment[], share: FairShare): Promise<Prepared> {
   const byReadiness = groupBy(assignments, ({ row }) => row.prepared);
   const [fixed = [], fresh = []] = [byReadiness.get(true), byReadiness.get(false)];
-  const parts = [await recheck(fixed), await prepareFresh(fresh)];
+  const parts = [await recheck(fixed), await prepareFresh(fresh, share)];
   return { ready: parts.flatMap(({ ready }) => ready), ended: parts.flatMap(({ ended }) => ended) };
 }
 
@@ -64,7 +64,7 @@ function redactAll(assignments: Assignment[], defaults: Map<string, DefaultBody 
   );
 }
 
-async function prepareFresh(all: Assignment[]): Promise<Prepared> {
+async function prepareFresh(all: Assignment[], share: FairShare): Promise<Prepared> {
   if (all.length === 0) return { ready: [], ended: [] };
   const defaults = await defaultBodies(all);
   const redactions = await redactAll(all, defaults);
@@ -82,16 +82,18 @@ async function prepareFresh(all: Assignment[]): Promise<Prepared> {
     })),
   );
   const named = await namedExpressionsFor(assignments.map(({ endpoint }) => endpoint.options));
-  const share = new FairShare();
-  const results = assignments.map((assignment, index) => {
+  const bodyOf = new Map(assignments.map((assignment, index) => [assignment, bodies[index]]));
+  const shape = (assignment: Assignment): Request | Outcome => {
     const { row } = assignment;
-    const body = bodies[index] ?? '';
+    const body = bodyOf.get(assignment) ?? '';
     if (defaults.get(row.id) === undefined) return endedUnsent(row, 'failed', PAYLOAD_GONE);
     if (body instanceof JiraError) return afterJiraError(row, body, "fetch the issue's fields");
     const { options } = assignment.endpoint;
     const isRedacted = redactions.has(row.id) || fetchesRestrictable(options);
-    return share.run(row, () => toRequest(assignment, withoutRestrictedItems(body, options), named, isRedacted));
-  });
+    return toRequest(assignment, withoutRestrictedItems(body, options), named, isRedacted);
+  };
+  const shared = share.round(assignments.filter(hasExpressions), shape);
+  const results = assignments.map((assignment) => shared.get(assignment) ?? shape(assignment));
   const stored = await storePrepared(results.filter((result) => 'assignment' in result));
   return {
     ready: stored.map(({ assignment: { row, endpoint }, body, bytes, extras }) => ({
@@ -100,6 +102,10 @@ async function prepareFresh(all: Assignment[]): Promise<Prepared> {
     })),
     ended: [...withheld, ...results.filter((result) => 'state' in result)],
   };
+}
+
+function hasExpressions({ endpoint: { options } }: Assignment): boolean {
+  return Boolean(options.transform || options.namedTransform || options.preset || options.headers || options.query);
 }
 
 const isBatch = ({ row, endpoint }: Assignment): boolean => row.batchId !== null || endpoint.options.batch !== null;

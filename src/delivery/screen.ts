@@ -5,7 +5,7 @@ import { asJson } from '../transform/as-json';
 import { type DeliveryFacts, evaluate } from '../transform/evaluate';
 import { type Assignment, factsOf, PAYLOAD_GONE } from './assignment';
 import { enrich, fetchesFields } from './enrich';
-import { FairShare } from './fair-share';
+import type { FairShare } from './fair-share';
 import { hasValueFilters } from './filters/judge';
 import { addressedAmong, filtersMayAskJira, stoppedByAnswers, stoppedByEvent } from './filters/screen-values';
 import { afterJiraError } from './jira-retry';
@@ -26,7 +26,7 @@ export function isScreenedByJira(assignment: Assignment): boolean {
 }
 
 /** Applies the filters that need more than a message's head, cheapest first. Gives one outcome for each assignment. */
-export async function screen(assignments: Assignment[]): Promise<Outcome[]> {
+export async function screen(assignments: Assignment[], share: FairShare): Promise<Outcome[]> {
   const readsPayload = (each: Assignment): boolean => hasCondition(each) || hasValueFilters(each.endpoint.options);
   await loadContent(assignments.filter(readsPayload).map(({ row }) => row));
   const addressed = await addressedAmong(assignments);
@@ -38,14 +38,15 @@ export async function screen(assignments: Assignment[]): Promise<Outcome[]> {
   const broadcast = (): Assignment[] => left().filter((each) => !addressed.has(each));
   stop(stoppedByEvent(left(), addressed));
   stop(await stoppedByProjects(broadcast()));
-  stop(await stoppedByConditions(broadcast().filter((each) => hasCondition(each) && !seesFields(each))));
+  const needsOnlyEvent = (each: Assignment): boolean => hasCondition(each) && !seesFields(each);
+  stop(await stoppedByConditions(broadcast().filter(needsOnlyEvent), share));
   stop(await stoppedByAnswers(left(), addressed));
   stop(await stoppedByJql(broadcast()));
-  stop(await stoppedByConditions(broadcast().filter(seesFields)));
+  stop(await stoppedByConditions(broadcast().filter(seesFields), share));
   return [...stopped.values(), ...left().map(passed)];
 }
 
-async function stoppedByConditions(assignments: Assignment[]): Promise<Outcome[]> {
+async function stoppedByConditions(assignments: Assignment[], share: FairShare): Promise<Outcome[]> {
   const byPresence = groupBy(assignments, ({ row }) => row.content !== null);
   const gone = (byPresence.get(false) ?? []).map(({ row }) => endedUnsent(row, 'failed', PAYLOAD_GONE));
   const present: Assignment[] = byPresence.get(true) ?? [];
@@ -59,17 +60,16 @@ async function stoppedByConditions(assignments: Assignment[]): Promise<Outcome[]
       issueIds: [assignment.row.subject],
     })),
   );
-  const share = new FairShare();
-  const outcomes = present.map(({ row, endpoint }, index) => {
-    const event = events[index] ?? '';
+  const eventOf = new Map(present.map((assignment, index) => [assignment, events[index] ?? '']));
+  const outcomes = share.round(present, (assignment) => {
+    const { row, endpoint } = assignment;
+    const event = eventOf.get(assignment) ?? '';
     if (event instanceof JiraError) return afterJiraError(row, event, "fetch the issue's fields");
-    return share.run(row, () => {
-      const unmet = unmetCondition(endpoint.options.condition, event, factsOf(row, false));
-      if (unmet?.kind === 'failed') return endedUnsent(row, 'failed', unmet.cause);
-      return unmet && movedTo(row, 'filtered', null, unmet.cause);
-    });
+    const unmet = unmetCondition(endpoint.options.condition, event, factsOf(row, false));
+    if (unmet?.kind === 'failed') return endedUnsent(row, 'failed', unmet.cause);
+    return unmet && movedTo(row, 'filtered', null, unmet.cause);
   });
-  return [...gone, ...outcomes.filter((outcome) => outcome !== undefined)];
+  return [...gone, ...[...outcomes.values()].filter((outcome) => outcome !== undefined)];
 }
 
 export function unmetCondition(

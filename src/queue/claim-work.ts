@@ -6,7 +6,7 @@ import { oneAtATime } from '../delivery/ordering';
 import { sendsAsIs } from '../delivery/shape';
 import type { LeasedState } from '../model/delivery';
 import type { Endpoint } from '../model/endpoint';
-import { chunk, groupBy } from '../platform/collections';
+import { chunk, groupBy, interleave } from '../platform/collections';
 import { SECOND } from '../platform/time';
 import { CLAIM_ROWS, claimDeliveries } from '../store/claim';
 import { claimNextRequest } from '../store/endpoints';
@@ -65,7 +65,8 @@ async function pick(
 ): Promise<Picks> {
   const room = Math.min(CLAIM_ROWS, (WORKER.rows - dispatcher.rowsInFlight) * (allDue.length / (allDue.length + 1)));
   const callsEach = allDue.some(({ endpoint }) => endpoint.options.auth?.type === 'oauth2') ? CALLS.oauthDelivery : 1;
-  const due = allDue.slice(0, Math.max(0, Math.min(room, spareCalls() / (CALLS.endpoint + callsEach))));
+  const most = Math.max(0, Math.min(room, spareCalls() / (CALLS.endpoint + callsEach)));
+  const due = interleave(allDue, ({ endpoint }) => endpoint.appId).slice(0, most);
   const bytes = (WORKER.bytes - dispatcher.bytesInFlight) / (due.length + 1);
   if (due.length === 0 || bytes <= 0) return new Map();
   const share = Math.floor(Math.min(room, (spareCalls() - CALLS.endpoint * due.length) / callsEach) / due.length);

@@ -2,7 +2,7 @@ import { deliveriesOf } from '../delivery/new-delivery';
 import type { Endpoint } from '../model/endpoint';
 import type { MessageObserver } from '../model/feature';
 import type { MessageHead } from '../model/message';
-import { unique } from '../platform/collections';
+import { interleave, unique } from '../platform/collections';
 import { logFault } from '../platform/log';
 import { type SettingsCache, selectEndpointsOfApps } from '../store/endpoints';
 import { flushWindows } from '../store/groups';
@@ -25,7 +25,7 @@ export class Router {
 
   /** The endpoints are read after the messages, so none that existed when a message came is missed. */
   async routeInbox(cache: SettingsCache): Promise<Routed & { endpoints: Endpoint[]; isBehind: boolean }> {
-    const waiting = await selectInbox('new', ROUTE_MESSAGES);
+    const waiting = interleave(await selectInbox('new', ROUTE_MESSAGES), ({ appId }) => appId);
     const endpoints = waiting.length
       ? await selectEndpointsOfApps(unique(waiting.map(({ appId }) => appId)), cache)
       : [];
