@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { findOversized } from '../platform/oversized';
 import type { Operation } from '../platform/resolver';
 
 /** Zod's own messages are written for programmers. A message that a schema gives is kept. */
@@ -20,6 +21,11 @@ function plainWords(issue: z.core.$ZodRawIssue): string | undefined {
 
 export function inPlainWords(schema: z.ZodType): z.ZodType {
   return z.unknown().transform((payload, context) => {
+    const oversized = findOversized(schema, payload);
+    if (oversized) {
+      context.issues.push({ code: 'custom', input: payload, ...oversized });
+      return z.NEVER;
+    }
     const { data, error } = schema.safeParse(payload, { error: plainWords });
     context.issues.push(...((error?.issues ?? []) as z.core.$ZodRawIssue[]));
     return data;

@@ -14,7 +14,8 @@ const MOST_FIELDS = 50;
 function computedInput(name: z.ZodString): z.ZodRecord<z.ZodString, z.ZodString> {
   return z
     .record(name, expressionInput.max(COMPUTED.characters, `Use at most ${COMPUTED.characters} characters.`))
-    .refine((values) => Object.keys(values).length <= COMPUTED.count, `At most ${COMPUTED.count} can be computed.`);
+    .refine((values) => Object.keys(values).length <= COMPUTED.count, `At most ${COMPUTED.count} can be computed.`)
+    .meta({ maxProperties: COMPUTED.count });
 }
 
 const computedHeaderName = headerNameInput.refine(
@@ -29,7 +30,10 @@ export const optionsInput = z.strictObject({
   preset: z.enum(PRESET_NAMES).nullish(),
   format: z.enum(['standard', 'jira']).nullish(),
   bodyType: z.enum(['json', 'form', 'text']).nullish(),
-  headers: computedInput(computedHeaderName).refine(namesEachHeaderOnce, 'A header is given twice.').nullish(),
+  headers: computedInput(computedHeaderName)
+    .refine(namesEachHeaderOnce, 'A header is given twice.')
+    .meta({ maxProperties: COMPUTED.count })
+    .nullish(),
   query: computedInput(
     z.string().regex(/^[!-~]{1,100}$/, "A parameter's name has 1 to 100 ASCII characters, with no spaces."),
   ).nullish(),
@@ -79,6 +83,7 @@ export const optionsInput = z.strictObject({
     .strictObject({ maxEvents: z.int().min(1).max(1000), maxSeconds: z.number().min(0).max(DAY_SECONDS) })
     .nullish(),
 } satisfies Record<keyof EndpointOptions, z.ZodType>);
+z.globalRegistry.add(optionsInput, { id: 'EndpointOptionsIn' });
 
 export type OptionsInput = z.output<typeof optionsInput>;
 

@@ -1,4 +1,6 @@
 import type { z } from 'zod';
+import { findOversized } from './oversized';
+import { clip } from './text';
 
 export type RefusalKind =
   'invalid' | 'unauthorized' | 'forbidden' | 'not_found' | 'conflict' | 'too_large' | 'rate_limited';
@@ -31,14 +33,20 @@ export class RateRefusal extends Refusal {
 
 /** Enough to mend a request by, without echoing a huge one. */
 const MOST_PROBLEMS = 20;
+const MOST_CHARACTERS = { message: 1000, name: 256 };
 
 export function invalidFields(...found: FieldProblem[]): Refusal {
-  const problems = found.slice(0, MOST_PROBLEMS);
+  const problems = found.slice(0, MOST_PROBLEMS).map(({ path, message }) => ({
+    path: path.map((part) => (typeof part === 'number' ? part : clip(part, MOST_CHARACTERS.name))),
+    message: clip(message, MOST_CHARACTERS.message),
+  }));
   const lines = problems.map(({ path, message }) => (path.length ? `${path.join('.')}: ${message}` : message));
   return new Refusal('invalid', lines.join(' '), problems);
 }
 
 export function parseInput<Schema extends z.ZodType>(schema: Schema, input: unknown): z.output<Schema> {
+  const oversized = findOversized(schema, input);
+  if (oversized) throw invalidFields(oversized);
   const result = schema.safeParse(input);
   if (result.success) return result.data;
   const problems = result.error.issues.slice(0, MOST_PROBLEMS).map((issue) => ({

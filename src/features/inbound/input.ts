@@ -31,7 +31,7 @@ export const ruleInput = z
     eventTypes: z.array(eventTypeInput).max(50).default([]),
     operation: z.enum(OPERATIONS),
     projects: z.array(projectKeyInput).min(1, 'Choose at least one project.').max(50),
-    fields: z.record(z.string().max(100), expressionInput),
+    fields: z.record(z.string().max(100), expressionInput).meta({ maxProperties: MAX_FIELDS }),
     needsApproval: z.boolean().default(false),
     internal: z
       .boolean()
