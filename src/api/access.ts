@@ -6,12 +6,13 @@ import type { Endpoint } from '../model/endpoint';
 import { Refusal } from '../platform/refusal';
 import { isoTime } from '../platform/time';
 import { selectEndpoint } from '../store/endpoints';
-import { type ApiKey, findApiKey } from './keys';
+import { type ApiKey, findApiKey, type Scope } from './keys';
 import { type Route, scopeOf, takesEndpointKeys } from './route';
 
 export const bearerOf = (headers: Headers): string | undefined =>
   /^Bearer +(\S+)$/i.exec(headers.get('authorization') ?? '')?.[1];
 
+/** The one place where a bearer token becomes a set of permissions. All that follows looks only at what it gives. */
 export async function authenticate(headers: Headers): Promise<ApiKey> {
   const token = bearerOf(headers);
   const key = token && (await findApiKey(token));
@@ -29,10 +30,13 @@ const beyondLimit = ({ endpointId }: ApiKey): Refusal =>
       : 'This key is limited to one application.',
   );
 
+export function requireScope(key: ApiKey, scope: Scope): void {
+  if (!key.scopes.includes(scope)) throw new Refusal('forbidden', `This key lacks the scope ${scope}.`);
+}
+
 export function authorise(key: ApiKey, route: Route): void {
   const scope = scopeOf(route);
-  if (scope !== 'either' && !key.scopes.includes(`webhooks:${scope}`))
-    throw new Refusal('forbidden', `This key lacks the scope webhooks:${scope}.`);
+  if (scope !== 'either') requireScope(key, `webhooks:${scope}`);
   if ((key.appId && route.reach === 'site') || (key.endpointId && !takesEndpointKeys(route))) throw beyondLimit(key);
 }
 

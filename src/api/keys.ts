@@ -9,13 +9,14 @@ import { withKvs } from '../platform/kvs';
 import { invalidFields, Refusal } from '../platform/refusal';
 import { timeInput } from '../platform/time-input';
 import { deleteUsage } from '../store/api-usage';
+import { findUnlessFlooded } from './wrong-keys';
 
 const ENTITY = 'api-key';
 const KEY_SHAPE = /^hlk_[\w-]{43}$/;
 const ID_SHAPE = /^key_[0-9a-f]{32}$/;
 const MAX_KEYS = 1000;
 /** Each request reads its key from KVS, whose 4,000 reads a minute the deliveries need too. */
-const REQUESTS_PER_MINUTE = { usual: 1500, most: 3000 };
+export const REQUESTS_PER_MINUTE = { usual: 1500, most: 3000 };
 
 export const SCOPES = ['webhooks:read', 'webhooks:write'] as const;
 export type Scope = (typeof SCOPES)[number];
@@ -96,7 +97,8 @@ async function readKey(id: string): Promise<ApiKey | undefined> {
 
 /** Finds an expired key too. Text that is not shaped like a key costs no platform call. */
 export async function findApiKey(key: string): Promise<ApiKey | undefined> {
-  return KEY_SHAPE.test(key) ? readKey(idOf(key)) : undefined;
+  if (!KEY_SHAPE.test(key)) return undefined;
+  return findUnlessFlooded(idOf(key), readKey, async () => (await listApiKeys()).map(({ id }) => id));
 }
 
 /** Every key, newest first. One made a moment ago may be missing. */

@@ -1,6 +1,7 @@
 import type { Context, Hono } from 'hono';
 import { z } from 'zod';
 import { noSuchApplication } from '../endpoints/applications';
+import { groupBy } from '../platform/collections';
 import { textAt } from '../platform/json';
 import { stringifyJson } from '../platform/json-text';
 import { logFault } from '../platform/log';
@@ -65,8 +66,9 @@ async function run(route: Route, request: Context['req'], key: ApiKey): Promise<
   return { status: reply.status, text: route.contentType ? String(reply.body) : stringifyJson(reply.body) };
 }
 
-/** Svix's clients join a list with commas or repeat its name, depending on the language. An empty value is none. */
+/** Clients join a list with commas, or repeat its name with or without brackets. An empty value is none. */
 function queryOf(request: Context['req']): Record<string, string> {
-  const joined = Object.entries(request.queries()).map(([name, values]) => [name, values.join(',')]);
+  const byName = groupBy(Object.entries(request.queries()), ([name]) => name.replace(/\[\d*\]$/, ''));
+  const joined = [...byName].map(([name, entries]) => [name, entries.flatMap(([, values]) => values).join(',')]);
   return Object.fromEntries(joined.filter(([, value]) => value !== ''));
 }

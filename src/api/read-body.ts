@@ -11,9 +11,8 @@ export async function readBody(
 ): Promise<{ text: string; json: unknown }> {
   const bytes = await request.arrayBuffer();
   if (bytes.byteLength > mostBytes) throw new Refusal('too_large', `This request may have at most ${mostBytes} bytes.`);
+  requireUtf8(new Uint8Array(bytes), request.headers);
   const text = new TextDecoder().decode(bytes).trim() || '{}';
-  if (wasNotUtf8(text, bytes.byteLength, request.headers))
-    throw new Refusal('invalid', 'The body is not UTF-8. Send JSON as UTF-8, uncompressed.');
   if (isNestedDeeperThan(text, MAX_DEPTH))
     throw new Refusal('invalid', `The body is nested more than ${MAX_DEPTH} levels deep.`);
   try {
@@ -23,8 +22,20 @@ export async function readBody(
   }
 }
 
-/** Forge hands the body over decoded, so a bad byte shows only as a U+FFFD that made it longer than was declared. */
-function wasNotUtf8(text: string, length: number, headers: Headers): boolean {
-  const declared = Number(headers.get('content-length') ?? length);
-  return text.slice(0, 4).includes('\0') || (text.includes('\uFFFD') && declared < length);
+/** Forge hands the body over already decoded as UTF-8, so any other encoding is known only by the damage. */
+export function requireUtf8(bytes: Uint8Array, headers: Headers): void {
+  const cause = damageIn(new TextDecoder().decode(bytes), bytes.byteLength, headers);
+  if (cause) throw new Refusal('invalid', `The body is not UTF-8: ${cause}. Send JSON as UTF-8, uncompressed.`);
+}
+
+function damageIn(text: string, length: number, headers: Headers): string | undefined {
+  if (text.startsWith('\x1f\uFFFD')) return 'it is compressed with gzip';
+  const compression = /deflate|br|zstd/i.exec(headers.get('content-encoding') ?? '')?.[0];
+  if (compression && text.includes('\uFFFD')) return `it is compressed with ${compression}`;
+  if (text.slice(0, 4).includes('\0')) return 'it looks like UTF-16';
+  if (!text.includes('\uFFFD')) return undefined;
+  // A bad byte becomes a U+FFFD of three. With no length to compare, another character beyond ASCII vouches for the text.
+  const declared = headers.get('content-length');
+  if (declared !== null) return Number(declared) < length ? 'it looks like Latin-1' : undefined;
+  return /[\x80-\uFFFC]/.test(text) ? undefined : 'it looks like Latin-1 (write a U+FFFD that is meant as \\ufffd)';
 }

@@ -7,7 +7,7 @@ import { timeInput } from '../platform/time-input';
 
 export const pageQuery = z.object({
   limit: z.coerce.number().int().min(1).max(250).default(50),
-  iterator: z.string().optional(),
+  iterator: z.string().optional().describe("A page's iterator or prevIterator."),
   order: z.enum(['ascending', 'descending']).optional(),
 });
 
@@ -36,15 +36,22 @@ export const statusQuery = z.coerce
 
 const NAMES_IN_SVIX_1 = { eventTypes: 'filterTypes', throttleRate: 'rateLimit' };
 
-/** Also takes a body with the field names of Svix 1.x. */
-export function eitherVersion<Schema extends z.ZodType>(schema: Schema): z.ZodType<z.output<Schema>> {
-  return z.preprocess((body) => {
-    if (!isObject(body)) return body;
-    const renamed = Object.entries(NAMES_IN_SVIX_1).flatMap(([name, old]) =>
-      body[name] == null && body[old] !== undefined ? [[name, body[old]]] : [],
-    );
-    return { ...body, ...Object.fromEntries(renamed) };
-  }, schema);
+/** Also takes a body with the field names of Svix 1.x. They are in the schema only for the OpenAPI document. */
+export function eitherVersion<Schema extends z.ZodObject>(schema: Schema): z.ZodType<z.output<Schema>> {
+  const names = Object.entries(NAMES_IN_SVIX_1).filter(([name]) => name in schema.shape);
+  const oldFields = names.map(([name, old]) => [old, schema.shape[name].describe(`${name}, as Svix 1.x calls it.`)]);
+  return z.preprocess(
+    (body) => {
+      if (!isObject(body)) return body;
+      const renamed = { ...body };
+      for (const [name, old] of names) {
+        if (body[name] == null && body[old] !== undefined) renamed[name] = body[old];
+        delete renamed[old];
+      }
+      return renamed;
+    },
+    schema.extend(Object.fromEntries(oldFields)),
+  ) as unknown as z.ZodType<z.output<Schema>>;
 }
 
 /** The uid for what a PUT creates or replaces. It keeps the name that it was addressed by, so a repeat finds it. */

@@ -16,53 +16,62 @@ export function listShape(item: z.ZodType): z.ZodType {
   });
 }
 
-export const applicationShape = z.object({
-  id: z.string(),
-  uid: z.string().nullable(),
-  name: z.string(),
-  throttleRate: z.int().nullable(),
-  rateLimit: z.int().nullable().describe('throttleRate, as Svix 1.x calls it.'),
-  metadata: textMap,
-  ...stamps,
-});
+export const applicationShape = z
+  .object({
+    id: z.string(),
+    uid: z.string().nullable(),
+    name: z.string(),
+    throttleRate: z.int().nullable(),
+    rateLimit: z.int().nullable().describe('throttleRate, as Svix 1.x calls it.'),
+    metadata: textMap,
+    ...stamps,
+  })
+  .meta({ id: 'ApplicationOut' });
 
-export const endpointShape = z.object({
-  id: z.string(),
-  uid: z.string().nullable(),
-  url: z.string(),
-  description: z.string(),
-  disabled: z.boolean(),
-  disabledReason: z.string().nullable(),
-  status: z.enum(['active', 'paused', 'disabled', 'deleted']),
-  health: z.object({
-    state: z.enum(['healthy', 'failing', 'probing']).describe('While it is probing, the circuit breaker is open.'),
-    failures: z.int().describe('Failed requests since the last success.'),
-    failingSince: timeShape.nullable(),
-    heldUntil: timeShape.nullable().describe('The receiver asked for no requests before this time.'),
-  }),
-  eventTypes: names,
-  filterTypes: names.describe('eventTypes, as Svix 1.x calls it.'),
-  channels: names,
-  throttleRate: z.int().nullable(),
-  rateLimit: z.int().nullable().describe('throttleRate, as Svix 1.x calls it.'),
-  version: z.literal(1),
-  metadata: textMap,
-  options: optionsOutput.describe('Every option, with its default where none was given.'),
-  ...stamps,
-});
+export const endpointShape = z
+  .object({
+    id: z.string(),
+    uid: z.string().nullable(),
+    url: z.string(),
+    description: z.string(),
+    disabled: z.boolean(),
+    disabledReason: z.string().nullable(),
+    status: z.enum(['active', 'paused', 'disabled', 'deleted']),
+    health: z.object({
+      state: z.enum(['healthy', 'failing', 'probing']).describe('While it is probing, the circuit breaker is open.'),
+      failures: z.int().describe('Failed requests since the last success.'),
+      failingSince: timeShape.nullable(),
+      heldUntil: timeShape.nullable().describe('The receiver asked for no requests before this time.'),
+    }),
+    eventTypes: names,
+    filterTypes: names.describe('eventTypes, as Svix 1.x calls it.'),
+    channels: names,
+    throttleRate: z.int().nullable(),
+    rateLimit: z.int().nullable().describe('throttleRate, as Svix 1.x calls it.'),
+    version: z.literal(1),
+    metadata: textMap,
+    options: optionsOutput.meta({
+      id: 'EndpointOptionsOut',
+      description: 'Every option, with its default where none was given.',
+    }),
+    ...stamps,
+  })
+  .meta({ id: 'EndpointOut' });
 
-export const messageShape = z.object({
-  id: z.string(),
-  eventId: z.string().nullable(),
-  eventType: z.string(),
-  payload: z.unknown().describe('{} when it is raw or was not asked for.'),
-  rawPayload: z.string().optional(),
-  contentType: z.string().optional(),
-  channels: names,
-  tags: names,
-  deliverAt: timeShape.nullable(),
-  timestamp: timeShape,
-});
+export const messageShape = z
+  .object({
+    id: z.string(),
+    eventId: z.string().nullable(),
+    eventType: z.string(),
+    payload: z.unknown().describe('{} when it is raw or was not asked for.'),
+    rawPayload: z.string().optional(),
+    contentType: z.string().optional(),
+    channels: names,
+    tags: names,
+    deliverAt: timeShape.nullable(),
+    timestamp: timeShape,
+  })
+  .meta({ id: 'MessageOut' });
 
 export const STATUS_TEXTS = ['success', 'pending', 'fail', 'sending', 'canceled'] as const;
 export type StatusText = (typeof STATUS_TEXTS)[number];
@@ -72,18 +81,20 @@ const deliveryId = z.string().describe('Names it for a replay.');
 
 export const deliveryStatusShape = statusShape.extend({ deliveryId, nextAttempt: timeShape.nullable() });
 
-export const attemptShape = statusShape.extend({
-  id: z.string(),
-  msgId: z.string(),
-  deliveryId,
-  endpointId: z.string(),
-  url: z.string(),
-  response: z.string(),
-  responseStatusCode: z.int(),
-  responseDurationMs: z.int(),
-  triggerType: z.int().describe('0 scheduled, 1 manual.'),
-  timestamp: timeShape,
-  cause: z.string().nullable(),
-  request: z.object({ method: z.string(), url: z.string(), headers: textMap }).nullable(),
-  msg: messageShape.optional(),
-});
+export const attemptShape = statusShape
+  .extend({
+    id: z.string(),
+    msgId: z.string(),
+    deliveryId,
+    endpointId: z.string(),
+    url: z.string(),
+    response: z.string(),
+    responseStatusCode: z.int(),
+    responseDurationMs: z.int(),
+    triggerType: z.int().describe('0 scheduled, 1 manual.'),
+    timestamp: timeShape,
+    cause: z.string().nullable(),
+    request: z.object({ method: z.string(), url: z.string(), headers: textMap }).nullable(),
+    msg: messageShape.optional(),
+  })
+  .meta({ id: 'MessageAttemptOut' });

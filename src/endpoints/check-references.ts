@@ -1,4 +1,5 @@
 import type { EndpointOptions, EndpointSettings } from '../model/endpoint';
+import { JIRA_APP_ID } from '../model/message';
 import { validateJql } from '../platform/jql';
 import { invalidFields } from '../platform/refusal';
 import { selectTransforms } from '../store/transforms';
@@ -6,6 +7,7 @@ import { BATCH_HAS_NO_VALUES, hasVariables, variableProblem } from './url-variab
 
 /** Checks what the options refer to elsewhere. What did not change is not checked, so it cannot block another edit. */
 export async function checkReferences(
+  appId: string,
   before: EndpointOptions,
   { namedTransform, jql }: EndpointOptions,
 ): Promise<void> {
@@ -14,7 +16,8 @@ export async function checkReferences(
     if (!found)
       throw invalidFields({ path: ['options', 'namedTransform'], message: `No transform is named ${namedTransform}.` });
   }
-  if (jql && jql !== before.jql) await validateJql(jql, ['options', 'jql']);
+  // No other application's query is ever run, and Jira's answer would tell it which projects exist.
+  if (appId === JIRA_APP_ID && jql && jql !== before.jql) await validateJql(jql, ['options', 'jql']);
 }
 
 /** Likewise for the variables of the URL. */

@@ -8,6 +8,11 @@ export const uidInput = z
   .string()
   .max(256)
   .regex(/^[\w.-]+$/, 'Use only letters, digits, "-", "_" and ".".');
+/** For a name that stands in a path. A client reads "." and ".." there as steps, and would reach something else. */
+export const pathNameInput = uidInput.refine(
+  (name) => name !== '.' && name !== '..',
+  'A URL cannot carry "." or ".." as a name. Choose another.',
+);
 export const channelsInput = z
   .array(
     z
@@ -30,7 +35,7 @@ const subscriptionInput = z
 export const endpointChangeInput = z.object({
   url: urlInput.optional(),
   description: z.string().max(1000).nullish(),
-  uid: uidInput.nullish(),
+  uid: pathNameInput.nullish(),
   disabled: z.boolean().nullish(),
   eventTypes: z.array(subscriptionInput).max(200).nullish(),
   channels: channelsInput.nullish(),

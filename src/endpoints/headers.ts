@@ -32,7 +32,7 @@ export const headerValueInput = z
   .max(HEADER_LIMITS.valueLength)
   .regex(/^[\t -~]*$/, "A header's value may hold only printable ASCII, with no line breaks.");
 
-export function namesEachHeaderOnce(headers: Record<string, string>): boolean {
+export function namesEachHeaderOnce(headers: Record<string, unknown>): boolean {
   return new Set(Object.keys(headers).map((name) => name.toLowerCase())).size === Object.keys(headers).length;
 }
 

@@ -1,4 +1,5 @@
 import { DEFAULT_OPTIONS, type Endpoint, type EndpointSettings } from '../model/endpoint';
+import { JIRA_APP_ID } from '../model/message';
 import { shortRandomId } from '../platform/ids';
 import { wakeWorker } from '../platform/queue';
 import { Refusal } from '../platform/refusal';
@@ -21,6 +22,8 @@ import { eraseSecrets, writeSecret } from './vault';
 
 /** Across all applications: a worker reads them in one statement. */
 export const MAX_ENDPOINTS = 1000;
+/** Beyond those, so that no other application can leave the site's own events without room. */
+const KEPT_FOR_JIRA = 100;
 const EDIT_TRIES = 5;
 const UID_TAKEN = 'Another endpoint has this uid.';
 
@@ -46,13 +49,20 @@ export async function getEndpoint(appId: string, idOrUid: string): Promise<Endpo
 export type OnSaved = (saved: Endpoint, before?: Endpoint) => Promise<void>;
 
 export async function createEndpoint(onSaved: OnSaved, appId: string, input: NewEndpointInput): Promise<Endpoint> {
-  if ((await countEndpoints()) >= MAX_ENDPOINTS)
-    throw new Refusal('conflict', `A site may have at most ${MAX_ENDPOINTS} endpoints.`);
+  await headersAfter({ id: '', ...BLANK_SETTINGS }, { headers: input.headers ?? {} }, false);
+  if ((await countEndpoints()) >= MAX_ENDPOINTS + (appId === JIRA_APP_ID ? KEPT_FOR_JIRA : 0))
+    throw new Refusal(
+      'conflict',
+      `A site may have at most ${MAX_ENDPOINTS} endpoints, and ${KEPT_FOR_JIRA} more in the application jira.`,
+    );
+  // The unique key does not see a uid that is another endpoint's id.
+  if (input.uid?.startsWith('ep_') && (await selectEndpoint(appId, input.uid)))
+    throw new Refusal('conflict', UID_TAKEN);
   const id = shortRandomId('ep');
   const settings = withChanges(BLANK_SETTINGS, input);
   checkUrlVariables(BLANK_SETTINGS, settings);
   const signingKey = chooseKey({ ...input, key: input.secret }, settings.options);
-  await checkReferences(DEFAULT_OPTIONS, settings.options);
+  await checkReferences(appId, DEFAULT_OPTIONS, settings.options);
   settings.projectIds = await projectIdsFor({ appId, ...settings });
   try {
     // The secrets come first: a worker may use the endpoint as soon as its row exists.
@@ -100,7 +110,7 @@ export async function updateEndpoint(
 ): Promise<Endpoint> {
   const settings = withChanges(endpoint, input);
   checkUrlVariables(endpoint, settings);
-  await checkReferences(endpoint.options, settings.options);
+  await checkReferences(endpoint.appId, endpoint.options, settings.options);
   const pairs = input.options?.projects && { projectIds: await projectIdsFor({ ...endpoint, ...settings }) };
   // Asked beforehand, so that an edit that is refused has not already replaced a secret.
   if (input.uid && input.uid !== endpoint.uid && (await selectEndpoint(endpoint.appId, input.uid)))

@@ -1,11 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
-import { SECOND } from '../platform/time';
+import { Refusal } from '../platform/refusal';
+import { isoTime, SECOND } from '../platform/time';
 
 const PREFIX = 'whsec_';
 /** The standard asks for 24 bytes or more, but Svix has issued keys of 18. */
 const KEY_BYTES = { least: 16, issued: 32, most: 75 };
-const MOST_RETIRING_KEYS = 9;
+/** Svix's. Each adds a signature to every request. */
+const MOST_RETIRING_KEYS = 10;
 export const GRACE_SECONDS = { usual: 24 * 3600, most: 7 * 24 * 3600 };
 
 export interface SigningKeys {
@@ -19,13 +21,17 @@ export function newSecret(): string {
 
 export function rotated(keys: SigningKeys | undefined, next: string, graceSeconds: number, now: number): SigningKeys {
   if (!keys) return { current: next, retiring: [] };
-  if (keys.current === next) return keys;
-  // No older key outlives the grace asked for now: a rotation with none is how a leak is stopped.
-  const graceEnds = now + graceSeconds * SECOND;
-  const retiring = [{ key: keys.current, expiresAt: graceEnds }, ...keys.retiring]
-    .map(({ key, expiresAt }) => ({ key, expiresAt: Math.min(expiresAt, graceEnds) }))
-    .filter(({ key, expiresAt }) => key !== next && expiresAt > now);
-  return { current: next, retiring: retiring.slice(0, MOST_RETIRING_KEYS) };
+  // A rotation with no grace is how a leak is stopped. Any other leaves older keys the grace that they were given.
+  if (graceSeconds === 0) return { current: next, retiring: [] };
+  const retiring = [{ key: keys.current, expiresAt: now + graceSeconds * SECOND }, ...keys.retiring].filter(
+    ({ key, expiresAt }) => key !== next && expiresAt > now,
+  );
+  if (retiring.length <= MOST_RETIRING_KEYS) return { current: next, retiring };
+  const soonest = isoTime(Math.min(...retiring.slice(1).map(({ expiresAt }) => expiresAt)));
+  throw new Refusal(
+    'conflict',
+    `${MOST_RETIRING_KEYS} old secrets are still in their grace periods. Rotate after ${soonest}, or with a grace period of 0, which retires them all now.`,
+  );
 }
 
 export function keysInForce(keys: SigningKeys, now: number): string[] {

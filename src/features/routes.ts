@@ -7,6 +7,7 @@ import { APPLICATION_ROUTES } from './applications/routes';
 import { CASCADE_ROUTES } from './cascade/routes';
 import { ENDPOINT_ROUTES } from './endpoints/routes';
 import { FEED_ROUTES } from './feed/routes';
+import { RECEIVE_ACTION } from './inbound/receive';
 import { INBOUND_ROUTES } from './inbound/routes';
 import { LOG_ROUTES } from './log/routes';
 import { MESSAGE_ROUTES } from './messages/routes';
@@ -29,7 +30,7 @@ export const ROUTES: Route[] = [
     path: '/openapi.json',
     summary: 'Get this document',
     response: z.record(z.string(), z.unknown()),
-    run: async (): Promise<unknown> => openApiDocument(ROUTES, await webTrigger.getUrl('api')),
+    run: async (): Promise<unknown> => openApiDocument(ROUTES, [RECEIVE_ACTION], await webTrigger.getUrl('api')),
   }),
   ...APPLICATION_ROUTES,
   ...ENDPOINT_ROUTES,

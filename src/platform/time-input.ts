@@ -1,9 +1,13 @@
 import { z } from 'zod';
 
-/** Also as people and Jira write it: a space for the T, an offset with no colon, or its + turned to a space by a URL. */
+/**
+ * Also as people, Jira and Rust write it: a space for the T, UTC for the Z, an offset with no colon, or its + turned to
+ * a space by a URL.
+ */
 function asRfc3339(text: string): string {
   return text
     .trim()
+    .replace(/ ?(UTC|GMT)$/, 'Z')
     .replace(/^([\d-]{10}) /, '$1T')
     .replace(
       /(T[\d:.]+)([-+ ])(\d\d):?(\d\d)$/,

@@ -1,5 +1,5 @@
 // What became of deliveries. One that was coalesced or batched shares the state of its carrier.
-import { and, type Column, eq, inArray, ne, sql } from 'drizzle-orm';
+import { and, type Column, eq, inArray, ne, or, sql } from 'drizzle-orm';
 import { alias } from 'drizzle-orm/mysql-core';
 import type { AttemptOutcome, DeliveryState } from '../model/delivery';
 import { db, renamed } from './db';
@@ -20,6 +20,7 @@ import { unindexed } from './unindexed';
 const carrier = alias(deliveries, 'carrier');
 const carries = eq(carrier.id, deliveries.carrierId);
 const effectiveState = sql<DeliveryState>`coalesce(${carrier.state}, ${deliveries.state})`;
+const isRetrying = sql`(${effectiveState} = 'pending' and coalesce(${carrier.failures}, ${deliveries.failures}) > 0)`;
 /** An event that the endpoint's filters turned down was never meant for it. */
 const isMeant = ne(deliveries.state, 'filtered');
 
@@ -48,7 +49,7 @@ function deliveriesAt(endpointId: string, times: TimeRange): Stretch {
 
 export function selectStatusesAtEndpoint(
   endpointId: string,
-  filter: MessageFilter & { states?: DeliveryState[] },
+  filter: MessageFilter & { states?: DeliveryState[]; orRetrying?: boolean },
   request: PageRequest,
 ): Promise<Page<DeliveryStatus & MessageSummary>> {
   const id = planned(messages.id, { deliveries: 'by_endpoint', messages: 'primary', carrier: 'primary' });
@@ -57,7 +58,9 @@ export function selectStatusesAtEndpoint(
     .from(deliveries)
     .innerJoin(messages, eq(messages.id, deliveries.messageId))
     .leftJoin(carrier, carries);
-  const where = unindexed(and(hasTraits(filter), filter.states && inArray(effectiveState, filter.states), isMeant));
+  const hasState =
+    filter.states && or(inArray(effectiveState, filter.states), filter.orRetrying ? isRetrying : undefined);
+  const where = unindexed(and(hasTraits(filter), hasState, isMeant));
   return selectSiftedPage(query.$dynamic(), request, { ...deliveriesAt(endpointId, filter), ...byTime, where });
 }
 

@@ -28,7 +28,9 @@ function toFetchRequest({
     Object.entries(lists).flatMap(([name, values]) => values.map((value): [string, string] => [name, value]));
   const url = new URL('https://web-trigger.invalid');
   // Svix 1.x doubles the slash when its server URL ends with one.
-  url.pathname = userPath.replace(/^\/+|\/+$/g, '');
+  const path = userPath.replace(/^\/+|\/+$/g, '');
+  // The URL would resolve these, and a request for an endpoint could become one for its application.
+  url.pathname = path.replace(/\\|(?<=^|\/)(\.|%2e){1,2}(?=\/|$)/gi, '%3F');
   url.search = new URLSearchParams(pairs(queryParameters)).toString();
   return new Request(url, {
     method,

@@ -9,7 +9,7 @@ async function routesAt(site, app, messageId = 'none') {
   const { paths } = await site.call('GET', '/openapi.json');
   const values = { app: app.id, endpoint: app.endpointId, message: messageId };
   return Object.entries(paths).flatMap(([template, operations]) =>
-    Object.keys(operations).map((method) => {
+    Object.keys(template.startsWith('/api/v1') ? operations : {}).map((method) => {
       const short = template.replace('/api/v1', '');
       const path = short.replace(/\{(\w+)\}/g, (_, name) => values[name] ?? 'none');
       return {

@@ -13,12 +13,12 @@ const SECRET = 'whsec_MfKQ9r8GKYqrTwjUPD8ILPZIo2LaLaSw';
 const EPOCH = new Date(0);
 const withContent = { withContent: true };
 
-let openApi: Promise<{ paths: object }>;
+let openApi: Promise<{ paths: object; components: object }>;
 
 /** A fetch that also holds every successful answer against the OpenAPI document. */
 async function checkedFetch(site) {
   openApi ??= site.call('GET', '/openapi.json');
-  const { paths } = await openApi;
+  const { paths, components } = await openApi;
   return async (url, init) => {
     const response = await fetch(url, init);
     if (!response.ok) return response;
@@ -28,7 +28,10 @@ async function checkedFetch(site) {
     );
     const schema = operations[method].responses['2XX'].content?.['application/json'].schema;
     expect(response.status === 204).toBe(schema === undefined);
-    if (schema) expect(new Validator(schema, '2020-12').validate(await response.clone().json()).errors).toEqual([]);
+    if (schema)
+      expect(
+        new Validator({ ...schema, components }, '2020-12').validate(await response.clone().json()).errors,
+      ).toEqual([]);
     return response;
   };
 }

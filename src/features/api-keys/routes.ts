@@ -5,6 +5,7 @@ import {
   listApiKeys,
   type NewApiKeyInput,
   newApiKeyInput,
+  REQUESTS_PER_MINUTE,
   revokeApiKey,
   SCOPES,
 } from '../../api/keys';
@@ -36,7 +37,12 @@ function noWiderThan(maker: ApiKey, input: NewApiKeyInput): NewApiKeyInput {
   const expiresAt = input.expiresAt ?? maker.expiresAt;
   if (scopes.some((scope) => !maker.scopes.includes(scope)) || (expiresAt ?? Infinity) > (maker.expiresAt ?? Infinity))
     throw new Refusal('forbidden', 'A key cannot make one with more scopes or a later expiry than its own.');
-  return { ...input, scopes, expiresAt };
+  // The default rate is no limit that anyone chose for the maker.
+  if (maker.requestsPerMinute >= REQUESTS_PER_MINUTE.usual) return { ...input, scopes, expiresAt };
+  const requestsPerMinute = input.requestsPerMinute ?? maker.requestsPerMinute;
+  if (requestsPerMinute > maker.requestsPerMinute)
+    throw new Refusal('forbidden', 'A key whose rate was lowered cannot make one with a higher rate than its own.');
+  return { ...input, scopes, expiresAt, requestsPerMinute };
 }
 
 export const API_KEY_ROUTES: Route[] = [

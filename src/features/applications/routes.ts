@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { fromItem, keyByCreation } from '../../api/item-iterator';
 import { eitherVersion, pageQuery, uidForPut } from '../../api/request';
 import { Reply, type Route, route } from '../../api/route';
 import { applicationShape, listShape } from '../../api/shapes';
@@ -25,7 +26,8 @@ export const APPLICATION_ROUTES: Route[] = [
     reach: 'site',
     query: pageQuery.extend({ exclude_apps_with_no_endpoints: flag, exclude_apps_with_disabled_endpoints: flag }),
     response: listShape(applicationShape),
-    async run({ query }) {
+    async run({ query: given }) {
+      const query = await fromItem(given, async (id) => keyByCreation(await findApplication(id)));
       const filter = {
         withEndpoints: query.exclude_apps_with_no_endpoints,
         withEnabledEndpoints: query.exclude_apps_with_disabled_endpoints,

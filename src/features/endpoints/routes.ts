@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import { fromItem, keyByCreation } from '../../api/item-iterator';
+import { authoriseOptions } from '../../api/option-access';
 import { eitherVersion, pageQuery, uidForPut } from '../../api/request';
 import { Reply, type Route, route } from '../../api/route';
 import { endpointShape, listShape, messageShape } from '../../api/shapes';
@@ -45,6 +47,10 @@ async function createUnder(appId: string, input: NewEndpointInput): Promise<Endp
   return createEndpoint(appId, { ...input, throttleRate });
 }
 
+async function findEvenIfDeleted(appId: string, id: string): Promise<Endpoint | undefined> {
+  return (await selectEndpointsById([id])).find((endpoint) => endpoint.appId === appId);
+}
+
 function pauseRoute(action: 'pause' | 'resume', summary: string): Route {
   return route({
     method: 'POST',
@@ -65,7 +71,8 @@ export const ENDPOINT_ROUTES: Route[] = [
     reach: 'app',
     query: pageQuery,
     response: listShape(endpointShape),
-    async run({ appId, query }) {
+    async run({ appId, query: given }) {
+      const query = await fromItem(given, async (id) => keyByCreation(await findEvenIfDeleted(appId, id)));
       const page = fitPage(await selectEndpointPage(appId, query), query, {
         keyOf: (row) => [row.createdAt, row.id],
         sizeOf: wireBytes,
@@ -82,7 +89,10 @@ export const ENDPOINT_ROUTES: Route[] = [
     body: eitherVersion(newEndpointInput),
     response: savedShape,
     status: 201,
-    run: async ({ appId, body }) => savedOut(await createUnder(appId, body)),
+    async run({ appId, body, key }) {
+      await authoriseOptions(key, body.options);
+      return savedOut(await createUnder(appId, body));
+    },
   }),
   route({
     method: 'GET',
@@ -99,10 +109,11 @@ export const ENDPOINT_ROUTES: Route[] = [
     reach: 'app',
     body: eitherVersion(endpointChangeInput.extend({ url: urlInput })),
     response: savedShape,
-    async run({ appId, params: { endpoint: name = '' }, body }) {
+    async run({ appId, params: { endpoint: name = '' }, body, key }) {
+      await authoriseOptions(key, body.options);
       const existing = await selectEndpoint(appId, name);
       // A short id cannot be told from a uid by its shape.
-      if (!existing && (await selectEndpointsById([name])).some((deleted) => deleted.appId === appId))
+      if (!existing && (await findEvenIfDeleted(appId, name)))
         throw new Refusal('not_found', 'This endpoint was deleted. To create one with PUT, name it by a uid.');
       const input = { ...body, uid: uidForPut(name, body.uid, existing?.id) };
       if (!existing) return new Reply(201, await savedOut(await createUnder(appId, input)));
@@ -116,7 +127,10 @@ export const ENDPOINT_ROUTES: Route[] = [
     reach: 'endpoint',
     body: eitherVersion(endpointChangeInput),
     response: savedShape,
-    run: async ({ endpoint, body }) => savedOut(await updateEndpoint(endpoint, body)),
+    async run({ endpoint, body, key }) {
+      await authoriseOptions(key, body.options);
+      return savedOut(await updateEndpoint(endpoint, body));
+    },
   }),
   route({
     method: 'DELETE',

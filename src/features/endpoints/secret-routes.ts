@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { type Route, route } from '../../api/route';
 import { headersChangeInput } from '../../endpoints/endpoint-input';
+import { headerNameInput, headerValueInput, namesEachHeaderOnce } from '../../endpoints/headers';
 import { changeHeaders } from '../../endpoints/manage';
 import { revealSecret, rotateSecret } from '../../endpoints/rotate-secret';
 import { endpointRotationInput } from '../../endpoints/signing-key';
@@ -8,15 +9,26 @@ import { endpointRotationInput } from '../../endpoints/signing-key';
 const ENDPOINT = '/app/:app/endpoint/:endpoint';
 const secretShape = z.object({ key: z.string() });
 
+const headersBody = headersChangeInput.extend({
+  headers: z
+    .record(headerNameInput, headerValueInput.nullable())
+    .refine(namesEachHeaderOnce, 'A header is given twice.')
+    .default({})
+    .describe('Null deletes a header.'),
+});
+
 function headersRoute(method: 'PUT' | 'PATCH', summary: string): Route {
   return route({
     method,
     path: `${ENDPOINT}/headers`,
     summary,
     reach: 'endpoint',
-    body: headersChangeInput,
+    body: headersBody,
     async run({ endpoint, body }) {
-      await changeHeaders(endpoint, body, method === 'PATCH');
+      const given = Object.entries(body.headers);
+      const headers = Object.fromEntries(given.filter((entry): entry is [string, string] => entry[1] !== null));
+      const deleteHeaders = [...(body.deleteHeaders ?? []), ...given.map(([name]) => name)];
+      await changeHeaders(endpoint, { ...body, headers, deleteHeaders }, method === 'PATCH');
     },
   });
 }

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { endpointFor } from '../../api/access';
+import { fromItem } from '../../api/item-iterator';
 import type { ApiKey } from '../../api/keys';
 import { deliveriesFor, messageFor, payloadsFor } from '../../api/message-access';
 import { contentQuery, messageFilterQuery, pageQuery, statusQuery } from '../../api/request';
@@ -29,7 +30,13 @@ const listQuery = pageQuery.extend({
   status_code_class: z.coerce.number().int().multipleOf(100).min(0).max(500).optional(),
 });
 
-function listAttempts(query: z.output<typeof listQuery>, scope: AttemptFilter): Promise<Page<AttemptRow>> {
+async function listAttempts(given: z.output<typeof listQuery>, scope: AttemptFilter): Promise<Page<AttemptRow>> {
+  const query = await fromItem(given, async (id) => {
+    const attempt = await selectAttempt(id);
+    if (!attempt) return undefined;
+    const isListed = scope.deliveryIds?.includes(attempt.deliveryId) ?? attempt.endpointId === scope.endpointId;
+    return isListed ? [attempt.startedAt, attempt.id] : undefined;
+  });
   const outcomes = meantBy(query.status, STATUS_OF_OUTCOME);
   return selectAttemptPage(
     { ...query, ...scope, types: query.event_types, outcomes, statusClass: query.status_code_class },

@@ -1,5 +1,7 @@
 import { z } from 'zod';
-import { messageFor, withPayloads } from '../../api/message-access';
+import { fromItem, keyByCreation } from '../../api/item-iterator';
+import type { ApiKey } from '../../api/keys';
+import { deliveriesFor, messageFor, withPayloads } from '../../api/message-access';
 import { contentQuery, messageFilterQuery, pageQuery, statusQuery } from '../../api/request';
 import { type Route, route } from '../../api/route';
 import {
@@ -34,7 +36,7 @@ import {
 import { selectEndpointsById } from '../../store/endpoints';
 import { EXPUNGED } from '../../store/expunge';
 import type { TimeRange } from '../../store/log';
-import { fitPage } from '../../store/paging';
+import { fitPage, type Key } from '../../store/paging';
 import { ATTEMPT_ROUTES } from './attempt-routes';
 
 const ENDPOINT = '/app/:app/endpoint/:endpoint';
@@ -59,6 +61,10 @@ function statsOut(counts: [StatusText, number][]): Record<StatusText, number> {
   return totals;
 }
 
+async function keyOfDelivery(key: ApiKey, messageId: string, endpointId: string): Promise<Key | undefined> {
+  return keyByCreation((await deliveriesFor(key, messageId)).find((delivery) => delivery.endpointId === endpointId));
+}
+
 export const LOG_ROUTES: Route[] = [
   route({
     method: 'GET',
@@ -67,8 +73,11 @@ export const LOG_ROUTES: Route[] = [
     reach: 'endpoint',
     query: pageQuery.extend({ ...messageFilterQuery.shape, ...contentQuery.shape, status: statusQuery }),
     response: listShape(messageShape.extend(deliveryStatusShape.shape)),
-    async run({ endpoint, query, key }) {
-      const filter = { ...query, types: query.event_types, states: meantBy(query.status, STATUS_OF_STATE) };
+    async run({ endpoint, query: given, key }) {
+      const query = await fromItem(given, (id) => keyOfDelivery(key, id, endpoint.id));
+      const states = meantBy(query.status, STATUS_OF_STATE);
+      // To Svix, a message is being sent for as long as it has retries left.
+      const filter = { ...query, types: query.event_types, states, orRetrying: states?.includes('sending') };
       const found = await selectStatusesAtEndpoint(endpoint.id, filter, query);
       const { page, payloads } = await withPayloads(key, found, query, keyOfStatus);
       return listOut(page, (row) => ({ ...messageOut(row, payloads.get(row.id)), ...deliveryStatusOut(row) }));
@@ -82,8 +91,9 @@ export const LOG_ROUTES: Route[] = [
     endpointKeys: true,
     query: pageQuery,
     response: listShape(endpointShape.extend(deliveryStatusShape.shape)),
-    async run({ appId, params, query, key }) {
+    async run({ appId, params, query: given, key }) {
       const message = await messageFor(key, appId, params.message);
+      const query = await fromItem(given, (id) => keyOfDelivery(key, message.id, id));
       const found = await selectStatusesOfMessage(message.id, key.endpointId, query);
       const endpoints = await selectEndpointsById(found.rows.map(({ endpointId }) => endpointId));
       const byId = new Map(endpoints.map((endpoint) => [endpoint.id, endpointOut(endpoint)]));

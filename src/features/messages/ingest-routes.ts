@@ -74,16 +74,18 @@ export const INGEST_ROUTES: Route[] = [
     reach: 'app',
     ingests: true,
     mostBytes: MAX_BULK_BYTES,
-    body: bulkInput,
-    response: z.object({
-      data: z.array(
-        z.object({
-          id: z.string(),
-          eventId: z.string().nullable(),
-          duplicate: z.boolean().describe('Its eventId was taken, so it was not stored again.'),
-        }),
-      ),
-    }),
+    body: bulkInput.meta({ id: 'BulkMessagesIn' }),
+    response: z
+      .object({
+        data: z.array(
+          z.object({
+            id: z.string(),
+            eventId: z.string().nullable(),
+            duplicate: z.boolean().describe('Its eventId was taken, so it was not stored again.'),
+          }),
+        ),
+      })
+      .meta({ id: 'BulkMessagesOut' }),
     status: 202,
     async run({ appId, body, text, key, headers }) {
       const texts = itemTexts(memberText(text, 'messages') ?? '');

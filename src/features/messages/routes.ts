@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { fromItem } from '../../api/item-iterator';
 import { idsNamedBy, messageFor, payloadsFor, withPayloads } from '../../api/message-access';
 import { contentQuery, messageFilterQuery, pageQuery } from '../../api/request';
 import { type Route, route } from '../../api/route';
@@ -22,7 +23,11 @@ export const MESSAGE_ROUTES: Route[] = [
     reach: 'app',
     query: pageQuery.extend({ ...messageFilterQuery.shape, ...contentQuery.shape }),
     response: listShape(messageShape),
-    async run({ appId, query, key }) {
+    async run({ appId, query: given, key }) {
+      const query = await fromItem(given, async (id) => {
+        const [message] = await selectMessageSummaries(appId, [id]);
+        return message && [message.receivedAt, message.id];
+      });
       const found = await selectMessagePage(appId, { ...query, types: query.event_types }, query);
       const { page, payloads } = await withPayloads(key, found, query, (row) => [row.receivedAt, row.id]);
       return listOut(page, (message) => messageOut(message, payloads.get(message.id)));
@@ -47,8 +52,8 @@ export const MESSAGE_ROUTES: Route[] = [
     summary: 'Ask whether any endpoint listens for such a message',
     reach: 'app',
     scope: 'either',
-    body: messageInput.pick({ eventType: true, channels: true }),
-    response: z.object({ active: z.boolean() }),
+    body: messageInput.pick({ eventType: true, channels: true }).meta({ id: 'PrecheckIn' }),
+    response: z.object({ active: z.boolean() }).meta({ id: 'PrecheckOut' }),
     async run({ appId, body: { eventType, channels } }) {
       const unstored = { id: '', occurredAt: 0, tiebreak: 0, receivedAt: 0, bytes: 0 };
       const message = { ...unstored, appId, source: 'api', type: eventType, channels } as const;
@@ -68,8 +73,10 @@ export const MESSAGE_ROUTES: Route[] = [
     path: '/app/:app/msg/bulk-expunge',
     summary: "Expunge several posted messages' payloads",
     reach: 'app',
-    body: z.object({ ids: z.array(z.string().max(256)).max(100).default([]) }),
-    response: z.object({ results: z.record(z.string(), z.enum(['expunged', 'not-found'])) }),
+    body: z.object({ ids: z.array(z.string().max(256)).max(100).default([]) }).meta({ id: 'BulkExpungeIn' }),
+    response: z
+      .object({ results: z.record(z.string(), z.enum(['expunged', 'not-found'])) })
+      .meta({ id: 'BulkExpungeOut' }),
     async run({ appId, body: { ids } }) {
       const found = await selectMessageSummaries(
         appId,

@@ -1,5 +1,7 @@
 // Bulk replays as a person sees them: counted, started, followed and canceled.
+
 import { z } from 'zod';
+import { fromItem, keyByCreation } from '../../api/item-iterator';
 import { requireEnabled } from '../../delivery/resend';
 import type { Endpoint } from '../../model/endpoint';
 import { takesNothing } from '../../model/endpoint';
@@ -30,24 +32,26 @@ export interface TaskScope {
   endpointId?: string;
 }
 
-export const taskSchema = z.object({
-  id: z.string(),
-  status: z.enum(['running', 'finished', 'failed', 'canceled']),
-  task: z.enum(REPLAY_KINDS),
-  data: z.object({
-    appId: z.string(),
-    endpointId: z.string().nullable().describe("Null for a replay to all of the application's endpoints."),
-    since: z.iso.datetime(),
-    until: z.iso.datetime(),
-    currentTransform: z.boolean(),
-    total: z.int().nullable().describe('Null until it is counted, and when there are too many to count.'),
-    messagesSent: z.int().describe('Deliveries started so far.'),
-    endpointsStopped: z.int().describe('Endpoints that were disabled or deleted before they had everything.'),
-    error: z.string().nullable(),
-  }),
-  createdAt: z.iso.datetime(),
-  updatedAt: z.iso.datetime(),
-});
+export const taskSchema = z
+  .object({
+    id: z.string(),
+    status: z.enum(['running', 'finished', 'failed', 'canceled']),
+    task: z.enum(REPLAY_KINDS),
+    data: z.object({
+      appId: z.string(),
+      endpointId: z.string().nullable().describe("Null for a replay to all of the application's endpoints."),
+      since: z.iso.datetime(),
+      until: z.iso.datetime(),
+      currentTransform: z.boolean(),
+      total: z.int().nullable().describe('Null until it is counted, and when there are too many to count.'),
+      messagesSent: z.int().describe('Deliveries started so far.'),
+      endpointsStopped: z.int().describe('Endpoints that were disabled or deleted before they had everything.'),
+      error: z.string().nullable(),
+    }),
+    createdAt: z.iso.datetime(),
+    updatedAt: z.iso.datetime(),
+  })
+  .meta({ id: 'BackgroundTaskOut' });
 
 export type Task = z.output<typeof taskSchema>;
 
@@ -99,7 +103,10 @@ export async function countReplay(
 export async function startReplay(kind: ReplayKind, target: ReplayTarget, input: ReplayInput): Promise<Job> {
   const criteria = criteriaOf(kind, input);
   if (target.endpoint) requireEnabled(target.endpoint);
-  if ((await countTasks({ kinds: REPLAY_KINDS, status: 'running' })) >= MAX_RUNNING_TASKS)
+  const running = { kinds: REPLAY_KINDS, status: 'running' } as const;
+  const own = { ...running, appId: target.appId, endpointId: target.endpoint?.id };
+  // A target that has none may always start one, so that no key can take all the room.
+  if ((await countTasks(running)) >= MAX_RUNNING_TASKS && (await countTasks(own)) > 0)
     throw new Refusal('conflict', `${MAX_RUNNING_TASKS} replays are running. Wait for one to end, or cancel one.`);
   const order: ReplayOrder = {
     appId: target.appId,
@@ -120,7 +127,10 @@ export async function listTasks(
   { status, task, ...request }: z.output<typeof taskFilterInput> & PageRequest,
 ): Promise<Page<Task>> {
   const kinds = REPLAY_KINDS.filter((kind) => kind === (task ?? kind));
-  const page = await selectTaskPage({ ...scope, kinds, status }, request);
+  const from = await fromItem(request, async (id) =>
+    keyByCreation((await selectTaskPage({ ...scope, kinds, id }, { limit: 1 })).rows[0]),
+  );
+  const page = await selectTaskPage({ ...scope, kinds, status }, from);
   return { ...page, rows: page.rows.map(toTask) };
 }
 

@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import { requireScope } from '../../api/access';
+import { authoriseOptions } from '../../api/option-access';
 import { pageQuery } from '../../api/request';
 import { type Route, route } from '../../api/route';
 import { listShape, timeShape } from '../../api/shapes';
@@ -98,9 +100,12 @@ export const TRANSFORMS_ROUTES: Route[] = [
     path: '/app/:app/preview',
     summary: 'Preview the request that options make of a sample or a stored message',
     reach: 'app',
-    body: previewInput,
-    response: previewOutput,
-    run: ({ appId, body, text }) =>
-      previewRequest(appId, { ...body, payloadJson: memberText(compactJson(text), 'payload') }),
+    body: previewInput.meta({ id: 'PreviewIn' }),
+    response: previewOutput.meta({ id: 'PreviewOut' }),
+    async run({ appId, body, text, key }) {
+      if (body.messageId) requireScope(key, 'webhooks:read');
+      await authoriseOptions(key, body.options);
+      return previewRequest(appId, { ...body, payloadJson: memberText(compactJson(text), 'payload') });
+    },
   }),
 ];

@@ -1,5 +1,5 @@
 import { chunk } from '../../../platform/collections';
-import { Refusal } from '../../../platform/refusal';
+import { invalidFields, Refusal } from '../../../platform/refusal';
 import type { Page, PageRequest } from '../../../store/paging';
 import { ERRNO, hasErrno } from '../../../store/statement';
 import { CATALOG, catalogEntry } from '../../event-types';
@@ -30,7 +30,7 @@ const noSuchType = (): Refusal => new Refusal('not_found', 'There is no such eve
 const nameTaken = (): Refusal => new Refusal('conflict', 'An event type with this name exists.');
 
 /** Those of the names that are types, built in or not. */
-async function findEventTypes(names: string[]): Promise<EventType[]> {
+export async function findEventTypes(names: string[]): Promise<EventType[]> {
   const rows = await selectEventTypes(names.filter((name) => !catalogEntry(name)));
   return names.flatMap((name) => {
     const entry = catalogEntry(name);
@@ -44,17 +44,23 @@ export async function getEventType(name: string): Promise<EventType> {
   return type;
 }
 
-/** The site's types and the users' together, by name. An iterator is a name behind ">" or, to go back, "<". */
+/** An iterator is a name behind ">" or, to go back, "<". Svix's is the name alone, or behind "-". */
+function parseIterator(iterator: string | null | undefined): { from?: string; goingBack: boolean } {
+  if (!iterator) return { goingBack: false };
+  const [, sign, from] = /^([<>-]?)([\w.-]*)$/.exec(iterator) ?? [];
+  if (from !== undefined) return { from, goingBack: sign === '<' || sign === '-' };
+  throw invalidFields({ path: ['iterator'], message: 'This is not an iterator that a list returned.' });
+}
+
+/** The site's types and the users' together, by name. */
 export async function listEventTypes(request: PageRequest, includeArchived: boolean): Promise<Page<EventType>> {
   const { limit, iterator, order = 'ascending' } = request;
-  const goingBack = iterator?.startsWith('<') ?? false;
+  const { from, goingBack } = parseIterator(iterator);
   const direction = (order === 'ascending') === goingBack ? -1 : 1;
   const compare = (a: string, b: string): number => direction * (a < b ? -1 : Number(a > b));
   const custom = (await selectEventTypeOutlines()).filter(({ name }) => !catalogEntry(name));
   const ahead = [...CATALOG.map(({ type }) => ({ name: type, archived: false, bytes: 0 })), ...custom]
-    .filter(
-      ({ name, archived }) => (includeArchived || !archived) && (!iterator || compare(name, iterator.slice(1)) > 0),
-    )
+    .filter(({ name, archived }) => (includeArchived || !archived) && (from === undefined || compare(name, from) > 0))
     .sort((a, b) => compare(a.name, b.name));
   const [taken = []] = chunk(ahead, { rows: limit, bytes: PAGE_BYTES, sizeOf: ({ bytes }) => bytes });
   const names = (goingBack ? taken.toReversed() : taken).map(({ name }) => name);
