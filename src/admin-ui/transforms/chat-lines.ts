@@ -32,7 +32,7 @@ function linesIn(node: unknown, preset: string): ChatLine[] {
   }
   return Object.entries(members).flatMap(([name, value]) => {
     if (typeof value !== 'string' || !WORDS.includes(name)) return linesIn(value, preset);
-    const isTitle = name === 'title' || members.weight === 'bolder' || /^\*?<(https:|a )[^\n]*>\*?$/.test(value);
+    const isTitle = name === 'title' || members.weight === 'bolder' || /^\*?<(https:|a |b>)[^\n]*>\*?$/.test(value);
     return plain(value, preset)
       .split('\n')
       .map((text) => ({ text, isTitle }));

@@ -68,7 +68,7 @@ export function SharedTransforms(): ReactNode {
         empty={
           <EmptyState
             header="No shared transforms yet"
-            description="For Slack, Teams, Discord or Google Chat you need none: choose the preset on the endpoint, under “What is sent”."
+            description="For Slack, Teams, Discord or Google Chat you need none: choose the service on the endpoint, under “Where to?”."
           />
         }
       >
