@@ -51,3 +51,18 @@ export function parseDuration(text: string): number | undefined {
 export function megabytes(bytes: number): string {
   return `${(bytes / 2 ** 20).toLocaleString(undefined, { maximumFractionDigits: 1 })} MB`;
 }
+
+const MOST_NAMED = 3;
+
+export function listed(names: string[]): string {
+  const more = names.length - MOST_NAMED;
+  return `${names.slice(0, MOST_NAMED).join(', ')}${more > 0 ? ` and ${more} more` : ''}`;
+}
+
+/** Reads "9", "9am", "9:30 p.m." or "17.30" as an hour and a minute. */
+export function parseTimeOfDay(text: string): [hour: number, minute: number] | undefined {
+  const [, digits, minute = '0', half] = /^(\d\d?)(?:[:.]([0-5]\d))? *(?:([ap])\.?m?\.?)?$/i.exec(text.trim()) ?? [];
+  const hour = Number(digits);
+  if (!half) return hour <= 23 ? [hour, Number(minute)] : undefined;
+  return hour >= 1 && hour <= 12 ? [(hour % 12) + (half.toLowerCase() === 'p' ? 12 : 0), Number(minute)] : undefined;
+}

@@ -1,13 +1,18 @@
+import { view } from '@forge/bridge';
 import ForgeReconciler from '@forge/react';
-import React, { type ReactNode, useState } from 'react';
+import React, { type ReactNode } from 'react';
+import { Loaded } from '../ui/loaded';
 import { TabBar } from '../ui/tab-bar';
+import { useLoaded } from '../ui/use-loaded';
 import { Catalog } from './catalog';
 import { Deliveries } from './deliveries/deliveries';
+import { DeliveryDialog } from './deliveries/delivery-dialog';
 import { IssueTrace } from './deliveries/issue-trace';
 import { Endpoints } from './endpoints/endpoints';
 import { Inbound } from './inbound/inbound';
-import { Navigation, type Place } from './navigation';
+import { type Place, useNavigation } from './navigation';
 import { Overview } from './overview/overview';
+import { Router } from './router';
 import { Schedules } from './schedules/schedules';
 import { Settings } from './settings/settings';
 import { SharedTransforms } from './transforms/shared-transforms';
@@ -27,7 +32,7 @@ const TITLES: Record<Place['tab'], string> = {
 const SCREENS: { [Tab in Place['tab']]: (place: Place & { tab: Tab }) => ReactNode } = {
   overview: () => <Overview />,
   endpoints: (place) => <Endpoints place={place} />,
-  deliveries: ({ filter }) => <Deliveries initial={filter} />,
+  deliveries: ({ filter }) => <Deliveries filter={filter} />,
   trace: ({ issueKey }) => <IssueTrace initial={issueKey} />,
   transforms: () => <SharedTransforms />,
   schedules: () => <Schedules />,
@@ -40,18 +45,25 @@ function Screen<Tab extends Place['tab']>({ place }: { place: Place & { tab: Tab
   return SCREENS[place.tab as Tab](place);
 }
 
-function AdminPage(): ReactNode {
-  const [{ place, visit }, setVisit] = useState<{ place: Place; visit: number }>({
-    place: { tab: 'overview' },
-    visit: 0,
-  });
-  const go = (next: Place): void => setVisit((last) => ({ place: next, visit: last.visit + 1 }));
+function Tabs({ visit }: { visit: number }): ReactNode {
+  const { place, go, showDelivery } = useNavigation();
+  // Tabs within a tab stay as they are, so that the one that was chosen keeps the focus.
+  const key = place.tab === 'settings' || place.tab === 'inbound' ? place.tab : visit;
   return (
-    <Navigation.Provider value={go}>
+    <>
       <TabBar id="admin" titles={TITLES} selected={place.tab} onSelect={(tab) => go({ tab } as Place)}>
-        <Screen key={visit} place={place} />
+        <Screen key={key} place={place} />
       </TabBar>
-    </Navigation.Provider>
+      {place.delivery && <DeliveryDialog id={place.delivery} onOpen={showDelivery} onClose={() => showDelivery()} />}
+    </>
+  );
+}
+
+function AdminPage(): ReactNode {
+  return (
+    <Loaded state={useLoaded(view.createHistory)}>
+      {(history) => <Router history={history}>{(visit) => <Tabs visit={visit} />}</Router>}
+    </Loaded>
   );
 }
 

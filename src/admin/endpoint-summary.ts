@@ -5,7 +5,7 @@ import { endpointName } from './endpoint-lookup';
 
 const NAMED_TYPES = 3;
 
-export type Condition = 'healthy' | 'failing' | 'paused' | 'disabled';
+export type Condition = 'healthy' | 'untested' | 'failing' | 'paused' | 'disabled';
 
 export interface EndpointSummary {
   id: string;

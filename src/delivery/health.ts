@@ -1,4 +1,4 @@
-import type { Endpoint, Health } from '../model/endpoint';
+import { type Endpoint, HEALTHY, type Health } from '../model/endpoint';
 import { DAY, MINUTE, SECOND } from '../platform/time';
 import { chatServiceOf, type Pace } from './chat-services';
 
@@ -9,15 +9,6 @@ const DISABLE_AFTER = { failures: 5, ms: 5 * DAY };
 const PROBE_GAP_MS = { least: 15 * SECOND, most: 15 * MINUTE };
 const SLOWED_GAP_MS = { least: SECOND, most: MINUTE };
 const RAMP = { firstRate: 2, doublingMs: 2 * SECOND, ms: 12 * SECOND };
-
-const HEALTHY: Health = {
-  failures: 0,
-  failedDeliveries: 0,
-  failingSince: null,
-  alerted: false,
-  openedAt: null,
-  recoveredAt: null,
-};
 
 /** What a worker saw of one endpoint since it last wrote. */
 export interface Observation {

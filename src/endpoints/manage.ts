@@ -1,4 +1,4 @@
-import { DEFAULT_OPTIONS, type Endpoint, type EndpointSettings } from '../model/endpoint';
+import { DEFAULT_OPTIONS, type Endpoint, type EndpointSettings, HEALTHY } from '../model/endpoint';
 import { JIRA_APP_ID } from '../model/message';
 import { shortRandomId } from '../platform/ids';
 import { wakeWorker } from '../platform/queue';
@@ -16,6 +16,7 @@ import type { EndpointChangeInput, HeadersChangeInput, NewEndpointInput } from '
 import { eraseUnusedSecrets, storeOptionSecrets } from './option-secrets';
 import { withOptions } from './options-input';
 import { projectIdsFor } from './project-filter';
+import { changesAccess, retryNow } from './retry-now';
 import { chooseKey } from './signing-key';
 import { headersAfter, storeHeaders } from './store-headers';
 import { eraseSecrets, writeSecret } from './vault';
@@ -99,7 +100,11 @@ export function unsavedEndpoint(appId: string, input: EndpointChangeInput): Endp
 }
 
 const DISABLED_BY_ADMIN: EndpointChange = { status: 'disabled', statusReason: 'An admin disabled it.' };
-const FRESH_START: EndpointChange = { health: null, nextRequestAt: 0 };
+const FRESH_START: EndpointChange = { health: { ...HEALTHY, isUntested: true }, nextRequestAt: 0 };
+
+export function wasDisabledByHookline({ status, statusReason, health }: Endpoint): boolean {
+  return status === 'disabled' && statusReason !== DISABLED_BY_ADMIN.statusReason && Boolean(health?.failures);
+}
 
 /** `headers` changes those that it names, in the same write. */
 export async function updateEndpoint(
@@ -131,6 +136,7 @@ export async function updateEndpoint(
       : {}),
   }));
   await onSaved(updated, endpoint);
+  if (changesAccess(endpoint, updated, input, headers)) await retryNow(updated);
   // What is waiting may now be due sooner, or not at all.
   await wakeWorker();
   await eraseUnusedSecrets(endpoint.id, endpoint.options, updated.options);
@@ -152,9 +158,14 @@ export async function changeHeaders(
   input: HeadersChangeInput,
   keepOthers: boolean,
 ): Promise<Endpoint> {
-  return editEndpoint(endpoint, async (current) => ({
+  const updated = await editEndpoint(endpoint, async (current) => ({
     settings: { ...withChanges(current, {}), ...(await storeHeaders(current, input, keepOthers)) },
   }));
+  if (changesAccess(endpoint, updated, {}, input)) {
+    await retryNow(updated);
+    await wakeWorker();
+  }
+  return updated;
 }
 
 /** The row stays, since the log refers to it. A worker cancels what was waiting. */

@@ -1,8 +1,10 @@
 import type { z } from 'zod';
 import type { Endpoint } from '../model/endpoint';
+import { wakeWorker } from '../platform/queue';
 import { Refusal } from '../platform/refusal';
 import { touchEndpoint } from '../store/endpoints';
 import { verifyingKeyOf } from './key-pair';
+import { retryNow } from './retry-now';
 import { chooseKey, type endpointRotationInput } from './signing-key';
 import { GRACE_SECONDS, rotated } from './signing-secret';
 import { readSecret, writeSecret } from './vault';
@@ -27,5 +29,10 @@ export async function rotateSecret(
   );
   await writeSecret(endpoint.id, 'signing', keys);
   await touchEndpoint(endpoint.id);
+  // A secret that is given may be the one that the receiver expects. A new one cannot be yet.
+  if (wanted.key) {
+    await retryNow(endpoint);
+    await wakeWorker();
+  }
   return verifyingKeyOf(keys.current);
 }

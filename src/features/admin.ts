@@ -1,4 +1,5 @@
 import { configurationOperations } from '../admin/configuration/operations';
+import { alertOperations } from './alerts/admin';
 import { apiKeyOperations } from './api-keys/admin';
 import { applicationOperations } from './applications/admin';
 import { auditOperations } from './audit/admin';
@@ -28,6 +29,7 @@ export const ADMIN_OPERATIONS = {
   ...upkeepOperations,
   ...apiKeyOperations,
   ...applicationOperations,
+  ...alertOperations,
   ...auditOperations,
   ...cascadeOperations,
   ...selfCheckOperations,

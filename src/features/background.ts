@@ -1,4 +1,5 @@
 import type { Feature } from '../model/feature';
+import { ALERTS_FEATURE } from './alerts/background';
 import { APPLICATIONS_FEATURE } from './applications/background';
 import { AUDIT_FEATURE } from './audit/background';
 import { CASCADE_FEATURE } from './cascade/background';
@@ -26,4 +27,5 @@ export const FEATURES: Feature[] = [
   FEED_FEATURE,
   SELF_CHECK_FEATURE,
   ENDPOINTS_FEATURE,
+  ALERTS_FEATURE,
 ];

@@ -128,7 +128,18 @@ export interface Health {
   slowedAt?: number;
   /** The receiver asked to be left alone until then. */
   heldUntil?: number;
+  /** No request has succeeded since the URL was changed or the endpoint was enabled. */
+  isUntested?: true;
 }
+
+export const HEALTHY: Health = {
+  failures: 0,
+  failedDeliveries: 0,
+  failingSince: null,
+  alerted: false,
+  openedAt: null,
+  recoveredAt: null,
+};
 
 export interface Endpoint extends EndpointSettings {
   id: string;

@@ -22,7 +22,7 @@ function toRow<Input>(kind: string, { id, input, dueAt }: NewJob<Input>): typeof
 
 /** Each job runs once: an id that exists, even a finished one, is left as it is. The caller wakes a worker. */
 export async function insertJobs<Input, Progress>(
-  kind: JobKind<Input, Progress>,
+  kind: Partial<JobKind<Input, Progress>> & { name: string },
   newJobs: NewJob<Input>[],
 ): Promise<void> {
   for (const batch of chunk(

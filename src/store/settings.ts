@@ -1,10 +1,18 @@
 import { z } from 'zod';
+import { ACCOUNT_ID } from '../platform/jira';
 import { withKvs } from '../platform/kvs';
 import { SLOW_STATEMENT_MS } from './slow-statement';
 
 const KEY = 'site-settings';
 
+/** Each costs a step of a job two calls. */
+export const MOST_ALERT_RECIPIENTS = 20;
+
 export const settingsSchema = z.strictObject({
+  alertRecipients: z
+    .array(z.string().regex(ACCOUNT_ID, 'Give an account id.'))
+    .max(MOST_ALERT_RECIPIENTS)
+    .describe("The account ids that are mailed when something breaks. With none, an endpoint's maker is."),
   // At least a day, because a stored event is what makes Forge's repeat of it a duplicate.
   retentionDays: z.int().min(1).max(365).describe('How long the log is kept.'),
   sqlSlowMs: z.int().min(1).max(60_000).describe('The SQL check reports a statement that takes longer.'),
@@ -18,6 +26,7 @@ export const settingsChangeInput = settingsSchema.partial();
 export type SiteSettings = z.output<typeof settingsSchema>;
 
 const DEFAULT_SETTINGS: SiteSettings = {
+  alertRecipients: [],
   retentionDays: 30,
   sqlSlowMs: SLOW_STATEMENT_MS,
   sqlMemoryMb: 8,

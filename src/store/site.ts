@@ -1,5 +1,8 @@
 import { getAppContext, route } from '@forge/api';
+import { eq } from 'drizzle-orm';
 import { callJira } from '../platform/jira';
+import { db } from './db';
+import { control } from './schema/pipeline';
 import { runStatement } from './statement';
 
 export const CONTROL_ID = 1;
@@ -12,4 +15,11 @@ export async function learnSite(): Promise<void> {
     CONTROL_ID,
     JSON.stringify({ url: baseUrl, cloudId }),
   ]);
+}
+
+/** Known by the time that there is an event, since storing one needs it. */
+export async function selectSiteUrl(): Promise<string> {
+  const [row] = await db.select({ site: control.site }).from(control).where(eq(control.id, CONTROL_ID));
+  if (!row?.site) throw new Error("The site's address is not known yet.");
+  return row.site.url;
 }

@@ -2,6 +2,7 @@ import {
   Box,
   Button,
   Form,
+  Inline,
   LoadingButton,
   Modal,
   ModalBody,
@@ -9,9 +10,12 @@ import {
   ModalHeader,
   ModalTitle,
   ModalTransition,
+  SectionMessage,
   Stack,
+  Text,
 } from '@forge/react';
-import React, { type ReactNode, useState } from 'react';
+import React, { type ReactNode, useRef, useState } from 'react';
+import { FocusedList } from './focus';
 import { Problem } from './loaded';
 import { type Action, useAction } from './use-action';
 
@@ -32,6 +36,9 @@ interface DialogProps {
   submit?: Submit;
   /** Only its button closes it, and not Escape or a click beside it. */
   isSticky?: boolean;
+  closeLabel?: string;
+  /** While it holds, Escape and a click beside the dialog ask first. */
+  isUnsaved?(): boolean;
   /** Stays in view above the buttons, however far the content is scrolled. */
   notice?: ReactNode;
   children: ReactNode;
@@ -44,26 +51,50 @@ export function Dialog({
   onClose,
   submit,
   isSticky,
+  closeLabel = submit ? 'Cancel' : 'Close',
+  isUnsaved,
   notice,
   children,
 }: DialogProps): ReactNode {
   const isRunning = submit?.action.isRunning ?? false;
+  const focusedList = useRef<string>();
+  const [isAsking, setAsking] = useState(false);
+  const dismiss = (): void => {
+    if (isRunning || isSticky || focusedList.current) return;
+    if (isUnsaved?.()) setAsking(!isAsking);
+    else onClose();
+  };
+  const question = isAsking && !isRunning && (
+    <SectionMessage appearance="warning">
+      <Inline space="space.100" alignBlock="center" shouldWrap>
+        <Text>Close without saving?</Text>
+        <Button spacing="compact" onClick={() => setAsking(false)}>
+          Keep editing
+        </Button>
+        <Button spacing="compact" onClick={onClose}>
+          Discard
+        </Button>
+      </Inline>
+    </SectionMessage>
+  );
   const content = (
     <>
       <ModalHeader>
         <ModalTitle>{title}</ModalTitle>
       </ModalHeader>
       <ModalBody>
-        <Stack space="space.200">{children}</Stack>
+        <FocusedList.Provider value={focusedList}>
+          <Stack space="space.200">{children}</Stack>
+        </FocusedList.Provider>
       </ModalBody>
-      {notice && (
+      {(question || notice) && (
         <Box paddingInline="space.300" paddingBlockStart="space.200">
-          {notice}
+          {question || notice}
         </Box>
       )}
       <ModalFooter>
         <Button appearance={submit ? 'subtle' : 'default'} isDisabled={isRunning} onClick={onClose}>
-          {submit ? 'Cancel' : 'Close'}
+          {closeLabel}
         </Button>
         {submit && (
           <LoadingButton
@@ -80,7 +111,7 @@ export function Dialog({
   );
   return (
     <ModalTransition>
-      <Modal width={width} onClose={() => isRunning || isSticky || onClose()}>
+      <Modal width={width} onClose={dismiss}>
         {submit?.isForm ? <Form onSubmit={submit.action.run}>{content}</Form> : content}
       </Modal>
     </ModalTransition>

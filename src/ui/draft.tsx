@@ -3,7 +3,9 @@ import React, { type ReactNode, useRef, useState } from 'react';
 import type { FieldProblem } from '../platform/refusal';
 import { Dialog } from './dialog';
 import type { Binding } from './fields';
+import { FirstField } from './focus';
 import { Problem } from './loaded';
+import { useUnsavedCheck } from './unsaved';
 import { type Action, useAction } from './use-action';
 
 export interface Draft<Values, Result = unknown> {
@@ -12,6 +14,10 @@ export interface Draft<Values, Result = unknown> {
   /** Props for a field. `path` is where the server reports its errors, such as `options.timeoutSeconds`. */
   field<Name extends keyof Values & string>(name: Name, path?: string): Binding<Values[Name]>;
   submit: Action<Result>;
+  /** Something was entered that is neither saved nor being saved. */
+  isUnsaved(): boolean;
+  /** The user has chosen to leave what was entered. */
+  abandon(): void;
   /** The server's complaints that still stand: whether a field shows one, and those that no field does. */
   complaints(): { isAnyMarked: boolean; unplaced: FieldProblem[] };
 }
@@ -20,13 +26,26 @@ export interface Draft<Values, Result = unknown> {
 export function useDraft<Values extends object, Result>(
   initial: Values,
   save: (values: Values) => Promise<Result>,
+  /** What is typed to look something up is not work to keep. */
+  { isSearch = false } = {},
 ): Draft<Values, Result> {
   const [values, setValues] = useState(initial);
   const submitted = useRef(initial);
-  const submit = useAction(() => {
+  const saved = useRef(initial);
+  const submit = useAction(async () => {
+    const before = saved.current;
     submitted.current = values;
-    return save(values);
+    // Taken as saved already, since saving may itself leave the form.
+    saved.current = values;
+    try {
+      return await save(values);
+    } catch (error) {
+      saved.current = before;
+      throw error;
+    }
   });
+  const isUnsaved = (): boolean => !isSearch && JSON.stringify(values) !== JSON.stringify(saved.current);
+  useUnsavedCheck(isUnsaved);
   const problems = submit.error?.problems ?? [];
   /** A problem belongs to the first field that asks for it, so ask for a part before its whole. */
   const owners = new Map<FieldProblem, keyof Values>();
@@ -37,6 +56,10 @@ export function useDraft<Values extends object, Result>(
     values,
     set: (change) => setValues((last) => ({ ...last, ...change })),
     submit,
+    isUnsaved,
+    abandon() {
+      saved.current = values;
+    },
     field(name, path = name) {
       for (const problem of problems)
         if (!owners.has(problem) && `${problem.path.join('.')}.`.startsWith(`${path}.`)) owners.set(problem, name);
@@ -55,7 +78,7 @@ export function useDraft<Values extends object, Result>(
   };
 }
 
-type Submittable = Pick<Draft<unknown>, 'submit' | 'complaints'>;
+type Submittable = Pick<Draft<unknown>, 'submit' | 'complaints' | 'isUnsaved' | 'abandon'>;
 
 /** Goes after the fields, so that it knows which errors they have shown. */
 function DraftProblem({ draft }: { draft: Submittable }): ReactNode {
@@ -78,18 +101,24 @@ interface DraftFormProps {
   children: ReactNode;
 }
 
+/** One that can be canceled was opened on request, so its first field takes the focus. */
 export function DraftForm({ draft, submitLabel, onCancel, children }: DraftFormProps): ReactNode {
+  const firstField = useRef<string>();
+  const cancel = (): void => {
+    draft.abandon();
+    onCancel?.();
+  };
   return (
     <Form onSubmit={draft.submit.run}>
       <Stack space="space.200">
-        {children}
+        <FirstField.Provider value={onCancel && firstField}>{children}</FirstField.Provider>
         <DraftProblem draft={draft} />
         <Inline space="space.100">
           <LoadingButton type="submit" appearance="primary" isLoading={draft.submit.isRunning}>
             {submitLabel}
           </LoadingButton>
           {onCancel && (
-            <Button appearance="subtle" isDisabled={draft.submit.isRunning} onClick={onCancel}>
+            <Button appearance="subtle" isDisabled={draft.submit.isRunning} onClick={cancel}>
               Cancel
             </Button>
           )}
@@ -109,6 +138,7 @@ export function DraftDialog({ draft, title, submitLabel, onClose, children }: Dr
     <Dialog
       title={title}
       onClose={onClose}
+      isUnsaved={draft.isUnsaved}
       submit={{ label: submitLabel, action: draft.submit, isForm: true }}
       notice={draft.submit.error && <DraftProblem draft={draft} />}
     >

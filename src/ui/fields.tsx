@@ -12,6 +12,7 @@ import {
   Textfield,
 } from '@forge/react';
 import React, { type ReactNode, useId, useRef } from 'react';
+import { useIsFirstField, useListFocus } from './focus';
 
 export interface Binding<Value> {
   value: Value;
@@ -77,11 +78,12 @@ export function TextField(props: TextFieldProps): ReactNode {
   if (value !== input.current.typed || focuses !== input.current.focuses)
     input.current = { generation: input.current.generation + 1, initial: value, typed: value, focuses };
   const { generation, initial } = input.current;
+  const isFirst = useIsFirstField() && generation === 0;
   const shared = {
     placeholder,
     isMonospaced,
     defaultValue: initial,
-    autoFocus: props.focusFor !== undefined,
+    autoFocus: isFirst || props.focusFor !== undefined,
     isInvalid: field.error !== undefined,
     onChange: (event: { target: { value?: unknown } }): void => {
       input.current.typed = String(event.target.value ?? '');
@@ -114,12 +116,15 @@ interface SelectFieldProps<Value> extends Labelled, Binding<Value> {
 export function SelectField<Value extends string | number>(props: SelectFieldProps<Value>): ReactNode {
   const { value, onChange, choices, placeholder, ...field } = props;
   const focuses = useFocusCount(props.focusFor);
+  const focus = useListFocus();
+  const isFirst = useIsFirstField();
   return (
     <Field {...field}>
       {(id) => (
         <Select
           key={focuses}
-          autoFocus={props.focusFor !== undefined}
+          autoFocus={props.focusFor !== undefined || (isFirst && focuses === 0)}
+          {...focus}
           inputId={id}
           options={choices}
           placeholder={placeholder}
@@ -157,6 +162,7 @@ export function MultiSelectField({
 }: MultiSelectFieldProps): ReactNode {
   const focuses = useFocusCount(field.focusFor);
   const all = choices.flatMap((choice) => ('options' in choice ? choice.options : choice));
+  const focus = useListFocus();
   return (
     <Field {...field}>
       {(id) => (
@@ -166,6 +172,7 @@ export function MultiSelectField({
           isMulti
           isLoading={isLoading}
           onInputChange={onSearch && ((text: string) => onSearch(text))}
+          {...focus}
           inputId={id}
           options={choices}
           placeholder={placeholder}
@@ -179,9 +186,10 @@ export function MultiSelectField({
 }
 
 export function DateField({ value, onChange, ...field }: Labelled & Binding<string>): ReactNode {
+  const focus = useListFocus();
   return (
     <Field {...field}>
-      {(id) => <DatePicker id={id} value={value} placeholder="Choose a day" onChange={onChange} />}
+      {(id) => <DatePicker {...focus} id={id} value={value} placeholder="Choose a day" onChange={onChange} />}
     </Field>
   );
 }

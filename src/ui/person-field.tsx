@@ -29,3 +29,21 @@ export function PersonField({
     </Stack>
   );
 }
+
+/** Its value is a list of account ids. */
+export function PeopleField({
+  value,
+  onChange,
+  error,
+  help,
+  ...words
+}: Omit<PersonFieldProps, keyof Binding<string>> & Binding<string[]>): ReactNode {
+  const [initial] = useState(value);
+  const pick = (picked: unknown): void => onChange(([picked ?? []].flat() as { id: string }[]).map(({ id }) => id));
+  return (
+    <Stack>
+      <UserPicker {...words} isMulti name="people" description={help} defaultValue={initial} onChange={pick} />
+      {error && <ErrorMessage>{error}</ErrorMessage>}
+    </Stack>
+  );
+}

@@ -170,13 +170,13 @@ describeInBrowser('the admin page', () => {
     );
     await site.run(MINUTE);
     const page = await openAdmin(site);
-    await page.see('SQL health');
+    await page.see('Team chat is failing');
     await page.shot('overview');
-    await page.press('See the checks');
+    await page.tab('Settings');
+    await page.tab('SQL health');
     await page.press('Check now');
     await page.see("app's own timings");
     await page.shot('sql-health');
-    await page.press('Close');
     await page.tab('Endpoints');
     await page.see('The last 13 requests failed.');
     await page.shot('endpoints');
@@ -239,14 +239,15 @@ describeInBrowser('the admin page', () => {
     await page.press('Add schedule');
     await page.enter('Name', 'Stale issues');
     await page.enter('JQL', 'project = DEMO');
-    await page.enter('At', '8:30');
+    await page.enter('At', '8:30am');
+    await page.see('No endpoint would get it.');
     await page.see(/08:30:00/);
     await page.shot('schedule');
     await page.press('Save');
     await page.press('Run now');
     await page.see('Running');
     await site.run(5);
-    await page.see('0 issues');
+    await page.see('No enabled endpoint takes its digests.');
     await page.shot('schedules');
     expect(await site.admin('listSchedules')).toMatchObject([{ cron: '30 8 * * MON' }]);
 
@@ -259,7 +260,6 @@ describeInBrowser('the admin page', () => {
     await page.tab('API keys');
     await page.press('Create API key');
     await page.enter('Name', 'Reports');
-    await page.getByLabel(/webhooks:write/).click();
     await page.shot('new-key');
     await page.press('Create');
     const headers = { authorization: `Bearer ${await page.getByText(/^hlk_/).innerText()}` };

@@ -88,6 +88,10 @@ test('changes, replays and reveals are recorded with who made them, and with no 
     ].map((action) => `${ADMIN}: ${action}`),
   );
   expect(rows[steps.length - 1].target).toBe(`Billing (${id}): description, sensitiveHeaders`);
+  expect(rows.slice(0, steps.length).map(({ subject }) => subject)).toEqual([
+    ...['Billing', 'Billing', 'All endpoints', 'issue.created of DEMO-1 to Billing', 'Billing', 'Billing'],
+    'Billing: description, sensitiveHeaders',
+  ]);
   expect(JSON.stringify(rows)).not.toMatch(/whsec_|hunter2|T0PSECRET|hlk_/);
 });
 

@@ -29,6 +29,8 @@ export async function runModule(showing: Showing, onDraw: (tree: ReactNode) => v
     }
   };
   Object.assign(realm, { __bridge: { callBridge } });
+  // A hidden frame never has the focus that its own clipboard asks for. Forge does not say what UI Kit's gets.
+  Object.defineProperty(realm.navigator, 'clipboard', { value: navigator.clipboard });
   realm.addEventListener('error', ({ message }) => reportProblem(`The app threw: ${message}`));
   realm.addEventListener('unhandledrejection', ({ reason }) => reportProblem(`The app left unhandled: ${reason}`));
   realm.document.head.append(Object.assign(realm.document.createElement('script'), { text: code }));

@@ -7,6 +7,7 @@ import { Loaded } from '../../ui/loaded';
 import { useLoaded } from '../../ui/use-loaded';
 import { admin } from '../admin';
 import { counted, edgeOfDay, when } from '../format';
+import { useNavigation } from '../navigation';
 import { Columns, Section } from '../parts/layout';
 import { EndpointPicker } from '../parts/pickers';
 import { isIssueKey } from '../typed-values';
@@ -46,21 +47,23 @@ function ExportDialog({ filter, onClose }: { filter: DeliveryFilter; onClose(): 
   );
 }
 
-export function Deliveries({ initial = {} }: { initial?: DeliveryFilter }): ReactNode {
-  const givenPeriod = initial.since ? `Since ${when(initial.since)}` : ANY_TIME;
-  const [filter, setFilter] = useState(initial);
-  const [typed, setTyped] = useState({ issueKey: '', period: givenPeriod, from: '', to: '' });
+export function Deliveries({ filter = {} }: { filter?: DeliveryFilter }): ReactNode {
+  const { amend } = useNavigation();
+  const [initial] = useState(filter);
+  const ends = [initial.since && `Since ${when(initial.since)}`, initial.until && `Until ${when(initial.until)}`];
+  const givenPeriod = ends.filter(Boolean).join('. ') || ANY_TIME;
+  const [typed, setTyped] = useState({ issueKey: initial.issueKey ?? '', period: givenPeriod, from: '', to: '' });
   const [refreshes, setRefreshes] = useState(0);
   const refresh = (): void => setRefreshes((last) => last + 1);
   const { value: types = [], error: typesError } = useLoaded(() => admin('listEventTypes', {}));
   const narrow = (change: DeliveryFilter, text: Partial<typeof typed> = {}): void => {
-    setFilter((last) => ({ ...last, ...change }));
+    amend({ tab: 'deliveries', filter: { ...filter, ...change } });
     setTyped((last) => ({ ...last, ...text }));
   };
   const choosePeriod = (period: string): void => {
     const hours = HOURS_BACK[period as keyof typeof HOURS_BACK];
     const since = hours ? Date.now() - hours * 3_600_000 : period === givenPeriod ? initial.since : undefined;
-    narrow({ since, until: undefined }, { period, from: '', to: '' });
+    narrow({ since, until: period === givenPeriod ? initial.until : undefined }, { period, from: '', to: '' });
   };
   const periods = [...new Set([ANY_TIME, givenPeriod, ...Object.keys(HOURS_BACK), CHOSEN_DAYS])];
   const actions = (

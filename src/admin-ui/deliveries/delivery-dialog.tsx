@@ -1,5 +1,5 @@
 import { EmptyState, Inline, LoadingButton, SectionMessage, Stack, Text } from '@forge/react';
-import React, { type ReactNode, useState } from 'react';
+import React, { type ReactNode } from 'react';
 import type { DeliveryDetail } from '../../features/log/delivery-detail';
 import { Dialog } from '../../ui/dialog';
 import { DownloadCard } from '../../ui/download';
@@ -18,8 +18,14 @@ import { Attempts } from './attempts';
 const isOpen = (delivery: DeliveryDetail | null): boolean =>
   delivery?.status === 'waiting' || delivery?.status === 'retrying';
 
-export function DeliveryDialog({ id: firstId, onClose }: { id: string; onClose(): void }): ReactNode {
-  const [id, open] = useState(firstId);
+interface DeliveryDialogProps {
+  id: string;
+  /** Another delivery is to be shown in its place. */
+  onOpen(id: string): void;
+  onClose(): void;
+}
+
+export function DeliveryDialog({ id, onOpen: open, onClose }: DeliveryDialogProps): ReactNode {
   const state = useLoaded(() => admin('getDelivery', { id }), id, isOpen);
   return (
     <Dialog title={state.value ? `Delivery of ${state.value.type}` : 'Delivery'} width="x-large" onClose={onClose}>

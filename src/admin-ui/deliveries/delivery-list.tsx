@@ -1,12 +1,12 @@
 import { EmptyState, Text } from '@forge/react';
-import React, { type ReactNode, useState } from 'react';
+import React, { type ReactNode } from 'react';
 import type { DeliveryView } from '../../admin/delivery-status';
 import { type Column, PagedTable, usePaged } from '../../ui/table';
 import { admin, type Input } from '../admin';
 import { when } from '../format';
+import { useOpenDelivery } from '../navigation';
 import { Subtle, TextButton } from '../parts/layout';
 import { Status } from '../parts/status';
-import { DeliveryDialog } from './delivery-dialog';
 
 export type DeliveryFilter = Input<'exportDeliveries'>;
 
@@ -19,11 +19,7 @@ interface DeliveryListProps {
 
 export function DeliveryList({ filter, refreshes, hidesEndpoint }: DeliveryListProps): ReactNode {
   const paging = usePaged((iterator) => admin('findDeliveries', { ...filter, iterator }), [filter, refreshes]);
-  const [openId, open] = useState<string>();
-  const close = (): void => {
-    open(undefined);
-    paging.reload();
-  };
+  const open = useOpenDelivery(paging.reload);
   const columns: Column<DeliveryView>[] = [
     { title: 'Status', width: 9, cell: (row) => <Status is={row.status} /> },
     {
@@ -54,7 +50,6 @@ export function DeliveryList({ filter, refreshes, hidesEndpoint }: DeliveryListP
         }
       />
       {searchedBackTo && <Subtle>Searched back to {when(searchedBackTo)}. Choose Next to search further.</Subtle>}
-      {openId && <DeliveryDialog id={openId} onClose={close} />}
     </>
   );
 }

@@ -7,11 +7,11 @@ import { Paged, usePaged } from '../../ui/table';
 import { admin } from '../admin';
 import { counted, when } from '../format';
 import { JIRA_APPLICATION } from '../jira-application';
+import { useAmendment, useOpenDelivery } from '../navigation';
 import { Card, Columns, Narrow, Section, Subtle, TextButton } from '../parts/layout';
 import { EndpointPicker } from '../parts/pickers';
 import { Status } from '../parts/status';
 import { fieldError, issueKeyIn } from '../typed-values';
-import { DeliveryDialog } from './delivery-dialog';
 
 interface Question {
   issueKey: string;
@@ -60,11 +60,7 @@ function EventCard({ event, open }: { event: TracedEvent; open(id: string): void
 function Answer({ question }: { question: Question }): ReactNode {
   const { issueKey, endpointId } = question;
   const paging = usePaged((iterator) => admin('traceIssue', { issueKey, endpointId, iterator }), question);
-  const [openId, open] = useState<string>();
-  const close = (): void => {
-    open(undefined);
-    paging.reload();
-  };
+  const open = useOpenDelivery(paging.reload);
   const empty = (
     <EmptyState
       header={`Hookline has no events for ${issueKey}`}
@@ -79,18 +75,22 @@ function Answer({ question }: { question: Question }): ReactNode {
       <Paged paging={paging} empty={empty}>
         {(events) => events.map((event) => <EventCard key={event.id} event={event} open={open} />)}
       </Paged>
-      {openId && <DeliveryDialog id={openId} onClose={close} />}
     </>
   );
 }
 
 export function IssueTrace({ initial = '' }: { initial?: string }): ReactNode {
   const [question, ask] = useState<Question | undefined>(initial ? { issueKey: initial } : undefined);
-  const draft = useDraft({ issueKey: initial, endpointId: '' }, async ({ issueKey: typed, endpointId }) => {
-    const issueKey = issueKeyIn(typed);
-    if (!issueKey) throw fieldError('issueKey', "Give an issue's key, such as PROJ-123, or paste its URL.");
-    ask({ issueKey, endpointId: endpointId || undefined, askedAt: Date.now() });
-  });
+  const draft = useDraft(
+    { issueKey: initial, endpointId: '' },
+    async ({ issueKey: typed, endpointId }) => {
+      const issueKey = issueKeyIn(typed);
+      if (!issueKey) throw fieldError('issueKey', "Give an issue's key, such as PROJ-123, or paste its URL.");
+      ask({ issueKey, endpointId: endpointId || undefined, askedAt: Date.now() });
+    },
+    { isSearch: true },
+  );
+  useAmendment({ tab: 'trace', issueKey: question?.issueKey });
   return (
     <Section
       title="Why was nothing sent?"

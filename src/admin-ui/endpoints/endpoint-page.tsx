@@ -6,6 +6,7 @@ import { useAction } from '../../ui/use-action';
 import { admin } from '../admin';
 import { DeliveryList } from '../deliveries/delivery-list';
 import { ReplayButton } from '../deliveries/replay-dialog';
+import { UndeliveredNotice } from '../deliveries/undelivered';
 import { day, when } from '../format';
 import { useGo } from '../navigation';
 import { Fact, Section, TextButton } from '../parts/layout';
@@ -16,7 +17,7 @@ import type { ShownEndpoint } from './endpoint-values';
 import { SigningSecret } from './signing-secret';
 import { TestResult } from './test-result';
 
-const SWITCH_LABELS = { healthy: 'Pause', failing: 'Pause', paused: 'Resume', disabled: 'Enable' };
+const SWITCH_LABELS = { untested: 'Pause', healthy: 'Pause', failing: 'Pause', paused: 'Resume', disabled: 'Enable' };
 
 export function EndpointPage({ endpoint, onChange }: { endpoint: ShownEndpoint; onChange(): void }): ReactNode {
   const { id, name, condition, note } = endpoint;
@@ -98,6 +99,7 @@ export function EndpointPage({ endpoint, onChange }: { endpoint: ShownEndpoint; 
               </Text>
             </SectionMessage>
           )}
+          <UndeliveredNotice endpoint={endpoint} refreshes={changes} onChange={refresh} />
           <Problem error={toggle.error ?? test.error} />
           {test.result && <TestResult deliveryId={test.result.deliveryId} onAnswer={refresh} />}
           {endpoint.options.cascadeDeletes && <CascadeProgress />}

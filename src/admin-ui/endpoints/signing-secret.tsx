@@ -1,5 +1,6 @@
 import { Button, LoadingButton, Text } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
+import { Copyable } from '../../ui/copyable';
 import { DialogButton } from '../../ui/dialog';
 import { Problem } from '../../ui/loaded';
 import { SubTabs } from '../../ui/tab-bar';
@@ -55,12 +56,12 @@ export function SigningSecret({ id }: { id: string }): ReactNode {
         actions={actions}
       >
         <Problem error={reveal.error} />
-        {secret && <Listing text={secret} language="text" />}
         {secret?.startsWith('whpk_') && (
           <Text>
             This is an Ed25519 public key. The receiver checks the v1a signature with it, which the code below cannot.
           </Text>
         )}
+        {secret && <Copyable text={secret} copyLabel="Copy secret" />}
         <Fold title="How a receiver verifies a request">
           <SubTabs
             id="snippets"

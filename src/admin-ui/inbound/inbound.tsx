@@ -1,8 +1,8 @@
 import React, { type ReactNode } from 'react';
-import { SubTabs } from '../../ui/tab-bar';
+import { SectionTabs } from '../parts/section-tabs';
 import { Actions } from './actions';
 import { Sources } from './sources';
 
 export function Inbound(): ReactNode {
-  return <SubTabs id="inbound" panels={{ Sources: <Sources />, Actions: <Actions /> }} />;
+  return <SectionTabs tab="inbound" panels={{ Sources: <Sources />, Actions: <Actions /> }} />;
 }

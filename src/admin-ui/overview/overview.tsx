@@ -10,13 +10,14 @@ import { useGo } from '../navigation';
 import { Card, Columns, Section, Subtle, TextButton } from '../parts/layout';
 import { Status } from '../parts/status';
 import { AttemptChart } from './attempt-chart';
-import { SystemHealth, Warnings } from './system-health';
+import { Attention } from './attention';
+import { SystemHealth } from './system-health';
 
 type Figures = Result<'getOverview'>;
 type Row = Figures['endpoints'][number];
 
 const PERIODS = { '24 hours': 24, '7 days': 7 * 24, '30 days': 30 * 24 };
-const WORST_FIRST: Row['condition'][] = ['disabled', 'failing', 'paused', 'healthy'];
+const WORST_FIRST: Row['condition'][] = ['disabled', 'failing', 'paused', 'untested', 'healthy'];
 
 export function Overview(): ReactNode {
   const [hours, setHours] = useState(24);
@@ -26,11 +27,27 @@ export function Overview(): ReactNode {
     ({ countedUntil }) => countedUntil !== null,
   );
   const health = useLoaded(() => admin('getQueueHealth', {}));
+  const [refreshes, setRefreshes] = useState(0);
   const refresh = (): void => {
+    setRefreshes(refreshes + 1);
     overview.reload();
     health.reload();
   };
-  if (overview.value?.endpoints.length === 0) return <NoEndpoints />;
+  const attention = overview.value && (
+    <Attention
+      endpoints={overview.value.endpoints}
+      warnings={health.value?.warnings ?? []}
+      refreshes={refreshes}
+      onChange={refresh}
+    />
+  );
+  if (overview.value?.endpoints.length === 0)
+    return (
+      <>
+        {attention}
+        <NoEndpoints />
+      </>
+    );
   const actions = (
     <>
       <ButtonGroup label="Period">
@@ -47,6 +64,7 @@ export function Overview(): ReactNode {
   );
   return (
     <Section title="Overview" actions={actions}>
+      {attention}
       <Loaded state={overview}>
         {(figures) => (
           <Stack space="space.300">
@@ -55,7 +73,6 @@ export function Overview(): ReactNode {
                 <Text>Still counting. The figures so far go up to {when(figures.countedUntil)}.</Text>
               </SectionMessage>
             )}
-            <Warnings health={health} />
             <Totals figures={figures} />
             <Card>
               <AttemptChart overview={figures} />
@@ -79,9 +96,15 @@ const tile = xcss({
   ':hover': { backgroundColor: 'color.background.neutral.subtle.hovered' },
 });
 
-function Totals({ figures: { delivered, failed, waiting, mostCounted, since } }: { figures: Figures }): ReactNode {
+function Totals({
+  figures: { delivered, failed, waiting, mostCounted, since, endpoints },
+}: {
+  figures: Figures;
+}): ReactNode {
   const go = useGo();
   const capped = (count: number): string => `${count.toLocaleString()}${count >= mostCounted ? '+' : ''}`;
+  const retrying = endpoints.reduce((sum, { undelivered }) => sum + (undelivered?.retrying ?? 0), 0);
+  const isTrouble = { Delivered: false, Failed: failed > 0, Waiting: retrying > 0 };
   const tiles = [
     {
       label: 'Delivered',
@@ -95,7 +118,12 @@ function Totals({ figures: { delivered, failed, waiting, mostCounted, since } }:
       note: 'Given up on, and ready to replay',
       filter: { status: 'failed', since },
     },
-    { label: 'Waiting', figure: capped(waiting), note: 'To be sent or retried', filter: { status: 'waiting' } },
+    {
+      label: 'Waiting',
+      figure: capped(waiting),
+      note: retrying ? `${retrying.toLocaleString()} failed and will be tried again` : 'To be sent',
+      filter: { status: 'waiting' },
+    },
   ] as const;
   return (
     <Columns>
@@ -108,7 +136,7 @@ function Totals({ figures: { delivered, failed, waiting, mostCounted, since } }:
           onClick={() => go({ tab: 'deliveries', filter })}
         >
           <Stack space="space.050">
-            <Text weight="medium" color={label === 'Failed' && failed > 0 ? 'color.text.danger' : 'color.text'}>
+            <Text weight="medium" color={isTrouble[label] ? 'color.text.danger' : 'color.text'}>
               {label}
             </Text>
             <Heading as="div" size="xlarge">

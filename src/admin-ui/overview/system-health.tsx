@@ -1,4 +1,4 @@
-import { Box, EmptyState, Inline, List, ListItem, ProgressBar, SectionMessage, Stack, Text, xcss } from '@forge/react';
+import { Box, EmptyState, Inline, ProgressBar, Stack, Text, xcss } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
 import { Dialog } from '../../ui/dialog';
 import { Loaded } from '../../ui/loaded';
@@ -7,29 +7,10 @@ import type { Loading } from '../../ui/use-loaded';
 import { admin, type Result } from '../admin';
 import { counted, megabytes, roughly, when } from '../format';
 import { Card, Columns, Section, Subtle, TextButton } from '../parts/layout';
-import { SqlFindings } from './sql-findings';
 
 type Health = Result<'getQueueHealth'>;
 
-const ISO_TIME = /\d{4}-\d\d-\d\dT[\d:.]+Z/g;
-
 const panelBody = xcss({ minHeight: '48px' });
-
-export function Warnings({ health }: { health: Loading<Health> }): ReactNode {
-  const warnings = [...new Set(health.value?.warnings)];
-  if (warnings.length === 0) return null;
-  return (
-    <SectionMessage appearance="warning" title="This needs attention">
-      <List type="unordered">
-        {warnings.map((warning) => (
-          <ListItem key={warning}>
-            <Text maxLines={2}>{warning.replace(ISO_TIME, (time) => when(Date.parse(time)))}</Text>
-          </ListItem>
-        ))}
-      </List>
-    </SectionMessage>
-  );
-}
 
 function Unprocessable({ onClose }: { onClose(): void }): ReactNode {
   return (
@@ -61,15 +42,8 @@ function Panel({ title, children }: { title: string; children: ReactNode }): Rea
   );
 }
 
-function sqlVerdict({ sqlCheck }: Health): string {
-  if (!sqlCheck) return 'Not checked yet.';
-  return sqlCheck.slowest || sqlCheck.mostMemory
-    ? 'A statement was over a threshold.'
-    : 'No statement was over a threshold.';
-}
-
 export function SystemHealth({ health: state }: { health: Loading<Health> }): ReactNode {
-  const [dialog, open] = useState<'unprocessable' | 'sql'>();
+  const [dialog, open] = useState<'unprocessable'>();
   const close = (): void => {
     open(undefined);
     state.reload();
@@ -107,18 +81,11 @@ export function SystemHealth({ health: state }: { health: Loading<Health> }): Re
                   <Subtle>It is measured in the background.</Subtle>
                 )}
               </Panel>
-              <Panel title="SQL health">
-                <Text>{sqlVerdict(health)}</Text>
-                <Inline>
-                  <TextButton onClick={() => open('sql')}>See the checks</TextButton>
-                </Inline>
-              </Panel>
             </Columns>
           );
         }}
       </Loaded>
       {dialog === 'unprocessable' && <Unprocessable onClose={close} />}
-      {dialog === 'sql' && <SqlFindings onClose={close} />}
     </>
   );
 }

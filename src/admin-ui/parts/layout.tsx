@@ -44,7 +44,7 @@ export function Card({ children }: { children: ReactNode }): ReactNode {
   return <Box xcss={card}>{children}</Box>;
 }
 
-const column = xcss({ flexGrow: 1, width: '160px' });
+const column = xcss({ flexGrow: 1, width: '140px' });
 
 /** Equal columns, which wrap in a narrow window. */
 export function Columns({ children }: { children: ReactNode }): ReactNode {
@@ -114,12 +114,23 @@ export function Fact({ label, children }: { label: string; children: ReactNode }
   );
 }
 
-const link = xcss({ textAlign: 'left' });
+const WIDEST_WORD_CH = 28;
+
+/** Text may break anywhere, so a table would squeeze it unless its longest word is given room. */
+function linkStyle(text: string): ReturnType<typeof xcss> {
+  const longest = Math.max(...text.split(' ').map(({ length }) => length));
+  return xcss({ textAlign: 'left', minWidth: `${Math.min(longest, WIDEST_WORD_CH) + 1}ch` });
+}
 
 /** Looks like a link, but stays on the page. */
 export function TextButton({ onClick, children }: { onClick(): void; children: string }): ReactNode {
   return (
-    <Pressable backgroundColor="color.background.neutral.subtle" padding="space.0" xcss={link} onClick={onClick}>
+    <Pressable
+      backgroundColor="color.background.neutral.subtle"
+      padding="space.0"
+      xcss={linkStyle(children)}
+      onClick={onClick}
+    >
       <Text as="span" color="color.link">
         {children}
       </Text>

@@ -1,7 +1,8 @@
 import { SectionMessage, Stack, Text } from '@forge/react';
 import React, { type ReactNode } from 'react';
+import { Copyable } from '../../ui/copyable';
 import { Dialog } from '../../ui/dialog';
-import { Listing, Subtle } from './layout';
+import { Subtle } from './layout';
 
 interface ShownOnceProps {
   title: string;
@@ -20,7 +21,10 @@ export function ShownOnce({ title, values, noun, onClose }: ShownOnceProps): Rea
       {Object.entries(values).map(([label, text]) => (
         <Stack key={label} space="space.050">
           <Subtle>{label}</Subtle>
-          <Listing text={text} language="text" />
+          <Copyable
+            text={text}
+            copyLabel={`Copy ${label.replace(/^[A-Z](?=[a-z])/, (first) => first.toLowerCase())}`}
+          />
         </Stack>
       ))}
     </Dialog>

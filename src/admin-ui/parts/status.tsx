@@ -19,6 +19,7 @@ const APPEARANCES: Record<string, 'success' | 'removed' | 'moved' | 'inprogress'
   disabled: 'removed',
   expired: 'removed',
   retrying: 'moved',
+  unsent: 'removed',
   paused: 'moved',
   interrupted: 'moved',
   'needs approval': 'moved',

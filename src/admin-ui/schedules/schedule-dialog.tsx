@@ -1,10 +1,11 @@
+import { SectionMessage, Text } from '@forge/react';
 import React, { type ReactNode } from 'react';
 import type { Schedule } from '../../features/schedules/types';
 import { DraftDialog, useDraft } from '../../ui/draft';
 import { CheckField, SelectField, TextField } from '../../ui/fields';
 import { useLoaded } from '../../ui/use-loaded';
 import { admin } from '../admin';
-import { when } from '../format';
+import { listed, parseTimeOfDay, when } from '../format';
 import { JIRA_APPLICATION } from '../jira-application';
 import { Columns, Subtle } from '../parts/layout';
 import { EndpointPicker } from '../parts/pickers';
@@ -37,9 +38,9 @@ function toTiming(cron: string): Timing {
 
 function toCron({ days, time, cron }: Timing): string {
   if (days === CUSTOM) return cron;
-  const [, hour, minute] = /^([01]?\d|2[0-3])[:.]([0-5]\d)$/.exec(time.trim()) ?? [];
-  if (!hour) throw fieldError('time', 'Give a time of day from 00:00 to 23:59.');
-  return `${Number(minute)} ${Number(hour)} ${days}`;
+  const [hour, minute] = parseTimeOfDay(time) ?? [];
+  if (hour === undefined) throw fieldError('time', 'Give a time of day, such as 9am or 17:30.');
+  return `${minute} ${hour} ${days}`;
 }
 
 export function describeCron(cron: string): string {
@@ -55,6 +56,17 @@ function NextRuns(timing: Timing & { timeZone: string }): ReactNode {
   );
   if (error) return <Subtle>{error.problems[0]?.message ?? error.message}</Subtle>;
   return <Subtle>{`Next, in your own time zone: ${value?.map(when).join('; ') ?? '…'}`}</Subtle>;
+}
+
+function Destinations({ endpointId }: { endpointId: string | null }): ReactNode {
+  const { value: names } = useLoaded(() => admin('listScheduleDestinations', { endpointId }), endpointId);
+  if (!names) return null;
+  if (names.length > 0) return <Subtle>{`It goes to ${listed(names)}.`}</Subtle>;
+  return (
+    <SectionMessage appearance="warning">
+      <Text>No endpoint would get it. Choose one that is enabled, or add one first.</Text>
+    </SectionMessage>
+  );
 }
 
 interface ScheduleDialogProps {
@@ -106,9 +118,9 @@ export function ScheduleDialog({ schedule, onSaved, onClose }: ScheduleDialogPro
         {values.days === CUSTOM ? (
           <TextField label="Cron expression" isMonospaced {...field('cron')} />
         ) : (
-          <TextField label="At" {...field('time')} />
+          <TextField label="At" help="Such as 9am or 17:30." {...field('time')} />
         )}
-        <TextField label="Time zone" {...field('timeZone')} />
+        <TextField label="Time zone" help="A city, such as Berlin." {...field('timeZone')} />
       </Columns>
       <NextRuns days={values.days} time={values.time} cron={values.cron} timeZone={values.timeZone} />
       <EndpointPicker
@@ -117,6 +129,7 @@ export function ScheduleDialog({ schedule, onSaved, onClose }: ScheduleDialogPro
         appId={JIRA_APPLICATION}
         {...field('endpointId')}
       />
+      <Destinations endpointId={values.endpointId || null} />
       <Columns>
         <TextField label="Issue fields" placeholder="Summary, status, assignee and the like" {...field('fields')} />
         <TextField label="Most issues" {...field('maxIssues')} />

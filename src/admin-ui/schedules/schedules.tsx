@@ -1,23 +1,25 @@
 import { Button, EmptyState, Inline, Stack, Text } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
-import type { RunReport, Schedule } from '../../features/schedules/types';
+import type { Schedule } from '../../features/schedules/types';
 import { Loaded } from '../../ui/loaded';
 import { Table } from '../../ui/table';
 import { useLoaded } from '../../ui/use-loaded';
-import { admin } from '../admin';
-import { counted, when } from '../format';
+import { admin, type Result } from '../admin';
+import { counted, listed, when } from '../format';
 import { ActionButton } from '../parts/action-button';
 import { DeleteButton } from '../parts/delete-button';
 import { Section, Subtle, TextButton } from '../parts/layout';
 import { Status } from '../parts/status';
 import { describeCron, ScheduleDialog } from './schedule-dialog';
 
-function LastRun({ run }: { run: RunReport | null }): ReactNode {
+type Row = Result<'listSchedules'>[number];
+
+function LastRun({ row: { lastRun: run, outcome } }: { row: Row }): ReactNode {
   if (!run) return 'Never';
   return (
     <Stack space="space.025" alignInline="start">
       <Inline space="space.100" alignBlock="center">
-        <Status is={run.status} />
+        <Status is={outcome ?? run.status} />
         <Text>{when(run.at)}</Text>
       </Inline>
       <Subtle>{run.problem ?? `${counted(run.issues, 'issue')}${run.truncated ? ', and more matched' : ''}`}</Subtle>
@@ -27,8 +29,8 @@ function LastRun({ run }: { run: RunReport | null }): ReactNode {
 
 export function Schedules(): ReactNode {
   const [asked, setAsked] = useState<{ id: string; runId: string }>();
-  const isAwaited = ({ id, lastRun }: Schedule): boolean =>
-    id === asked?.id && (lastRun?.runId !== asked.runId || lastRun.status === 'waiting');
+  const isAwaited = ({ id, lastRun, outcome }: Row): boolean =>
+    id === asked?.id && (lastRun?.runId !== asked.runId || lastRun.status === 'waiting' || outcome === 'queued');
   const schedules = useLoaded(
     () => admin('listSchedules', {}),
     null,
@@ -75,6 +77,10 @@ export function Schedules(): ReactNode {
                   </Stack>
                 ),
               },
+              {
+                title: 'Sends to',
+                cell: ({ destinations }) => listed(destinations) || <Text color="color.text.danger">No endpoint</Text>,
+              },
               { title: 'Next run', cell: ({ nextAt }) => (nextAt ? when(nextAt) : <Status is="off" />) },
               {
                 title: 'Last run',
@@ -82,7 +88,7 @@ export function Schedules(): ReactNode {
                   isAwaited(row) && row.lastRun?.runId !== asked?.runId ? (
                     <Status is="running" />
                   ) : (
-                    <LastRun run={row.lastRun} />
+                    <LastRun row={row} />
                   ),
               },
               {

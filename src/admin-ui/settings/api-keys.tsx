@@ -1,5 +1,6 @@
 import { Button, EmptyState, Stack, Text } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
+import { Copyable } from '../../ui/copyable';
 import { DraftDialog, useDraft } from '../../ui/draft';
 import { CheckField, DateField, TextField } from '../../ui/fields';
 import { Loaded } from '../../ui/loaded';
@@ -13,8 +14,12 @@ import { ApplicationPicker, EndpointPicker } from '../parts/pickers';
 import { ShownOnce } from '../parts/shown-once';
 import { Status } from '../parts/status';
 
+const USUAL_LIFE_MS = 90 * 86_400_000;
+const SCOPE_WORDS: Record<string, string> = { 'webhooks:read': 'Read', 'webhooks:write': 'Write' };
+
 function NewKeyDialog({ onClose }: { onClose(): void }): ReactNode {
-  const draft = useDraft({ name: '', reads: true, writes: true, lastDay: '', appId: '', endpointId: '' }, (values) =>
+  const lastDay = new Date(Date.now() + USUAL_LIFE_MS).toISOString().slice(0, 10);
+  const draft = useDraft({ name: '', reads: true, writes: false, lastDay, appId: '', endpointId: '' }, (values) =>
     admin('createApiKey', {
       name: values.name,
       scopes: [
@@ -61,11 +66,7 @@ function NewKeyDialog({ onClose }: { onClose(): void }): ReactNode {
           />
         )}
       </Columns>
-      <DateField
-        label="Last day"
-        help="Leave it empty for a key that does not expire."
-        {...field('lastDay', 'expiresAt')}
-      />
+      <DateField label="Last day" help="Clear it for a key that does not expire." {...field('lastDay', 'expiresAt')} />
     </DraftDialog>
   );
 }
@@ -92,7 +93,9 @@ export function ApiKeys(): ReactNode {
       <Loaded state={state}>
         {({ keys, apiUrl }) => (
           <>
-            <Fact label="API URL">{apiUrl}</Fact>
+            <Fact label="API URL">
+              <Copyable text={apiUrl} copyLabel="Copy API URL" />
+            </Fact>
             {keys.length === 0 ? (
               <EmptyState header="No API keys" />
             ) : (
@@ -111,7 +114,7 @@ export function ApiKeys(): ReactNode {
                       </Stack>
                     ),
                   },
-                  { title: 'Scopes', cell: ({ scopes }) => scopes.join(', ') },
+                  { title: 'May', cell: ({ scopes }) => scopes.map((scope) => SCOPE_WORDS[scope] ?? scope).join(', ') },
                   { title: 'Limited to', cell: ({ limitedTo }) => limitedTo ?? '–' },
                   { title: 'Created', cell: ({ createdAt }) => day(createdAt) },
                   { title: 'Expires', cell: expiryOf },

@@ -26,7 +26,7 @@ export function AuditLog(): ReactNode {
               accountId ? <User accountId={accountId} /> : keyName ? `API key ${keyName}` : 'A closed account',
           },
           { title: 'Did', width: 24, cell: ({ action }) => action },
-          { title: 'To', cell: ({ target }) => target },
+          { title: 'To', cell: ({ subject }) => subject },
         ]}
       />
     </Section>

@@ -1,19 +1,23 @@
 import { SectionMessage, Text } from '@forge/react';
-import React, { type ReactNode } from 'react';
+import React, { type ReactNode, useState } from 'react';
 import { DraftForm, useDraft } from '../../ui/draft';
 import { CheckField, TextField } from '../../ui/fields';
 import { Loaded } from '../../ui/loaded';
+import { PeopleField } from '../../ui/person-field';
 import { useLoaded } from '../../ui/use-loaded';
 import { admin, type Result } from '../admin';
 import { Columns, Narrow, Section } from '../parts/layout';
 import { numberIn } from '../typed-values';
+import { AlertMailStatus } from './alert-mail';
 
 function SettingsForm({
-  settings: { retentionDays, sqlSlowMs, sqlMemoryMb, sqlPlans },
+  settings: { alertRecipients, retentionDays, sqlSlowMs, sqlMemoryMb, sqlPlans },
 }: {
   settings: Result<'getSettings'>;
 }): ReactNode {
+  const [savedRecipients, setSavedRecipients] = useState(alertRecipients);
   const initial = {
+    alertRecipients,
     retentionDays: String(retentionDays),
     sqlSlowMs: String(sqlSlowMs),
     sqlMemoryMb: String(sqlMemoryMb),
@@ -21,15 +25,28 @@ function SettingsForm({
   };
   const draft = useDraft(initial, async (values) => {
     await admin('changeSettings', {
+      alertRecipients: values.alertRecipients,
       retentionDays: numberIn(values.retentionDays, 'retentionDays'),
       sqlSlowMs: numberIn(values.sqlSlowMs, 'sqlSlowMs'),
       sqlMemoryMb: numberIn(values.sqlMemoryMb, 'sqlMemoryMb'),
       sqlPlans: values.sqlPlans,
     });
+    setSavedRecipients(values.alertRecipients);
     return values;
   });
   return (
     <DraftForm draft={draft} submitLabel="Save">
+      <Section
+        title="Alert mail"
+        about="It goes out when an endpoint fails, is disabled or recovers, when storage runs low, and when an action waits for approval."
+      >
+        <PeopleField
+          label="Who is told"
+          placeholder="The admin who made the endpoint"
+          {...draft.field('alertRecipients')}
+        />
+        <AlertMailStatus saved={savedRecipients} />
+      </Section>
       <Section title="Retention">
         <TextField
           label="Days to keep the log"
@@ -37,7 +54,10 @@ function SettingsForm({
           {...draft.field('retentionDays')}
         />
       </Section>
-      <Section title="SQL health" about="Each hour, Hookline reports its heaviest database statements on the overview.">
+      <Section
+        title="SQL thresholds"
+        about="Each hour, Hookline lists its heaviest database statements under SQL health."
+      >
         <Columns>
           <TextField label="Report one slower than (ms)" {...draft.field('sqlSlowMs')} />
           <TextField label="Report one that uses more than (MB)" {...draft.field('sqlMemoryMb')} />

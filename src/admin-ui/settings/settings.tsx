@@ -1,22 +1,24 @@
 import React, { type ReactNode } from 'react';
-import { SubTabs } from '../../ui/tab-bar';
+import { SectionTabs } from '../parts/section-tabs';
 import { ApiKeys } from './api-keys';
 import { Applications } from './applications';
 import { AuditLog } from './audit-log';
 import { ExportImport } from './export-import';
 import { General } from './general';
 import { SelfCheck } from './self-check';
+import { SqlFindings } from './sql-findings';
 
 export function Settings(): ReactNode {
   return (
-    <SubTabs
-      id="settings"
+    <SectionTabs
+      tab="settings"
       panels={{
         General: <General />,
         'API keys': <ApiKeys />,
         Applications: <Applications />,
         'Export and import': <ExportImport />,
         'Audit log': <AuditLog />,
+        'SQL health': <SqlFindings />,
         'Self-check': <SelfCheck />,
       }}
     />

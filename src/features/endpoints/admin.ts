@@ -2,8 +2,9 @@ import { z } from 'zod';
 import { audited } from '../../admin/audited';
 import { changedNames } from '../../admin/changed-names';
 import { auditName, endpointById } from '../../admin/endpoint-lookup';
-import { summarise } from '../../admin/endpoint-summary';
+import type { EndpointSummary } from '../../admin/endpoint-summary';
 import { byId, idInput, nothing, PAGE_ROWS } from '../../admin/inputs';
+import { provenSummaries } from '../../admin/proven-summaries';
 import { deliveryIdOf } from '../../delivery/new-delivery';
 import { getApplication, resolveAppId } from '../../endpoints/applications';
 import { endpointChangeInput, headersChangeInput, newEndpointInput } from '../../endpoints/endpoint-input';
@@ -12,10 +13,12 @@ import { revealSecret, rotateSecret } from '../../endpoints/rotate-secret';
 import { endpointRotationInput } from '../../endpoints/signing-key';
 import { DEFAULT_OPTIONS, type Endpoint } from '../../model/endpoint';
 import { JIRA_APP_ID } from '../../model/message';
+import { logFault } from '../../platform/log';
 import { Refusal } from '../../platform/refusal';
 import { operation } from '../../platform/resolver';
 import { MINUTE } from '../../platform/time';
 import { selectAllEndpoints } from '../../store/all-endpoints';
+import { recordMaker } from '../../store/endpoint-makers';
 import { selectEndpointPage } from '../../store/endpoints';
 import { createEndpoint, updateEndpoint } from '../save-endpoint';
 import { formOperations } from './form-operations';
@@ -49,20 +52,22 @@ async function refuseIfJustCreated(appId: string, url: string): Promise<void> {
 export const endpointOperations = {
   ...formOperations,
 
-  listEndpoints: operation(nothing, async () => (await selectAllEndpoints()).map(summarise)),
+  listEndpoints: operation(nothing, async () => provenSummaries(await selectAllEndpoints())),
 
   getDefaultOptions: operation(nothing, async () => DEFAULT_OPTIONS),
 
   getEndpoint: operation(byId, async ({ id }) => {
     const endpoint = await endpointById(id);
     const application = endpoint.appId === JIRA_APP_ID ? null : (await getApplication(endpoint.appId)).name;
-    return { ...endpoint, ...summarise(endpoint), application };
+    const [summary] = await provenSummaries([endpoint]);
+    return { ...endpoint, ...(summary as EndpointSummary), application };
   }),
 
-  createEndpoint: audited(creationInput, async (input) => {
+  createEndpoint: audited(creationInput, async (input, { accountId }) => {
     const appId = await resolveAppId(input.appId);
     if (input.followsFault) await refuseIfJustCreated(appId, input.url);
     const endpoint = await createEndpoint(appId, input);
+    await recordMaker(endpoint.id, accountId).catch((error) => logFault('noting who made an endpoint', error));
     return { action: 'Created an endpoint', target: auditName(endpoint), result: { id: endpoint.id } };
   }),
 

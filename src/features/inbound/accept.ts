@@ -1,5 +1,6 @@
 import { derivedId } from '../../platform/ids';
 import { ACCOUNT_ID } from '../../platform/jira';
+import { isActiveUser } from '../../platform/jira-users';
 import { textAt } from '../../platform/json';
 import { invalidFields, Refusal } from '../../platform/refusal';
 import { clip } from '../../platform/text';
@@ -11,7 +12,6 @@ import { ruleFor } from './rules';
 import { insertAction, selectAction } from './sql/actions';
 import type { NewAction } from './tables';
 import type { Rule, Source } from './types';
-import { isActiveUser } from './users';
 
 /** A request whose signature has been checked. */
 export interface ActionRequest {

@@ -5,6 +5,7 @@ import { wakeWorker } from '../../platform/queue';
 import { DAY, MINUTE } from '../../platform/time';
 import { insertMessages } from '../../store/insert-messages';
 import { requestJobRun } from '../../store/jobs';
+import { insertNotice } from '../../store/notices';
 import { perform } from './perform';
 import { moveAction, selectAction } from './sql/actions';
 import type { Action } from './tables';
@@ -38,7 +39,10 @@ export async function withActionJob<Result>(id: string, write: () => Promise<Res
 
 async function awaitDecision(action: Action): Promise<JobStep> {
   const [now, deadline] = [Date.now(), action.createdAt + APPROVAL_DAYS * DAY];
-  if (now < deadline) return { nextAt: deadline };
+  if (now < deadline) {
+    await insertNotice('approval', action.createdAt);
+    return { nextAt: deadline };
+  }
   const reason = `Nobody approved it within ${APPROVAL_DAYS} days.`;
   await moveAction(action, { status: 'rejected', reason, finishedAt: now });
   return { nextAt: now };

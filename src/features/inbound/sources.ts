@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { GRACE_SECONDS, newSecret, rotated, type rotationInput, secretInput } from '../../endpoints/signing-secret';
 import { randomId } from '../../platform/ids';
+import { isActiveUser } from '../../platform/jira-users';
 import { invalidFields, Refusal } from '../../platform/refusal';
 import { deleteUsage } from '../../store/api-usage';
 import {
@@ -15,7 +16,6 @@ import {
 } from './source-store';
 import { deleteRules, selectRules } from './sql/rules';
 import type { Source } from './types';
-import { isActiveUser } from './users';
 
 const MAX_SOURCES = 100;
 /** Each request uses Jira's quota and about fifteen SQL statements. */

@@ -1,14 +1,9 @@
+import { escapeHtml, type MailText } from '../../platform/jira-mail';
 import { isoTime } from '../../platform/time';
 import type { NoteEvent } from './events';
 import { WHY_DELETED } from './refusals';
 import { type NoteEventName, UNKNOWN_ACCOUNT } from './types';
 import { viewPath } from './views';
-
-export interface MailText {
-  subject: string;
-  textBody: string;
-  htmlBody: string;
-}
 
 const SUBJECTS: Record<NoteEventName, string> = {
   created: 'You have a secure note',
@@ -57,8 +52,4 @@ function sentenceOf({ name, note, at }: NoteEvent, other: string): string {
 
 function readable(time: number): string {
   return `${isoTime(time).slice(0, 16).replace('T', ' ')} UTC`;
-}
-
-function escapeHtml(text: string): string {
-  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }

@@ -1,13 +1,15 @@
 import { route } from '@forge/api';
 import type { JobKind } from '../../model/job';
 import { callJira, JiraError } from '../../platform/jira';
+import { mailAbout } from '../../platform/jira-mail';
 import { claimKey, withKvs } from '../../platform/kvs';
 import { logFault } from '../../platform/log';
 import { insertJobs } from '../../store/jobs';
+import { selectSiteUrl } from '../../store/site';
 import { eventsOf, type NoteEvent } from './events';
 import { addresseeOf, composeMail } from './mail-text';
 import { readSettings } from './settings';
-import { selectNote, selectSiteUrl } from './sql/select';
+import { selectNote } from './sql/select';
 import { standingOf, UNKNOWN_ACCOUNT } from './types';
 import { unlessRefused } from './visibility';
 
@@ -63,13 +65,7 @@ async function sendMail(event: NoteEvent, sentKey: string): Promise<void> {
   const other = await unlessRefused(callJira<{ displayName: string }>(route`/rest/api/3/user?accountId=${otherId}`));
   const text = composeMail(event, other?.displayName ?? 'A colleague', await selectSiteUrl());
   if (await withKvs((store) => store.get(sentKey))) return;
-  await callJira(route`/rest/api/3/issue/${note.issueId}/notify`, {
-    body: {
-      ...text,
-      to: { users: [{ accountId: note[addressee] }] },
-      restrict: { permissions: [{ key: 'BROWSE' }] },
-    },
-  });
+  await mailAbout(note.issueId, note[addressee], text);
   // Throwing here would have it sent again.
   await claimKey(sentKey, SENT_KEPT_HOURS).catch((error) => logFault('noting a mail as sent', error));
 }

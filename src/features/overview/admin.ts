@@ -1,10 +1,12 @@
 import { z } from 'zod';
-import { summarise } from '../../admin/endpoint-summary';
+import { provenSummaries } from '../../admin/proven-summaries';
+import { wasDisabledByHookline } from '../../endpoints/manage';
 import { OPEN_STATES } from '../../model/delivery';
 import { operation } from '../../platform/resolver';
 import { HOUR } from '../../platform/time';
 import { selectAllEndpoints } from '../../store/all-endpoints';
 import { countDeliveries } from '../../store/search-deliveries';
+import { countUndelivered } from '../../store/undelivered';
 import { statisticsSince } from './statistics';
 
 const MOST_COUNTED = 50_000;
@@ -20,11 +22,14 @@ export const overviewOperations = {
     async ({ hours }) => {
       const now = Date.now();
       const since = now - (now % HOUR) - (hours - 1) * HOUR;
-      const [endpoints, statistics, failed, waiting] = await Promise.all([
-        selectAllEndpoints(),
+      const endpoints = await selectAllEndpoints();
+      const disabled = new Set(endpoints.filter(wasDisabledByHookline).map(({ id }) => id));
+      const [summaries, statistics, failed, waiting, undelivered] = await Promise.all([
+        provenSummaries(endpoints),
         statisticsSince(since),
         countDeliveries(['failed'], since, MOST_COUNTED),
         countDeliveries(OPEN_STATES, 0, MOST_COUNTED),
+        countUndelivered(endpoints),
       ]);
       return {
         since,
@@ -36,8 +41,10 @@ export const overviewOperations = {
         mostCounted: MOST_COUNTED,
         countedUntil: statistics.countedUntil,
         hours: statistics.hours,
-        endpoints: endpoints.map((endpoint) => ({
-          ...summarise(endpoint),
+        endpoints: summaries.map((endpoint) => ({
+          ...endpoint,
+          isDisabledByHookline: disabled.has(endpoint.id),
+          undelivered: undelivered.get(endpoint.id) ?? null,
           tally: statistics.byEndpoint.get(endpoint.id) ?? null,
         })),
       };

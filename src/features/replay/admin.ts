@@ -3,11 +3,13 @@ import { audited } from '../../admin/audited';
 import { deliveryFilterInput } from '../../admin/delivery-search';
 import { auditName, endpointById } from '../../admin/endpoint-lookup';
 import { byId, nothing } from '../../admin/inputs';
+import { isBreakerOpen } from '../../delivery/health';
 import { replayDelivery } from '../../delivery/resend';
 import { JIRA_APP_ID } from '../../model/message';
 import { operation } from '../../platform/resolver';
+import { countUndelivered, isAnyReplayOpen } from '../../store/undelivered';
 import type { ReplayInput, ReplayKind } from './input';
-import { cancelTask, countReplay, getTask, listTasks, type ReplayTarget, startReplay } from './tasks';
+import { cancelTask, countReplay, getTask, listTasks, type ReplayTarget, sendUndelivered, startReplay } from './tasks';
 
 const SHOWN_RUNNING = 5;
 
@@ -53,6 +55,20 @@ export const replayOperations = {
     const { id } = await startReplay(kind, target, input);
     const receiver = target.endpoint ? auditName(target.endpoint) : 'All endpoints';
     return { action: `Replayed ${order.which} deliveries`, target: `${receiver}: ${id}`, result: { id } };
+  }),
+
+  countUndelivered: operation(byId, async ({ id }) => {
+    const endpoint = await endpointById(id);
+    const isHeldUp = endpoint.status !== 'active' || (isBreakerOpen(endpoint) && endpoint.nextRequestAt > Date.now());
+    // In this order, so that a delivery that ends between the two is seen by one of them.
+    const isResending = !isHeldUp && (await isAnyReplayOpen(id));
+    return { isResending, undelivered: (await countUndelivered([endpoint])).get(id) ?? null };
+  }),
+
+  sendUndelivered: audited(byId, async ({ id }) => {
+    const endpoint = await endpointById(id);
+    const task = await sendUndelivered(endpoint);
+    return { action: 'Sent all that was undelivered', target: auditName(endpoint), result: { id: task.id } };
   }),
 
   getReplay: operation(byId, ({ id }) => getTask({}, id)),

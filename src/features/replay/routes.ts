@@ -12,6 +12,7 @@ import {
   countReplay,
   getTask,
   listTasks,
+  sendUndelivered,
   startReplay,
   type TaskScope,
   taskFilterInput,
@@ -133,5 +134,14 @@ export const REPLAY_ROUTES: Route[] = [
     status: 202,
     run: async ({ endpoint, body }) =>
       toTask(await startReplay('endpoint.recover', { appId: endpoint.appId, endpoint }, body)),
+  }),
+  route({
+    method: 'POST',
+    path: `${ENDPOINT}/send-undelivered`,
+    summary: 'Send all failed deliveries and waiting retries now',
+    reach: 'endpoint',
+    response: taskSchema,
+    status: 202,
+    run: async ({ endpoint }) => toTask(await sendUndelivered(endpoint)),
   }),
 ];

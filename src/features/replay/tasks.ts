@@ -3,6 +3,7 @@
 import { z } from 'zod';
 import { fromItem, keyByCreation } from '../../api/item-iterator';
 import { requireEnabled } from '../../delivery/resend';
+import { retryNow } from '../../endpoints/retry-now';
 import type { Endpoint } from '../../model/endpoint';
 import { takesNothing } from '../../model/endpoint';
 import type { Job } from '../../model/job';
@@ -120,6 +121,13 @@ export async function startReplay(kind: ReplayKind, target: ReplayTarget, input:
   await wakeWorker();
   const now = Date.now();
   return { id, kind, status: 'running', input: order, progress: null, error: null, createdAt: now, updatedAt: now };
+}
+
+/** Sends the endpoint's waiting retries now, and replays every failure in its log. Gives that replay. */
+export async function sendUndelivered(endpoint: Endpoint): Promise<Job> {
+  requireEnabled(endpoint);
+  await retryNow(endpoint);
+  return startReplay('endpoint.recover', { appId: endpoint.appId, endpoint }, { since: 0 });
 }
 
 export async function listTasks(

@@ -1,7 +1,11 @@
+import { z } from 'zod';
 import { audited } from '../../admin/audited';
+import { endpointName } from '../../admin/endpoint-lookup';
 import { everyRow } from '../../admin/every-row';
-import { byId, nothing } from '../../admin/inputs';
+import { byId, idInput, nothing } from '../../admin/inputs';
 import { operation } from '../../platform/resolver';
+import { selectAllEndpoints } from '../../store/all-endpoints';
+import { destinationsOf, lastOutcomes } from './destinations';
 import { newScheduleInput, previewInput, scheduleChangeInput } from './input';
 import {
   createSchedule,
@@ -14,7 +18,20 @@ import {
 } from './manage';
 
 export const scheduleOperations = {
-  listSchedules: operation(nothing, () => everyRow(listSchedules)),
+  listSchedules: operation(nothing, async () => {
+    const schedules = await everyRow(listSchedules);
+    const endpoints = schedules.length > 0 ? await selectAllEndpoints() : [];
+    const outcomes = await lastOutcomes(schedules);
+    return schedules.map((schedule) => ({
+      ...schedule,
+      destinations: destinationsOf(schedule, endpoints).map(endpointName),
+      outcome: outcomes.get(schedule.id) ?? null,
+    }));
+  }),
+
+  listScheduleDestinations: operation(z.object({ endpointId: idInput.nullable() }), async (schedule) =>
+    destinationsOf(schedule, await selectAllEndpoints()).map(endpointName),
+  ),
 
   previewSchedule: operation(previewInput, async (input) => previewOccurrences(input)),
 

@@ -1,5 +1,5 @@
 import { ownEvent } from '../../events/own-event';
-import { MAX_BODY_BYTES, type NewMessage } from '../../model/message';
+import { MAX_BODY_BYTES, type MessageHead, type NewMessage } from '../../model/message';
 import { ISSUES_A_FETCH, type JiraIssue } from '../../platform/jira-search';
 import type { JsonObject } from '../../platform/json';
 import { wireBytes } from '../../platform/text';
@@ -18,6 +18,11 @@ interface FetchedPage {
 
 export function pagesOf({ issueIds }: Selection): number {
   return Math.max(1, Math.ceil(issueIds.length / ISSUES_A_FETCH));
+}
+
+/** A run's first page, as routing sees it. */
+export function digestHead(runId: string, onlyEndpointId: string | null): MessageHead {
+  return ownEvent({ type: 'schedule.triggered', identity: [runId, 1], onlyEndpointId, data: {} });
 }
 
 export function digestPage(schedule: Schedule, run: Run, selection: Selection, fetched: FetchedPage): NewMessage {

@@ -25,6 +25,21 @@ function isTimeZone(timeZone: string): boolean {
   }
 }
 
+/** Berlin becomes Europe/Berlin. Any other text stays as it is. */
+function zoneOfCity(text: string): string {
+  if (isTimeZone(text)) return text;
+  const ending = `/${text.toLowerCase().replaceAll(' ', '_')}`;
+  // The list has some cities only under their old names, such as Calcutta, though the new ones are valid.
+  const guesses = ['Europe', 'Asia'].map(
+    (area) => `${area}/${text.charAt(0).toUpperCase()}${text.slice(1).toLowerCase()}`,
+  );
+  return (
+    Intl.supportedValuesOf('timeZone').find((zone) => zone.toLowerCase().endsWith(ending)) ??
+    guesses.find(isTimeZone) ??
+    text
+  );
+}
+
 const cronInput = z
   .string()
   .trim()
@@ -33,7 +48,12 @@ const cronInput = z
     const problem = cronProblem(cron);
     if (problem) context.addIssue(problem);
   });
-const timeZoneInput = z.string().trim().max(64).refine(isTimeZone, 'Name an IANA time zone, such as Europe/Berlin.');
+const timeZoneInput = z
+  .string()
+  .trim()
+  .max(64)
+  .overwrite(zoneOfCity)
+  .refine(isTimeZone, 'Name an IANA time zone or its city, such as Europe/Berlin or New York.');
 
 const settings = {
   name: z.string().trim().min(1).max(200),

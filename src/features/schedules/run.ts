@@ -5,8 +5,9 @@ import { isRetryable, respectingRetryAfter, resumeAt } from '../../platform/jira
 import { fetchIssuesById, ISSUES_A_FETCH, searchAllPages } from '../../platform/jira-search';
 import { judgeJql } from '../../platform/jql';
 import { clip } from '../../platform/text';
-import { selectEndpoint } from '../../store/endpoints';
+import { selectEndpoint, selectEndpointsOfApps } from '../../store/endpoints';
 import { insertMessages } from '../../store/insert-messages';
+import { destinationsOf } from './destinations';
 import { digestPage, failureEvent, pagesOf } from './events';
 import { recordRun } from './sql';
 import type { Run, RunReport, Schedule, Selection } from './types';
@@ -55,7 +56,9 @@ async function sendPage(schedule: Schedule, run: Run, selection: Selection): Pro
   const problem = fault ? clip(fault.message, 1000) : run.problem;
   if (isWanted) await insertMessages([digestPage(schedule, run, selection, { page, ids, issues })]);
   if (page < pagesOf(selection)) return { ...run, pagesSent: page, problem };
-  await report(schedule, run, isWanted ? 'sent' : 'empty', problem ?? null);
+  if (isWanted && destinationsOf(schedule, await selectEndpointsOfApps([JIRA_APP_ID])).length === 0)
+    await report(schedule, run, 'unsent', 'No enabled endpoint takes its digests.');
+  else await report(schedule, run, isWanted ? 'sent' : 'empty', problem ?? null);
   return undefined;
 }
 

@@ -1,6 +1,11 @@
-import { and, count, eq, lte } from 'drizzle-orm';
+import { and, count, eq, inArray, lte, sql } from 'drizzle-orm';
+import { alias } from 'drizzle-orm/mysql-core';
+import type { DeliveryState } from '../../model/delivery';
+import { inBatches } from '../../store/bounded';
 import { db, rowsChanged } from '../../store/db';
 import { type Page, type PageRequest, selectPage } from '../../store/paging';
+import { planned } from '../../store/plan';
+import { deliveries } from '../../store/schema/pipeline';
 import { schedules } from './tables';
 import type { RunReport, Schedule, ScheduleSettings } from './types';
 
@@ -66,4 +71,24 @@ export async function passOccurrence(id: string, occurrence: number, nextAt: num
     .update(schedules)
     .set({ nextAt })
     .where(and(eq(schedules.id, id), lte(schedules.nextAt, occurrence)));
+}
+
+/** Each may have a delivery at every endpoint. */
+const MESSAGES_A_LOOK = 20;
+
+/** By message id. A delivery that went in a batch stands as the batch does. */
+export async function selectDeliveryStates(messageIds: string[]): Promise<Map<string, DeliveryState[]>> {
+  const carrier = alias(deliveries, 'carrier');
+  const found = await inBatches(messageIds, { rows: MESSAGES_A_LOOK }, (ids) =>
+    db
+      .select({
+        messageId: planned(deliveries.messageId, { deliveries: 'by_message', carrier: 'primary' }),
+        states: sql<string>`group_concat(distinct coalesce(${carrier.state}, ${deliveries.state}))`.as('states'),
+      })
+      .from(deliveries)
+      .leftJoin(carrier, eq(carrier.id, deliveries.carrierId))
+      .where(inArray(deliveries.messageId, ids))
+      .groupBy(deliveries.messageId),
+  );
+  return new Map(found.flat().map(({ messageId, states }) => [messageId, states.split(',') as DeliveryState[]]));
 }

@@ -13,7 +13,7 @@ export interface ScheduleSettings {
   enabled: boolean;
 }
 
-export const RUN_STATUSES = ['sent', 'empty', 'waiting', 'failed'] as const;
+export const RUN_STATUSES = ['sent', 'unsent', 'empty', 'waiting', 'failed'] as const;
 
 export interface RunReport {
   runId: string;

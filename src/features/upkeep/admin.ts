@@ -2,8 +2,9 @@ import { z } from 'zod';
 import { audited } from '../../admin/audited';
 import { changedNames } from '../../admin/changed-names';
 import { iteratorInput, nothing, PAGE_ROWS } from '../../admin/inputs';
+import { saveSettings } from '../../admin/save-settings';
 import { operation } from '../../platform/resolver';
-import { changeSettings, getSettings, settingsChangeInput } from '../../store/settings';
+import { getSettings, settingsChangeInput } from '../../store/settings';
 import { getQueueHealth, listUnprocessable } from './queue-health';
 import { checkSql, getSqlChecks } from './sql-check';
 
@@ -22,7 +23,11 @@ export const upkeepOperations = {
 
   changeSettings: audited(settingsChangeInput, async (change) => {
     const changed = changedNames(await getSettings(), change);
-    const settings = Object.entries(await changeSettings(change)).filter(([name]) => changed.includes(name));
-    return { action: 'Changed the settings', target: settings.map(([name, value]) => `${name}: ${value}`).join(', ') };
+    const settings = Object.entries(await saveSettings(change)).filter(([name]) => changed.includes(name));
+    // People are counted, since the record's text is not erased with an account.
+    const words = settings.map(
+      ([name, value]) => `${name}: ${Array.isArray(value) ? `${value.length} chosen` : value}`,
+    );
+    return { action: 'Changed the settings', target: words.join(', ') };
   }),
 };

@@ -1,6 +1,7 @@
 import { changedNames } from '../../admin/changed-names';
 import type { Section } from '../../admin/configuration/section';
-import { changeSettings, getSettings, settingsChangeInput } from '../../store/settings';
+import { saveSettings } from '../../admin/save-settings';
+import { getSettings, settingsChangeInput } from '../../store/settings';
 
 export const SETTINGS: Section<typeof settingsChangeInput> = {
   entry: settingsChangeInput,
@@ -15,7 +16,7 @@ export const SETTINGS: Section<typeof settingsChangeInput> = {
         retentionDays < current.retentionDays
           ? [`What is older than ${retentionDays} days will be removed from the log.`]
           : [],
-      apply: () => changeSettings(settings),
+      apply: () => saveSettings(settings),
     };
   },
 };

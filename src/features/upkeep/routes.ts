@@ -1,8 +1,9 @@
+import { saveSettings } from '../../admin/save-settings';
 import { pageQuery } from '../../api/request';
 import { type Route, route } from '../../api/route';
 import { listShape } from '../../api/shapes';
 import { listOut } from '../../api/wire';
-import { changeSettings, getSettings, settingsChangeInput, settingsSchema } from '../../store/settings';
+import { getSettings, settingsChangeInput, settingsSchema } from '../../store/settings';
 import { getQueueHealth, listUnprocessable, queueHealthSchema, unprocessableSchema } from './queue-health';
 import { checkSql, getSqlChecks, sqlCheckSchema, sqlChecksSchema } from './sql-check';
 
@@ -22,7 +23,7 @@ export const UPKEEP_ROUTES: Route[] = [
     reach: 'site',
     body: settingsChangeInput,
     response: settingsSchema,
-    run: ({ body }) => changeSettings(body),
+    run: ({ body }) => saveSettings(body),
   }),
   route({
     method: 'GET',

@@ -48,6 +48,7 @@ describeInBrowser('Secure Notes in a browser', () => {
     await seen(sender, 'deploy.pem is larger than 500 KB.');
     await click(sender, 'Encrypt and send');
     await seen(sender, 'Choose who the note is for.');
+    await seen(sender, 'The note was not sent, because its file was refused.');
     await screenshot(sender, 'notes-compose-errors');
     await choose(sender, 'Recipient', 'Sandbox Outsider');
     await sender.getByLabel('Title (not encrypted)').fill('Staging database');

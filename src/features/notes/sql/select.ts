@@ -1,8 +1,6 @@
 import { and, eq, inArray, lte, not, or, type SQL } from 'drizzle-orm';
 import { db } from '../../../store/db';
 import { type Page, type PageRequest, selectPage } from '../../../store/paging';
-import { control } from '../../../store/schema/pipeline';
-import { CONTROL_ID } from '../../../store/site';
 import { notes } from '../tables';
 import { type Note, SENT_STATES, type SentState } from '../types';
 import { hasTriesLeft, involves, isOpenable, isUnread } from './conditions';
@@ -50,11 +48,4 @@ function standsAs(state: SentState, now: number): SQL | undefined {
     expired: or(written, and(isUnread, hasTriesLeft, lte(notes.expiresAt, now))),
     deleted: or(written, and(isUnread, not(hasTriesLeft))),
   }[state];
-}
-
-/** Known by the time that a note has an event, since storing one needs it. */
-export async function selectSiteUrl(): Promise<string> {
-  const [row] = await db.select({ site: control.site }).from(control).where(eq(control.id, CONTROL_ID));
-  if (!row?.site) throw new Error("The site's address is not known yet.");
-  return row.site.url;
 }

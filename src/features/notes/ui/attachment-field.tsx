@@ -1,5 +1,5 @@
-import { ErrorMessage, FileCard, FilePicker, Stack } from '@forge/react';
-import React, { type ComponentProps, type ReactNode, useState } from 'react';
+import { Button, ErrorMessage, FileCard, FilePicker, Inline, Stack } from '@forge/react';
+import React, { type ComponentProps, type ReactNode } from 'react';
 import type { Binding } from '../../../ui/fields';
 import { bytesOf } from '../../../ui/picked-file';
 import { type Attachment, CONTENT_LIMITS } from './crypto/content';
@@ -9,8 +9,13 @@ type PickedFiles = Parameters<NonNullable<ComponentProps<typeof FilePicker>['onC
 const { attachmentBytes, nameChars } = CONTENT_LIMITS;
 const LIMIT = `${attachmentBytes / 1024} KB`;
 
-export function AttachmentField({ value, onChange }: Binding<Attachment | undefined>): ReactNode {
-  const [problem, setProblem] = useState<string>();
+interface AttachmentFieldProps extends Binding<Attachment | undefined> {
+  /** Why the file that was picked last is not attached. */
+  problem: string | undefined;
+  setProblem(problem: string | undefined): void;
+}
+
+export function AttachmentField({ value, onChange, problem, setProblem }: AttachmentFieldProps): ReactNode {
   if (value) {
     const { name, type, bytes } = value;
     return <FileCard fileName={name} fileType={type} fileSize={bytes.length} onDelete={() => onChange(undefined)} />;
@@ -31,7 +36,14 @@ export function AttachmentField({ value, onChange }: Binding<Attachment | undefi
         description={`One file of up to ${LIMIT}. It is encrypted, and so is its name.`}
         onChange={pick}
       />
-      {problem && <ErrorMessage>{problem}</ErrorMessage>}
+      {problem && (
+        <Inline space="space.100" alignBlock="center" shouldWrap>
+          <ErrorMessage>{problem}</ErrorMessage>
+          <Button appearance="subtle" spacing="compact" onClick={() => setProblem(undefined)}>
+            Go on without a file
+          </Button>
+        </Inline>
+      )}
     </Stack>
   );
 }

@@ -1,3 +1,4 @@
+import { ErrorMessage } from '@forge/react';
 import React, { type ReactNode } from 'react';
 import type { FieldProblem } from '../../../platform/refusal';
 import { CallError } from '../../../ui/call';
@@ -15,6 +16,8 @@ interface Values {
   title: string;
   text: string;
   attachment: Attachment | undefined;
+  /** Why the file that was picked is not attached. */
+  refusal?: string;
   lifetime: Lifetime;
 }
 
@@ -28,10 +31,15 @@ const LIFETIMES: Choice<Lifetime>[] = [
 ];
 
 /** What the back end cannot check, since it never sees the text. */
-function problemsIn({ recipientId, text, attachment }: Values): FieldProblem[] {
+function problemsIn({ recipientId, text, attachment, refusal }: Values): FieldProblem[] {
   const { textChars } = CONTENT_LIMITS;
   const checks: [failed: boolean, field: keyof Values, message: string][] = [
     [!recipientId, 'recipientId', 'Choose who the note is for.'],
+    [
+      refusal !== undefined,
+      'refusal',
+      'The note was not sent, because its file was refused. Choose another, or go on without it.',
+    ],
     [!text.trim() && !attachment, 'text', 'Write a note or attach a file.'],
     [text.length > textChars, 'text', `A note may have at most ${textChars} characters; this has ${text.length}.`],
   ];
@@ -42,18 +50,12 @@ export function Compose({ onSent, onCancel }: { onSent(sent: Sent): void; onCanc
   const draft = useDraft(BLANK, async (values) => {
     const problems = problemsIn(values);
     if (problems.length > 0) throw new CallError('The note is not complete.', 'invalid', problems);
-    const { text, attachment, ...envelope } = values;
+    const { text, attachment, refusal: _refusal, ...envelope } = values;
     onSent(await encryptAndSend(call, { ...envelope, content: { text, attachment } }));
   });
+  const refusal = draft.field('refusal');
   return (
     <DraftForm draft={draft} submitLabel="Encrypt and send" onCancel={onCancel}>
-      <PersonField
-        label="Recipient"
-        placeholder="Someone who can see this issue"
-        isRequired
-        {...draft.field('recipientId')}
-      />
-      <TextField label="Title (not encrypted)" help="Optional. Put nothing secret here." {...draft.field('title')} />
       <TextField
         label="Note"
         help="Encrypted in your browser before it is sent."
@@ -61,7 +63,15 @@ export function Compose({ onSent, onCancel }: { onSent(sent: Sent): void; onCanc
         isMonospaced
         {...draft.field('text')}
       />
-      <AttachmentField {...draft.field('attachment')} />
+      <AttachmentField {...draft.field('attachment')} problem={refusal.value} setProblem={refusal.onChange} />
+      {refusal.error && <ErrorMessage>{refusal.error}</ErrorMessage>}
+      <PersonField
+        label="Recipient"
+        placeholder="Someone who can see this issue"
+        isRequired
+        {...draft.field('recipientId')}
+      />
+      <TextField label="Title (not encrypted)" help="Optional. Put nothing secret here." {...draft.field('title')} />
       <SelectField label="Expires after" choices={LIFETIMES} {...draft.field('lifetime')} />
     </DraftForm>
   );

@@ -1,6 +1,6 @@
 import { Button, FileCard, Inline, ProgressBar, Stack, Text } from '@forge/react';
 import React, { type ReactNode, useEffect, useState } from 'react';
-import { Copyable } from './copyable';
+import { Copyable } from '../../../ui/copyable';
 import type { Content } from './crypto/content';
 
 const SHOWN_SECONDS = 300;

@@ -1,6 +1,6 @@
 import { Button, SectionMessage, Stack, Text } from '@forge/react';
 import React, { type ReactNode } from 'react';
-import { Copyable } from './copyable';
+import { Copyable } from '../../../ui/copyable';
 import type { Sent } from './exchange';
 
 export function KeyNotice({ sent, onDone }: { sent: Sent; onDone(): void }): ReactNode {

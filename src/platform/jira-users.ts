@@ -1,5 +1,5 @@
 import { route } from '@forge/api';
-import { ACCOUNT_ID, callJira, JiraError } from '../../platform/jira';
+import { ACCOUNT_ID, callJira, JiraError } from './jira';
 
 export async function isActiveUser(accountId: string): Promise<boolean> {
   if (!ACCOUNT_ID.test(accountId)) return false;

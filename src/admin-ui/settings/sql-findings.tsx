@@ -1,12 +1,11 @@
 import { Inline, Stack, Text } from '@forge/react';
 import React, { type ReactNode } from 'react';
-import { Dialog } from '../../ui/dialog';
 import { Loaded } from '../../ui/loaded';
 import { useLoaded } from '../../ui/use-loaded';
 import { admin, type Result } from '../admin';
 import { megabytes, millis, when } from '../format';
 import { ActionButton } from '../parts/action-button';
-import { Card, Fold, Listing, Subtle } from '../parts/layout';
+import { Card, Fold, Listing, Section, Subtle } from '../parts/layout';
 
 type Statement = Result<'checkSql'>['slowest'];
 
@@ -25,10 +24,10 @@ function Finding({ title, found }: { title: string; found: Statement }): ReactNo
   );
 }
 
-export function SqlFindings({ onClose }: { onClose(): void }): ReactNode {
+export function SqlFindings(): ReactNode {
   const checks = useLoaded(() => admin('getSqlChecks', {}));
   return (
-    <Dialog title="SQL health" width="large" onClose={onClose}>
+    <Section title="SQL health" about="The heaviest statements that Hookline has sent to its database.">
       <Loaded state={checks}>
         {({ latest, findings }) => (
           <>
@@ -42,7 +41,7 @@ export function SqlFindings({ onClose }: { onClose(): void }): ReactNode {
             </Inline>
             {latest?.note && <Subtle>{latest.note}</Subtle>}
             {latest && findings.length === 0 && (
-              <Text>No statement has been over the thresholds that are set under Settings.</Text>
+              <Text>No statement has been over the thresholds that are set under General.</Text>
             )}
             {findings.map(({ checkedAt, slowest, mostMemory }) => (
               <Card key={checkedAt}>
@@ -56,6 +55,6 @@ export function SqlFindings({ onClose }: { onClose(): void }): ReactNode {
           </>
         )}
       </Loaded>
-    </Dialog>
+    </Section>
   );
 }

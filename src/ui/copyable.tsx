@@ -1,11 +1,11 @@
 import { Button, CodeBlock, Inline, Stack, Text } from '@forge/react';
 import React, { type ReactNode } from 'react';
-import { useAction } from '../../../ui/use-action';
+import { useAction } from './use-action';
 
 interface CopyableProps {
   text: string;
   copyLabel: string;
-  testId: string;
+  testId?: string;
   /** More buttons, beside the one that copies. */
   children?: ReactNode;
 }

@@ -1,0 +1,76 @@
+import { getAppContext } from '@forge/api';
+import { derivedId } from '../../platform/ids';
+import { JiraError } from '../../platform/jira';
+import { mailAbout } from '../../platform/jira-mail';
+import { browsableIssues } from '../../platform/jira-permissions';
+import { searchAllPages } from '../../platform/jira-search';
+import { claimKey, withKvs } from '../../platform/kvs';
+import { logFault } from '../../platform/log';
+import { clip } from '../../platform/text';
+import { selectSiteUrl } from '../../store/site';
+import { composeMail } from './mail-text';
+import type { Alert } from './types';
+
+/** Jira refuses a search with no condition. */
+const NEWEST_ISSUES = { jql: 'created >= "1971-01-01" ORDER BY created DESC', maxResults: 500 };
+/** Longer than a job is tried for. */
+const SENT_KEPT_HOURS = 72;
+const REFUSAL_KEY = 'alert-mail-refusal';
+
+const isRefusal = (error: unknown): error is JiraError => error instanceof JiraError && !error.isPassing;
+
+/** By account, an issue that a mail to it can be about. Someone who sees none is left out. */
+export async function findIssuesFor(accountIds: string[]): Promise<Map<string, string>> {
+  const ids = accountIds.length ? (await searchAllPages(NEWEST_ISSUES)).issues.map(({ id }) => id) : [];
+  const found = new Map<string, string>();
+  if (ids.length === 0) return found;
+  const look = async (accountId: string): Promise<void> => {
+    // Jira may not let an app ask. The mail is then tried, and Jira itself holds it back from one who may not see.
+    const [id] = await browsableIssues(ids, accountId).catch((error) =>
+      isRefusal(error) ? ids : Promise.reject(error),
+    );
+    if (id) found.set(accountId, id);
+  };
+  await Promise.all(accountIds.map(look));
+  return found;
+}
+
+/** Why Jira turned down a mail of the last round, as when the site's outgoing mail is off. */
+export async function lastRefusal(): Promise<string | null> {
+  return (await withKvs((store) => store.get<string>(REFUSAL_KEY))) || null;
+}
+
+export interface Letter {
+  accountId: string;
+  alerts: Alert[];
+  /** A step can be repeated, so a letter to the same person with the same identity is sent once. */
+  identity: unknown;
+}
+
+/** Gives the accounts that have their mail. A passing fault is thrown. */
+export async function sendLetters(letters: Letter[]): Promise<string[]> {
+  const issues = await findIssuesFor(letters.map(({ accountId }) => accountId));
+  if (issues.size === 0) return [];
+  const { appAri, environmentAri } = getAppContext();
+  const pageUrl = `${await selectSiteUrl()}/jira/settings/apps/${appAri.appId}/${environmentAri.environmentId}`;
+  const reached: string[] = [];
+  let refusal: string | null = null;
+  for (const { accountId, alerts, identity } of letters) {
+    const issueId = issues.get(accountId);
+    if (!issueId) continue;
+    const sentKey = `mailed:${derivedId('alert', accountId, identity)}`;
+    try {
+      if (!(await withKvs((store) => store.get(sentKey)))) {
+        await mailAbout(issueId, accountId, composeMail(alerts, pageUrl));
+        // Throwing here would have it sent again.
+        await claimKey(sentKey, SENT_KEPT_HOURS).catch((error) => logFault('noting a mail as sent', error));
+      }
+      reached.push(accountId);
+    } catch (error) {
+      if (!isRefusal(error)) throw error;
+      refusal = clip(error.message, 300);
+    }
+  }
+  if (refusal !== (await lastRefusal())) await withKvs((store) => store.set(REFUSAL_KEY, refusal ?? ''));
+  return reached;
+}
