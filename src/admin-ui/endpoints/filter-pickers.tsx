@@ -1,4 +1,3 @@
-import { ErrorMessage, Stack, UserPicker } from '@forge/react';
 import React, { type ReactNode, useRef, useState } from 'react';
 import { type Binding, type ChoiceGroup, type Labelled, MultiSelectField } from '../../ui/fields';
 import { useLoaded } from '../../ui/use-loaded';
@@ -43,24 +42,5 @@ export function ProjectPicker(field: PickerProps): ReactNode {
       onSearch={setText}
       error={field.error ?? found.error?.message}
     />
-  );
-}
-
-/** UI Kit's picker takes only its first value. */
-export function PeoplePicker({ label, help, placeholder, value, onChange, error }: PickerProps): ReactNode {
-  const [initial] = useState(value);
-  return (
-    <Stack>
-      <UserPicker
-        isMulti
-        name="people"
-        label={label}
-        description={help}
-        placeholder={placeholder}
-        defaultValue={initial}
-        onChange={(picked: unknown) => onChange(([picked ?? []].flat() as { id: string }[]).map(({ id }) => id))}
-      />
-      {error && <ErrorMessage>{error}</ErrorMessage>}
-    </Stack>
   );
 }

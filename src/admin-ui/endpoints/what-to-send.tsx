@@ -1,10 +1,11 @@
 import React, { type ReactNode } from 'react';
 import { CheckField, MultiSelectField } from '../../ui/fields';
+import { PeopleField } from '../../ui/person-field';
 import type { Result } from '../admin';
 import { Columns, Section } from '../parts/layout';
 import { chatOf } from './destinations';
 import type { EndpointDraft, Values } from './endpoint-values';
-import { eventGroups, JiraPicker, PeoplePicker, ProjectPicker } from './filter-pickers';
+import { eventGroups, JiraPicker, ProjectPicker } from './filter-pickers';
 import { useJiraChoices } from './jira-choices';
 
 /** The events that the two filters on changes are about. */
@@ -63,7 +64,7 @@ export function WhatToSend({ draft, types }: { draft: EndpointDraft; types: Resu
           {...field('changedFields', 'options.changedFields')}
           onChange={(changedFields) => narrowTo({ changedFields })}
         />
-        <PeoplePicker
+        <PeopleField
           label="Not by these people"
           placeholder="Nobody is left out"
           {...field('ignoreActors', 'options.ignoreActors')}
