@@ -1,6 +1,7 @@
 // Jira has no issue for the catalog's examples, so the fields that an endpoint fetches are given sample values.
 import type { Envelope } from '../model/message';
 import { isObject, type JsonObject } from '../platform/json';
+import { issue as sampleIssue } from './catalog/jira-shapes';
 
 const richText = (text: string): JsonObject => ({
   type: 'doc',
@@ -23,7 +24,9 @@ const SAMPLE_FIELDS = new Map<string, unknown>([
 ]);
 
 export function withSampleFields(example: Envelope, fieldIds: string[] | null): Envelope {
-  const { issue } = example.data;
+  const { worklog, attachment, sourceIssueId } = example.data;
+  // An event that has only an issue's id gets the issue with the fields.
+  const issue = example.data.issue ?? ((worklog ?? attachment ?? sourceIssueId) && sampleIssue.example);
   if (!fieldIds || !isObject(issue) || example.type === 'issue.deleted') return example;
   const added = fieldIds.map((id) => [id, SAMPLE_FIELDS.has(id) ? SAMPLE_FIELDS.get(id) : 'Sample value']);
   const fields = { ...Object.fromEntries(added), ...(issue.fields as JsonObject | undefined) };

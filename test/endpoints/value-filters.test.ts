@@ -249,6 +249,9 @@ test('saving warns of each value that can never match, and of nothing else', asy
   ])
     expect(await warningsOf(options, eventTypes)).toEqual([expect.stringMatching(named)]);
 
+  const message = await preview(site, { options: { preset: 'slack', fields: ['customfield_10016'] } });
+  expect(message.body).toContain('Story Points: Sample value');
+
   const hook = await site.endpoint();
   site.intercept(({ kind }) => (kind === 'jira' ? { fail: 'before', status: 503 } : undefined));
   expect(await site.call('PATCH', hook.path, { options: { priorities: ['High'], toStatuses: [] } })).toMatchObject({

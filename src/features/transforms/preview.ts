@@ -3,6 +3,7 @@ import { enrich, mayAskJira } from '../../delivery/enrich';
 import { dataOf, judgeFully } from '../../delivery/filters/judge';
 import { withoutRestrictedItems } from '../../delivery/filters/restricted';
 import type { Candidate } from '../../delivery/filters/types';
+import { askJira } from '../../delivery/jira-retry';
 import { defaultBody } from '../../delivery/merge';
 import { unmetCondition } from '../../delivery/screen';
 import { namedExpressionsFor, shapeRequest } from '../../delivery/shape';
@@ -12,15 +13,17 @@ import { urlInput } from '../../endpoints/url-policy';
 import { fillUrl } from '../../endpoints/url-variables';
 import { withSampleFields } from '../../events/sample-fields';
 import type { RequestExtras } from '../../model/delivery';
-import { DEFAULT_OPTIONS } from '../../model/endpoint';
+import { DEFAULT_OPTIONS, type EndpointOptions } from '../../model/endpoint';
 import { MAX_BODY_BYTES } from '../../model/message';
 import { JiraError } from '../../platform/jira';
-import { textAt } from '../../platform/json';
+import { fetchNames } from '../../platform/jira-names';
+import { type JsonObject, textAt } from '../../platform/json';
 import { invalidFields, Refusal } from '../../platform/refusal';
 import { isoTime } from '../../platform/time';
 import { selectMessage } from '../../store/log';
 import { asJson } from '../../transform/as-json';
 import type { DeliveryFacts } from '../../transform/evaluate';
+import { PRESETS } from '../../transform/presets';
 import { withQuery } from '../../transform/request-values';
 import { catalogEntry } from '../event-types';
 
@@ -73,7 +76,7 @@ export async function previewRequest(appId: string, request: PreviewInput): Prom
   const options = withOptions(endpoint?.options ?? DEFAULT_OPTIONS, request.options);
   const sample = request.messageId
     ? await storedSample(appId, request.messageId)
-    : givenSample(request, options.fields);
+    : givenSample(request, options.fields, await sampleFieldNames(appId, options));
   const facts: DeliveryFacts = {
     id: sample.id,
     type: sample.type,
@@ -160,10 +163,26 @@ async function storedSample(appId: string, messageId: string): Promise<Sample> {
   return message;
 }
 
-function givenSample({ eventType, payload, payloadJson }: PreviewInput, fields: string[] | null): Sample {
+/** A chat message shows custom fields under their names. Without Jira it shows their ids. */
+async function sampleFieldNames(appId: string, { preset, fields }: EndpointOptions): Promise<JsonObject | undefined> {
+  const custom = fields?.filter((id) => id.startsWith('customfield_')) ?? [];
+  if (custom.length === 0 || !preset || PRESETS[preset].needs !== 'names' || !mayAskJira({ appId })) return undefined;
+  const all = await askJira(() => fetchNames('fields'));
+  if (all instanceof JiraError) return undefined;
+  return Object.fromEntries(all.filter(({ id }) => custom.includes(id)).map(({ id, name }) => [id, name]));
+}
+
+function givenSample(
+  { eventType, payload, payloadJson }: PreviewInput,
+  fields: string[] | null,
+  fieldNames?: JsonObject,
+): Sample {
   const type = eventType ?? textAt(payload, 'type') ?? (payload === undefined ? 'issue.created' : 'message');
   const example = catalogEntry(type)?.example;
-  const body = payload === undefined ? example && withSampleFields(example, fields) : payload;
+  const body =
+    payload === undefined
+      ? example && withSampleFields({ ...example, data: { ...example.data, fieldNames } }, fields)
+      : payload;
   if (body === undefined)
     throw invalidFields({ path: ['eventType'], message: 'The catalog has no example of this type. Give a payload.' });
   const text = payloadJson ?? JSON.stringify(body);

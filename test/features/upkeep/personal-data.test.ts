@@ -183,6 +183,11 @@ test('an erasure that is killed at any write is finished later', async () => {
 test("other features' accounts are reported and erased too", async () => {
   const site = withoutSweeps(await startSiteWithIssue());
   await sendFiller(site, { from: DEVELOPER, to: SUPPORT, lifetime: '7d' });
+  const hook = await site.endpoint({
+    eventTypes: ['sprint.*'],
+    options: { ignoreActors: ['ignored-person', DEVELOPER] },
+  });
+  site.sandbox.atlassian.accountChanges.set('ignored-person', 'closed');
   await site.run(MINUTE);
   // Leaves the note as the only place that names its recipient.
   await site.sql('DELETE FROM messages');
@@ -190,4 +195,5 @@ test("other features' accounts are reported and erased too", async () => {
   await site.run(DAY + HOUR);
   expect(reportedIds(site)).toContain(SUPPORT);
   expect(await everythingStored(site)).not.toContain(SUPPORT);
+  expect((await site.call('GET', hook.path)).options.ignoreActors).toEqual([DEVELOPER]);
 });

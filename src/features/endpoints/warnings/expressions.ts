@@ -16,8 +16,10 @@ type Settings = Pick<Endpoint, 'appId' | 'eventTypes' | 'options'>;
 
 /** The samples have all the members of these. Deeper objects may have more, so there only a slip is warned of. */
 const FULLY_KNOWN = ['', 'data', 'data.issue', 'data.issue.fields'];
-/** Forge sends these, though the catalog does not promise them. */
-const UNLISTED = { data: { associatedUsers: null, associatedStatuses: null, issue: { self: null } } };
+/** An event can have these, though the catalog does not promise them. */
+const UNLISTED = {
+  data: { associatedUsers: null, associatedStatuses: null, fieldsError: null, issue: { self: null } },
+};
 
 export function expressionWarnings(endpoint: Settings): FieldProblem[] {
   const { condition, transform, headers, query, format, batch } = endpoint.options;
