@@ -36,6 +36,7 @@ export function PeopleField({
   onChange,
   error,
   help,
+  focusFor: _focusFor,
   ...words
 }: Omit<PersonFieldProps, keyof Binding<string>> & Binding<string[]>): ReactNode {
   const [initial] = useState(value);
