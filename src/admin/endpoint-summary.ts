@@ -46,8 +46,9 @@ function conditionOf(endpoint: Endpoint): Pick<EndpointSummary, 'condition' | 'n
   const failed = health.failures === 1 ? 'The last request failed.' : `The last ${health.failures} requests failed.`;
   if (isBreakerOpen(endpoint))
     return { condition: 'failing', note: `${failed} Deliveries wait until a trial request succeeds.` };
-  const slowed = health.slowedAt
-    ? ' The receiver is overloaded, so it gets one request at a time until it takes one.'
-    : '';
+  const slowed =
+    health.slowedAt && !holdEnd(endpoint, Date.now())
+      ? ' The receiver is overloaded, so it gets one request at a time until it takes one.'
+      : '';
   return { condition: 'failing', note: failed + slowed };
 }

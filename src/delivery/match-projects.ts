@@ -5,7 +5,7 @@ import type { Endpoint } from '../model/endpoint';
 import type { MessageHead } from '../model/message';
 import { groupBy } from '../platform/collections';
 import { JiraError } from '../platform/jira';
-import { isObject, parsedOrNothing, textAt, valueAt } from '../platform/json';
+import { isObject, listAt, parsedOrNothing, textAt, valueAt } from '../platform/json';
 import { loadContent } from '../store/claim';
 import { storeProjectIds } from '../store/endpoints';
 import type { Assignment } from './assignment';
@@ -75,4 +75,17 @@ export function projectsIn(payload: string | null): Project[] | undefined {
   const ends: Project[] = isObject(data) ? [placeOf(data), { projectId: textAt(data, 'destinationProjectId') }] : [];
   const named = ends.filter(({ projectId, projectKey }) => projectId || projectKey);
   return named.length > 0 ? named : undefined;
+}
+
+/** A link may have passed by its destination. Its source is then another project's issue, and is not to be fetched. */
+export function withinProjects<Body extends { body: string; issueIds: (string | null)[] }>(
+  endpoint: Endpoint,
+  draft: Body,
+): Body {
+  if (!endpoint.options.projects || !draft.body.includes('"sourceProjectId"')) return draft;
+  const root = parsedOrNothing(draft.body);
+  const foreign = [root, ...listAt(root, 'data', 'events')]
+    .filter((event) => !namesProject(endpoint, { projectId: textAt(event, 'data', 'sourceProjectId') }))
+    .map((event) => textAt(event, 'data', 'sourceIssueId'));
+  return { ...draft, issueIds: draft.issueIds.filter((id) => id === null || !foreign.includes(id)) };
 }

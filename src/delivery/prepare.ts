@@ -1,3 +1,4 @@
+import type { UrlValues } from '../endpoints/url-variables';
 import { groupBy, unique } from '../platform/collections';
 import { JiraError } from '../platform/jira';
 import { wireBytes } from '../platform/text';
@@ -11,9 +12,11 @@ import type { FairShare } from './fair-share';
 import { FIXED_BODY_WITHHELD, mayBeRedacted, type Redactions, redact } from './filters/redact';
 import { fetchesRestrictable, withoutRestrictedItems } from './filters/restricted';
 import { afterJiraError } from './jira-retry';
+import { withinProjects } from './match-projects';
 import { defaultBody } from './merge';
 import { endedUnsent, movedTo, type Outcome } from './outcomes';
 import { type NamedExpressions, namedExpressionsFor, shapeRequest } from './shape';
+import { lookUpKeys, mayNeedKeys } from './url-keys';
 
 type DefaultBody = Pick<Draft, 'body' | 'issueIds'>;
 type Prepared = { ready: Assignment[]; ended: Outcome[] };
@@ -28,7 +31,7 @@ export async function prepare(assignments: Assignment[], share: FairShare): Prom
 }
 
 export function isPreparedByJira(assignment: Assignment): boolean {
-  return isEnrichedByJira(assignment) || mayBeRedacted(assignment);
+  return isEnrichedByJira(assignment) || mayBeRedacted(assignment) || mayNeedKeys(assignment);
 }
 
 /** Bytes that are fixed cannot be mended, so those that may hold something restricted are not sent. */
@@ -72,14 +75,20 @@ async function prepareFresh(all: Assignment[], share: FairShare): Promise<Prepar
   const assignments = all.filter(({ row }) => !withheld.some(({ id }) => id === row.id));
   const bodies = await enrich(
     assignments.map((assignment) => ({
-      ...(defaults.get(assignment.row.id) ?? { body: '', issueIds: [] }),
-      ...redactions.get(assignment.row.id),
+      ...withinProjects(assignment.endpoint, {
+        ...(defaults.get(assignment.row.id) ?? { body: '', issueIds: [] }),
+        ...redactions.get(assignment.row.id),
+      }),
       fields: assignment.endpoint.options.fields,
       format: assignment.endpoint.options.format,
       preset: assignment.endpoint.options.preset,
       isBatch: isBatch(assignment),
       asksJira: isEnrichedByJira(assignment),
     })),
+  );
+  const keyless = assignments.filter(mayNeedKeys);
+  const keys = await lookUpKeys(
+    keyless.map(({ row, endpoint }) => ({ url: endpoint.url, body: row.content ?? '', issueId: row.subject })),
   );
   const named = await namedExpressionsFor(assignments.map(({ endpoint }) => endpoint.options));
   const bodyOf = new Map(assignments.map((assignment, index) => [assignment, bodies[index]]));
@@ -88,9 +97,12 @@ async function prepareFresh(all: Assignment[], share: FairShare): Promise<Prepar
     const body = bodyOf.get(assignment) ?? '';
     if (defaults.get(row.id) === undefined) return endedUnsent(row, 'failed', PAYLOAD_GONE);
     if (body instanceof JiraError) return afterJiraError(row, body, "fetch the issue's fields");
+    const place = keyless.indexOf(assignment);
+    if (keys instanceof JiraError && place >= 0) return afterJiraError(row, keys, 'fetch the keys for the URL');
+    const ownKeys = keys instanceof JiraError ? undefined : keys[place];
     const { options } = assignment.endpoint;
     const isRedacted = redactions.has(row.id) || fetchesRestrictable(options);
-    return toRequest(assignment, withoutRestrictedItems(body, options), named, isRedacted);
+    return toRequest(assignment, withoutRestrictedItems(body, options), named, isRedacted, ownKeys);
   };
   const shared = share.round(assignments.filter(hasExpressions), shape);
   const results = assignments.map((assignment) => shared.get(assignment) ?? shape(assignment));
@@ -133,9 +145,15 @@ function toRequest(
   body: string,
   named: NamedExpressions,
   isRedacted: boolean,
+  keys: UrlValues | undefined,
 ): Request | Outcome {
   const { row, endpoint } = assignment;
-  const shaped = shapeRequest(endpoint, body, factsOf(row, isBatch(assignment)), named);
+  const shaped = shapeRequest(
+    { url: endpoint.url, options: endpoint.options, keys },
+    body,
+    factsOf(row, isBatch(assignment)),
+    named,
+  );
   if (shaped.kind !== 'request') return endedUnsent(row, shaped.kind, shaped.cause);
   const { id, leaseToken } = row;
   return {

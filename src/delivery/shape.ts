@@ -1,4 +1,4 @@
-import { BATCH_HAS_NO_VALUES, fillUrl, hasVariables, urlValuesIn } from '../endpoints/url-variables';
+import { BATCH_HAS_NO_VALUES, fillUrl, hasVariables, type UrlValues, urlValuesIn } from '../endpoints/url-variables';
 import type { RequestExtras } from '../model/delivery';
 import type { Endpoint, EndpointOptions } from '../model/endpoint';
 import { MAX_BODY_BYTES } from '../model/message';
@@ -37,9 +37,9 @@ export async function namedExpressionsFor(all: EndpointOptions[]): Promise<Named
   return new Map(found.map(({ name, expression }) => [name, expression]));
 }
 
-/** Turns the default body into what the endpoint is sent. */
+/** Turns the default body into what the endpoint is sent. `keys` are values for the URL that the body lacks. */
 export function shapeRequest(
-  { url, options }: Pick<Endpoint, 'url' | 'options'>,
+  { url, options, keys }: Pick<Endpoint, 'url' | 'options'> & { keys?: UrlValues },
   body: string,
   delivery: DeliveryFacts,
   named: NamedExpressions,
@@ -59,7 +59,7 @@ export function shapeRequest(
   if (bodyType !== 'json') extras.contentType = CONTENT_TYPES[bodyType];
   if (hasVariables(url)) {
     if (delivery.isBatch) return failed(BATCH_HAS_NO_VALUES);
-    extras.urlValues = urlValuesIn(parsedOrNothing(input));
+    extras.urlValues = { ...keys, ...urlValuesIn(parsedOrNothing(input)) };
     const filled = fillUrl(url, extras.urlValues);
     if (typeof filled !== 'string') return failed(filled.cause);
   }

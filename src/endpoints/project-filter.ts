@@ -1,16 +1,13 @@
 // A filter names projects by key or by id, and an event may have only the other, so the pairs are kept with the endpoint.
-import { route } from '@forge/api';
 import type { Endpoint, EndpointSettings } from '../model/endpoint';
 import { JIRA_APP_ID, type MessageHead } from '../model/message';
-import { chunk, groupBy, unique } from '../platform/collections';
-import { callJira, JiraError } from '../platform/jira';
+import { unique } from '../platform/collections';
+import { JiraError } from '../platform/jira';
+import { fetchNamedProjects } from '../platform/jira-names';
 import { clip } from '../platform/text';
 
 type Filter = Pick<EndpointSettings, 'options' | 'projectIds'>;
 type Project = Pick<MessageHead, 'projectId' | 'projectKey'>;
-
-/** Jira takes up to 50 keys, or 50 ids. */
-const PROJECTS_A_CALL = { rows: 50 };
 
 const isId = (project: string): boolean => /^\d+$/.test(project);
 
@@ -46,16 +43,7 @@ export function otherProjectWords({ options }: Filter, projects: Project[]): str
 /** Throws a JiraError. A pair that is known stays, so that a filter outlives a change of its project's key. */
 export async function lookUpProjects(filter: Filter, wanted = unpairedIn(filter)): Promise<Record<string, string>> {
   const found = { ...filter.projectIds };
-  for (const [areIds, names] of groupBy(wanted, isId)) {
-    for (const batch of chunk(names, PROJECTS_A_CALL)) {
-      const query = new URLSearchParams({ maxResults: String(PROJECTS_A_CALL.rows) });
-      for (const name of batch) query.append(areIds ? 'id' : 'keys', name);
-      const { values } = await callJira<{ values: { id: string; key: string }[] }>(
-        route`/rest/api/3/project/search?${query}`,
-      );
-      for (const { id, key } of values) found[key] = String(id);
-    }
-  }
+  for (const { id, key } of await fetchNamedProjects(wanted)) found[key] = id;
   return namedAmong(found, filter);
 }
 

@@ -84,19 +84,22 @@ export function urlValuesIn(body: unknown): UrlValues {
 /** As in Jira, a variable that does not apply to the event is left empty. */
 export function fillUrl(url: string, values: UrlValues): string | { cause: string } {
   const { origin, path, query } = partsOf(url);
-  const namesIn = (part: string): string[] => [...part.matchAll(VARIABLE)].map(([, name = '']) => name);
   const fill = (part: string): string => part.replace(VARIABLE, (_, name) => encodeURIComponent(values[name] ?? ''));
   const tooLong = namesIn(url).find((name) => (values[name]?.length ?? 0) > LONGEST_VALUE);
   if (tooLong) return { cause: `The value of {${tooLong}} is longer than ${LONGEST_VALUE} characters.` };
-  const withheld = namesIn(path).find((name) => !values[name] && appliesTo(name, values));
-  if (withheld) return { cause: `The URL needs {${withheld}}, which Jira does not give with this event. Use an id.` };
+  const [withheld] = lackedKeys(path, values);
+  if (withheld)
+    return { cause: `The URL needs {${withheld}}, which is not in the event, and which Jira did not give.` };
   // No encoding keeps a URL's parser from resolving these.
   const climbing = path.split('/').find((part) => hasVariables(part) && /^(\.|%2e){1,2}$/i.test(fill(part)));
   if (climbing) return { cause: `The value of ${climbing} is only dots, which would lead to another path.` };
   return origin + fill(path) + fill(query);
 }
 
-function appliesTo(name: string, values: UrlValues): boolean {
-  const [noun] = name.split('.');
-  return `${noun}.id` in values || (noun === 'project' && 'issue.id' in values);
+const namesIn = (part: string): string[] => [...part.matchAll(VARIABLE)].map(([, name = '']) => name);
+
+/** The variables that apply to the event, which has only an id for their subject. */
+export function lackedKeys(url: string, values: UrlValues): string[] {
+  const applies = (noun = ''): boolean => `${noun}.id` in values || (noun === 'project' && 'issue.id' in values);
+  return namesIn(url).filter((name) => !values[name] && applies(name.split('.')[0]));
 }

@@ -69,3 +69,16 @@ test("a worklog, which names only its issue, passes the filter of that issue's p
   await site.run(MINUTE);
   expect(hook.bodies().map(({ data }) => data.worklog.issueId)).toEqual(['10001']);
 });
+
+test('a link that passes by its destination shows nothing of its source in another project', async () => {
+  const site = await startSite();
+  await seedJira(site, issueCreated(1, site.now(), { project: OPS, summary: 'Not for them' }));
+  const options = { fields: ['summary'] };
+  const [demo, ops] = [
+    await site.endpoint({ options: { ...options, projects: ['DEMO'] } }),
+    await site.endpoint({ options: { ...options, projects: ['OPS'] } }),
+  ];
+  await site.emit({ ...issuesLinked(1, 2, site.now()), sourceProjectId: OPS.id });
+  await site.run(MINUTE);
+  expect([demo, ops].map(({ requests }) => requests[0].body.includes('Not for them'))).toEqual([false, true]);
+});

@@ -1,8 +1,16 @@
 import { expect, test } from 'vitest';
-import { issueCommented, issueCreated, sprintStarted } from '../../sandbox/jira/sample-events';
+import {
+  fileAttached,
+  issueCommented,
+  issueCreated,
+  issuesLinked,
+  productEvent,
+  sprintStarted,
+} from '../../sandbox/jira/sample-events';
 import { readConfiguration } from '../../src/admin-ui/settings/read-configuration';
 import { startAdminSite } from '../admin/support';
 import { inTurn } from '../support/receiver';
+import { seedJira } from '../support/seed-jira';
 import { AWKWARD_SUMMARY, preview } from '../support/shaping';
 import { MINUTE, startSite } from '../support/site';
 
@@ -76,6 +84,31 @@ test("Jira's variables are filled into the path and the query, and a retry goes 
   expect((await preview(site, { endpointId: hook.id })).url).toContain('/hook/DEMO/DEMO-42?comment=&');
 });
 
+test('a key that the event lacks is asked of Jira, and a path is never sent without it', async () => {
+  const site = await startSite();
+  await seedJira(site, issueCreated(1, site.now()), issueCreated(2, site.now()));
+  const eventTypes = ['attachment.*', 'issue_link.*', 'version.*', 'worklog.*'];
+  const hook = await endpointAt(site, '/{project.key}/{issue.key}?to={destinationIssue.key}', { eventTypes });
+  for (const event of [
+    fileAttached(1, site.now(), 'trace.log'),
+    issuesLinked(1, 2, site.now()),
+    productEvent('avi:jira:created:version', site.now(), { version: { id: '1', projectId: 10_000 } }),
+    productEvent('avi:jira:created:worklog', site.now(), { worklog: { id: '1', issueId: '10002' } }),
+    productEvent('avi:jira:created:worklog', site.now(), { worklog: { id: '2', issueId: '10404' } }),
+  ]) {
+    await site.emit(event);
+    await site.run(1);
+  }
+  expect(pathsOf(hook)).toEqual([
+    '/hook/DEMO/DEMO-1?to=',
+    '/hook/DEMO/DEMO-1?to=DEMO-2',
+    '/hook/DEMO/?to=',
+    '/hook/DEMO/DEMO-2?to=',
+  ]);
+  expect((await hook.attempts()).at(-1).cause).toContain('needs {project.key}');
+  expect((await preview(site, { endpointId: hook.id, eventType: 'worklog.created' })).url).toContain('/DEMO/DEMO-42');
+});
+
 test('a value stays inside its place in the URL, and a variable that cannot work is refused', async () => {
   const site = await startSite();
   const hook = await endpointAt(site, '/a/{issue.key}/b', { eventTypes: ['order.paid'] });
@@ -134,4 +167,8 @@ test('the body type, variables and token parameters survive an export and an imp
     await site.admin('importEntry', item);
   expect(await site.call('GET', hook.path)).toMatchObject({ url: before.url, options: before.options });
   expect(before.options).toMatchObject({ bodyType: 'form', auth: { parameters: { resource: 'r' } } });
+
+  await site.call('DELETE', hook.path);
+  const planned = await site.admin('previewImport', { items: readConfiguration(exported) });
+  expect(JSON.stringify(planned)).toContain('client id: client, resource: r');
 });

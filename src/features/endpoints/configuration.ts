@@ -69,13 +69,21 @@ function withoutMissingSecrets(
       bodySignature: lacksSignature ? undefined : bodySignature,
     },
     missing: [
-      ...(lacksAuth ? [`its ${auth.type} credentials`] : []),
+      ...(lacksAuth ? [`its ${auth.type} credentials${tokenRequestOf(auth)}`] : []),
       ...(lacksSignature ? [`the signature in ${bodySignature.header}`] : []),
       ...sensitiveHeaders
         .filter((name) => !existing?.sensitiveHeaders.includes(name))
         .map((name) => `the header ${name}`),
     ],
   };
+}
+
+/** They are set aside with the secret, so the admin is told what to enter again. */
+function tokenRequestOf(auth: NonNullable<Entry['options']['auth']>): string {
+  if (auth.type !== 'oauth2') return '';
+  const { tokenUrl, clientId, scope, audience, parameters } = auth;
+  const given = Object.entries({ 'token URL': tokenUrl, 'client id': clientId, scope, audience, ...parameters });
+  return ` (${given.flatMap(([name, value]) => (value ? `${name}: ${value}` : [])).join(', ')})`;
 }
 
 function planCreation(given: Entry, appId: string | undefined): Omit<Step, 'name'> {

@@ -7,6 +7,7 @@ import { askJira } from '../../delivery/jira-retry';
 import { defaultBody } from '../../delivery/merge';
 import { unmetCondition } from '../../delivery/screen';
 import { namedExpressionsFor, shapeRequest } from '../../delivery/shape';
+import { lookUpKeys, sampleKeys } from '../../delivery/url-keys';
 import { getEndpoint } from '../../endpoints/manage';
 import { optionsInput, withOptions } from '../../endpoints/options-input';
 import { urlInput } from '../../endpoints/url-policy';
@@ -102,8 +103,13 @@ export async function previewRequest(appId: string, request: PreviewInput): Prom
     return withoutRestrictedItems(body, options);
   });
   const named = await namedExpressionsFor([options]);
+  const found = asksJira
+    ? await lookUpKeys([{ url, body: sample.payload, issueId: sample.issueId ?? null }])
+    : [sampleKeys(url, sample.payload)];
+  if (found instanceof JiraError)
+    throw new Refusal('rate_limited', `The keys for the URL could not be fetched. ${found.message}`);
   const shaped = shapeRequest(
-    { url, options },
+    { url, options, keys: found[0] },
     input,
     batch ? { ...facts, type: 'batch', isBatch: true } : facts,
     named,
