@@ -7,6 +7,8 @@ import { Refusal } from '../platform/refusal';
 import { isoTime } from '../platform/time';
 import { selectEndpoint } from '../store/endpoints';
 import { type ApiKey, findApiKey, type Scope } from './keys';
+import { allowsChange, isTestRoute } from './portal-capabilities';
+import { findPortalToken } from './portal-tokens';
 import { type Route, scopeOf, takesEndpointKeys } from './route';
 
 export const bearerOf = (headers: Headers): string | undefined =>
@@ -15,7 +17,7 @@ export const bearerOf = (headers: Headers): string | undefined =>
 /** The one place where a bearer token becomes a set of permissions. All that follows looks only at what it gives. */
 export async function authenticate(headers: Headers): Promise<ApiKey> {
   const token = bearerOf(headers);
-  const key = token && (await findApiKey(token));
+  const key = token && ((await findApiKey(token)) ?? (await findPortalToken(token)));
   if (!key) throw new Refusal('unauthorized', 'Send a valid API key as "Authorization: Bearer <key>".');
   if (key.expiresAt !== null && key.expiresAt <= Date.now())
     throw new Refusal('unauthorized', `This API key expired at ${isoTime(key.expiresAt)}.`);
@@ -37,7 +39,10 @@ export function requireScope(key: ApiKey, scope: Scope): void {
 export function authorise(key: ApiKey, route: Route): void {
   const scope = scopeOf(route);
   if (scope !== 'either') requireScope(key, `webhooks:${scope}`);
-  if ((key.appId && route.reach === 'site') || (key.endpointId && !takesEndpointKeys(route))) throw beyondLimit(key);
+  if (key.capabilities && scope === 'write' && !allowsChange(key.capabilities, route.method, route.path))
+    throw new Refusal('forbidden', 'This portal link does not allow that.');
+  const isForEndpoint = takesEndpointKeys(route) || (key.capabilities !== undefined && isTestRoute(route.path));
+  if ((key.appId && route.reach === 'site') || (key.endpointId && !isForEndpoint)) throw beyondLimit(key);
 }
 
 /** Nothing if there is none. A limited key gets one answer for every other application, whether it exists or not. */

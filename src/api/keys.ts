@@ -9,6 +9,7 @@ import { withKvs } from '../platform/kvs';
 import { invalidFields, Refusal } from '../platform/refusal';
 import { timeInput } from '../platform/time-input';
 import { deleteUsage } from '../store/api-usage';
+import type { Capability } from './portal-capabilities';
 import { findUnlessFlooded } from './wrong-keys';
 
 const ENTITY = 'api-key';
@@ -40,7 +41,8 @@ interface StoredKey {
   grant: Grant;
 }
 
-export type ApiKey = Omit<StoredKey, 'grant'> & Grant;
+/** Only a portal link's token has `capabilities`. */
+export type ApiKey = Omit<StoredKey, 'grant'> & Grant & { capabilities?: Capability[] };
 
 export const newApiKeyInput = z.strictObject({
   name: z.string().trim().min(1).max(100),

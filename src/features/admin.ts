@@ -10,6 +10,7 @@ import { inboundOperations } from './inbound/admin';
 import { deliveryOperations } from './log/admin';
 import { eventTypeOperations } from './messages/admin';
 import { overviewOperations } from './overview/admin';
+import { portalOperations } from './portal/admin';
 import { replayOperations } from './replay/admin';
 import { scheduleOperations } from './schedules/admin';
 import { selfCheckOperations } from './self-check/admin';
@@ -28,6 +29,7 @@ export const ADMIN_OPERATIONS = {
   ...inboundOperations,
   ...upkeepOperations,
   ...apiKeyOperations,
+  ...portalOperations,
   ...applicationOperations,
   ...alertOperations,
   ...auditOperations,

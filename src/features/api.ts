@@ -5,10 +5,12 @@ import { mount } from '../api/mount';
 import { Refusal } from '../platform/refusal';
 import { clip } from '../platform/text';
 import { receiveAction } from './inbound/receive';
+import { PORTAL_PATH, portalPage } from './portal/page';
 import { ROUTES } from './routes';
 
 export const api = new Hono()
   .post('/webhooks/actions/:identifier', ({ req }) => receiveAction(req.param('identifier'), req.raw))
+  .get(PORTAL_PATH, portalPage)
   .notFound(async ({ req }) => {
     if (req.path.startsWith('/api/')) await authenticate(req.raw.headers);
     const unserved = `Hookline does not serve ${req.method} ${clip(req.path, 300)}.`;

@@ -11,6 +11,7 @@ import { RECEIVE_ACTION } from './inbound/receive';
 import { INBOUND_ROUTES } from './inbound/routes';
 import { LOG_ROUTES } from './log/routes';
 import { MESSAGE_ROUTES } from './messages/routes';
+import { PORTAL_ROUTES } from './portal/routes';
 import { REPLAY_ROUTES } from './replay/routes';
 import { SCHEDULES_ROUTES } from './schedules/routes';
 import { TRANSFORMS_ROUTES } from './transforms/routes';
@@ -44,4 +45,5 @@ export const ROUTES: Route[] = [
   ...REPLAY_ROUTES,
   ...UPKEEP_ROUTES,
   ...INBOUND_ROUTES,
+  ...PORTAL_ROUTES,
 ];

@@ -11,6 +11,7 @@ import { day, when } from '../format';
 import { useGo } from '../navigation';
 import { Fact, Section, TextButton } from '../parts/layout';
 import { Status } from '../parts/status';
+import { SharePortalLink } from '../portal/share-link';
 import { CascadeProgress } from './cascade-progress';
 import { EndpointFilters } from './endpoint-filters';
 import type { ShownEndpoint } from './endpoint-values';
@@ -107,6 +108,7 @@ export function EndpointPage({ endpoint, onChange }: { endpoint: ShownEndpoint; 
       </Stack>
       <EndpointFilters endpoint={endpoint} onChange={refresh} refreshes={changes} />
       <SigningSecret id={id} />
+      <SharePortalLink id={id} />
       <Section isMinor title="Recent deliveries" actions={logActions}>
         <DeliveryList filter={{ endpointId: id }} refreshes={changes} hidesEndpoint />
       </Section>

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { createAppOnDemand } from '../../api/create-app';
 import { idempotencyKeyOf } from '../../api/idempotency';
 import type { ApiKey } from '../../api/keys';
 import { contentQuery } from '../../api/request';
@@ -6,10 +7,8 @@ import { type Route, route } from '../../api/route';
 import { messageShape } from '../../api/shapes';
 import { messageOut } from '../../api/wire';
 import { newApplicationInput } from '../../endpoints/application-input';
-import { getOrCreateApplication, noSuchApplication } from '../../endpoints/applications';
 import { itemTexts, memberText } from '../../platform/json-text';
-import { invalidFields, parseInput, Refusal } from '../../platform/refusal';
-import { recordAudit } from '../../store/record-audit';
+import { Refusal } from '../../platform/refusal';
 import { messageInput } from './input';
 import { MOST_POSTED_AT_ONCE, postMessages, type Receipt } from './post-messages';
 
@@ -35,19 +34,6 @@ function requestIdOf(kind: 'one' | 'bulk', key: ApiKey, headers: Headers): strin
   return given && `${kind} ${key.id} ${given}`;
 }
 
-async function createApp(
-  uid: string,
-  { application: input }: z.output<typeof singleInput>,
-  key: ApiKey,
-): Promise<string> {
-  if (!input || key.appId) throw noSuchApplication();
-  if (input.uid && input.uid !== uid)
-    throw invalidFields({ path: ['application', 'uid'], message: 'It must be the uid in the path.' });
-  const { application, isNew } = await getOrCreateApplication(parseInput(newApplicationInput, { ...input, uid }));
-  if (isNew) await recordAudit({ keyName: key.name }, 'Create an application', `/app (${application.id})`);
-  return application.id;
-}
-
 export const INGEST_ROUTES: Route[] = [
   route({
     method: 'POST',
@@ -59,7 +45,7 @@ export const INGEST_ROUTES: Route[] = [
     body: singleInput,
     response: messageShape,
     status: 202,
-    createApp,
+    createApp: createAppOnDemand,
     async run({ appId, query, body, text, key, headers }) {
       const receipts = await postMessages(appId, [{ input: body, text, path: [] }], requestIdOf('one', key, headers));
       const [{ message, isDuplicate }] = receipts as [Receipt];

@@ -36,6 +36,23 @@ export const NETWORK_CHECKS: Check[] = [
     },
   },
   {
+    name: 'A web trigger may serve a page',
+    matters: 'Otherwise the portal for receivers does not open.',
+    async run() {
+      const url = `${await webTrigger.getUrl('api')}/portal`;
+      if (urlProblem(url)) return OWN_ADDRESS_REFUSED;
+      spendCall();
+      const { status, headers } = await fetch(url, { signal: AbortSignal.timeout(TIMEOUT_SECONDS * SECOND) });
+      const isHtml = headers.get('content-type')?.startsWith('text/html') && !headers.has('content-disposition');
+      // A second policy would be Forge's, and could block the page's script.
+      const isOwnPolicy = /^default-src 'none'; script-src 'sha256-[^,]*$/.test(
+        headers.get('content-security-policy') ?? '',
+      );
+      const detail = `The portal answered ${status}, ${isHtml ? 'as' : 'but not as'} HTML, ${isOwnPolicy ? 'with' : 'without'} its own security policy.`;
+      return passedIf(status === 200 && Boolean(isHtml) && isOwnPolicy, detail);
+    },
+  },
+  {
     name: 'A redirect is not followed',
     matters: 'Otherwise a receiver could steer requests to an address that Hookline refuses.',
     async run({ redirectUrl }) {

@@ -97,6 +97,7 @@ test('each check fails when the platform does, and quotes no error', async () =>
   await fails('match a filter', has('reconcileIssues'), refused(403), 'status 403');
   await fails('a person can see', has('permissions/check'), refused(403), 'status 403');
   await fails('reaches the API', (call) => call.kind === 'http', { fail: 'before' }, 'ECONNRESET');
+  await fails('serve a page', (call) => call.kind === 'http', { fail: 'before' }, 'ECONNRESET');
   await fails('A redirect', never, undefined, 'was 200');
   await fails('fault of the network', never, undefined, 'was 200');
   await fails('are removed', has('DROP TABLE'), refused(500), '500');
