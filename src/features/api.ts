@@ -9,7 +9,7 @@ import { PORTAL_PATH, portalPage } from './portal/page';
 import { ROUTES } from './routes';
 
 export const api = new Hono()
-  .post('/webhooks/actions/:identifier', ({ req }) => receiveAction(req.param('identifier'), req.raw))
+  .on(['POST', 'PUT'], '/webhooks/actions/:identifier', ({ req }) => receiveAction(req.param('identifier'), req.raw))
   .get(PORTAL_PATH, portalPage)
   .notFound(async ({ req }) => {
     if (req.path.startsWith('/api/')) await authenticate(req.raw.headers);

@@ -34,15 +34,20 @@ export async function insertJobs<Input, Progress>(
 }
 
 /** Has a step of this job run at or before the time given, whether it is new, waiting, mid-step or finished. */
-export async function requestJobRun<Input, Progress>(
+export function requestJobRun<Input, Progress>(kind: JobKind<Input, Progress>, job: NewJob<Input>): Promise<void> {
+  return requestJobRuns(kind, [job], job.dueAt);
+}
+
+/** The same in one statement, for a short list of small jobs. */
+export async function requestJobRuns<Input, Progress>(
   kind: JobKind<Input, Progress>,
-  job: NewJob<Input>,
+  newJobs: Omit<NewJob<Input>, 'dueAt'>[],
+  dueAt = Date.now(),
 ): Promise<void> {
-  const row = toRow(kind.name, job);
-  const noLaterThanAsked = (column: SQL): SQL => sql`least(coalesce(${column}, ${row.dueAt}), ${row.dueAt})`;
+  const noLaterThanAsked = (column: SQL): SQL => sql`least(coalesce(${column}, ${dueAt}), ${dueAt})`;
   await db
     .insert(jobs)
-    .values(row)
+    .values(newJobs.map((job) => toRow(kind.name, { ...job, dueAt })))
     .onDuplicateKeyUpdate({
       set: {
         status: 'running',

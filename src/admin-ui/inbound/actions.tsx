@@ -10,8 +10,10 @@ import { useLoaded } from '../../ui/use-loaded';
 import { admin, type Result } from '../admin';
 import { when } from '../format';
 import { ActionButton } from '../parts/action-button';
-import { Columns, Fact, Listing, Narrow, Section, Subtle, TextButton } from '../parts/layout';
+import { Columns, Fact, Fold, Listing, Narrow, Section, Subtle, TextButton } from '../parts/layout';
 import { Status } from '../parts/status';
+import { PlannedChange } from './planned-change';
+import { Warnings } from './warnings';
 
 type Summary = Result<'listActions'>['rows'][number];
 
@@ -47,7 +49,7 @@ function Outcome({ action: { id, status, issueKey }, reload }: { action: Summary
   );
 }
 
-function ActionDialog({ id, onClose }: { id: string; onClose(): void }): ReactNode {
+export function ActionDialog({ id, onClose }: { id: string; onClose(): void }): ReactNode {
   const state = useLoaded(
     () => admin('getAction', { id }),
     id,
@@ -66,19 +68,18 @@ function ActionDialog({ id, onClose }: { id: string; onClose(): void }): ReactNo
               <Fact label="The sender's id">{action.externalId}</Fact>
             </Inline>
             {action.reason && <Text>{action.reason}</Text>}
+            <Warnings lines={action.plan?.warnings ?? []} />
+            {action.plan && action.operation && (
+              <Section isMinor title="What goes to Jira">
+                <PlannedChange operation={action.operation} plan={action.plan} />
+              </Section>
+            )}
             <Outcome action={action} reload={state.reload} />
-            <Columns>
-              {action.plan && (
-                <Section isMinor title="What goes to Jira">
-                  <Listing text={JSON.stringify(action.plan.fields, null, 2)} />
-                </Section>
-              )}
-              {action.payload && (
-                <Section isMinor title="The request">
-                  <Listing text={action.payload} />
-                </Section>
-              )}
-            </Columns>
+            {action.payload && (
+              <Fold title="The request" startsOpen={!action.plan}>
+                <Listing text={action.payload} />
+              </Fold>
+            )}
           </>
         )}
       </Loaded>

@@ -6,38 +6,14 @@ import { admin } from '../admin';
 import { Columns, Fold, Section } from '../parts/layout';
 import { PairsField, toPairs, toRecord } from '../parts/pairs-field';
 import { wordsIn } from '../typed-values';
+import { FIELD_KINDS } from './field-kinds';
+import { MappedField, type Mapping, toExpression, toMapping } from './mapped-field';
 import type { ShownSource } from './source-dialogs';
 
 export const OPERATION_TITLES: Record<OperationName, string> = {
   create_issue: 'Create an issue',
   comment: 'Comment on an issue',
   transition: 'Transition an issue',
-};
-
-interface MappedField {
-  name: string;
-  label: string;
-  example: string;
-  /** `rare` ones are folded away. */
-  need?: 'required' | 'rare';
-}
-
-const ISSUE: MappedField = { name: 'issue', label: 'Issue key', example: 'data.issue', need: 'required' };
-
-const MAPPED: Record<OperationName, MappedField[]> = {
-  create_issue: [
-    { name: 'summary', label: 'Summary', example: 'data.title', need: 'required' },
-    { name: 'description', label: 'Description', example: 'data.text' },
-    { name: 'issueType', label: 'Issue type', example: '"Task"' },
-    { name: 'project', label: 'Project, if the rule has several', example: 'data.project', need: 'rare' },
-    { name: 'priority', label: 'Priority', example: '"High"', need: 'rare' },
-    { name: 'labels', label: 'Labels', example: '["alert", data.service]', need: 'rare' },
-    { name: 'components', label: 'Components', example: 'data.component', need: 'rare' },
-    { name: 'assignee', label: "Assignee's account id", example: 'data.owner', need: 'rare' },
-    { name: 'dueDate', label: 'Due date', example: 'data.due', need: 'rare' },
-  ],
-  comment: [ISSUE, { name: 'body', label: 'Comment', example: 'data.text', need: 'required' }],
-  transition: [ISSUE, { name: 'to', label: 'To status', example: '"Done"', need: 'required' }],
 };
 
 export function RuleDialog({
@@ -51,60 +27,52 @@ export function RuleDialog({
 }): ReactNode {
   const { identifier } = source;
   const wasDefault = rule !== undefined && source.defaultRuleId === rule.id;
+  const start = rule ?? (source.rules.length === 0 && source.sender !== 'hookline' ? source.suggestedRule : undefined);
   // Should making it the default fail, saving again must not add the rule a second time.
   const savedId = useRef(rule?.id);
   // Each is a value of its own, named by the path at which the server reports its errors.
-  const expressions: Record<`fields.${string}`, string> = Object.fromEntries(
-    Object.entries(rule?.fields ?? {}).map(([name, text]) => [`fields.${name}`, text]),
+  const mappings: Record<`fields.${string}`, Mapping> = Object.fromEntries(
+    Object.values(FIELD_KINDS)
+      .flat()
+      .map((kind) => [`fields.${kind.name}`, toMapping(kind, start?.fields[kind.name])]),
   );
   const settings = {
-    name: rule?.name ?? '',
+    name: start?.name ?? '',
     operation: rule?.operation ?? 'create_issue',
     projects: rule?.projects.join(', ') ?? '',
-    eventTypes: rule?.eventTypes.join(', ') ?? '',
+    eventTypes: start?.eventTypes.join(', ') ?? '',
     custom: toPairs(rule?.fields).filter(({ name }) => name.startsWith('customfield_')),
-    isDefault: wasDefault || source.rules.length === 0,
+    isDefault: wasDefault || (source.rules.length === 0 && !start),
     needsApproval: rule?.needsApproval ?? false,
     internal: rule?.operation === 'comment' ? rule.internal : true,
     enabled: rule?.enabled ?? true,
   };
-  const draft = useDraft<typeof settings & typeof expressions, void>(
-    { ...settings, ...expressions },
-    async (values) => {
-      const { name, operation, needsApproval, enabled, isDefault } = values;
-      const mapped = MAPPED[operation].map((field) => [field.name, values[`fields.${field.name}`]]);
-      const { id } = await admin('saveRule', {
-        ...{ identifier, name, operation, needsApproval, enabled },
-        id: savedId.current,
-        internal: operation === 'comment' && values.internal,
-        fields: {
-          ...Object.fromEntries(mapped.filter(([, text]) => text?.trim())),
-          ...(operation === 'create_issue' ? toRecord(values.custom, 'custom') : {}),
-        },
-        projects: wordsIn(values.projects),
-        eventTypes: wordsIn(values.eventTypes),
-      });
-      savedId.current = id;
-      if (isDefault !== wasDefault) await admin('updateSource', { identifier, defaultRuleId: isDefault ? id : null });
-      onClose();
-    },
-  );
+  const draft = useDraft<typeof settings & typeof mappings, void>({ ...settings, ...mappings }, async (values) => {
+    const { name, operation, needsApproval, enabled, isDefault } = values;
+    const mapped = FIELD_KINDS[operation].map((kind) => [
+      kind.name,
+      toExpression(kind, values[`fields.${kind.name}`] ?? toMapping(kind)),
+    ]);
+    const { id } = await admin('saveRule', {
+      ...{ identifier, name, operation, needsApproval, enabled },
+      id: savedId.current,
+      internal: operation === 'comment' && values.internal,
+      fields: {
+        ...Object.fromEntries(mapped.filter(([, expression]) => expression)),
+        ...(operation === 'create_issue' ? toRecord(values.custom, 'custom') : {}),
+      },
+      projects: wordsIn(values.projects),
+      eventTypes: wordsIn(values.eventTypes),
+    });
+    savedId.current = id;
+    if (isDefault !== wasDefault) await admin('updateSource', { identifier, defaultRuleId: isDefault ? id : null });
+    onClose();
+  });
   const { field, values } = draft;
-  const inputs = MAPPED[values.operation].map(({ name, label, example, need }) => {
-    const { value = '', onChange, error } = field(`fields.${name}`);
-    const input = (
-      <TextField
-        key={name}
-        label={label}
-        isMonospaced
-        isRequired={need === 'required'}
-        placeholder={example}
-        value={value}
-        onChange={onChange}
-        error={error}
-      />
-    );
-    return { isRare: need === 'rare', isSet: value !== '', error, input };
+  const inputs = FIELD_KINDS[values.operation].map((kind) => {
+    const { value = toMapping(kind), onChange, error } = field(`fields.${kind.name}`);
+    const input = <MappedField key={kind.name} kind={kind} value={value} onChange={onChange} error={error} />;
+    return { isRare: kind.need === 'rare', isSet: value.text !== '', error, input };
   });
   const custom = field('custom');
   const rare = inputs.filter(({ isRare }) => isRare);
@@ -128,17 +96,15 @@ export function RuleDialog({
         />
         <TextField
           label="Event types"
-          placeholder="alert.fired, build.*"
-          help="As the sender names them."
+          placeholder={source.sample.eventType}
+          help="As the sender names them. A * at the end stands for any ending."
           {...field('eventTypes')}
         />
       </Columns>
       <Section
         isMinor
         title="Fields"
-        about={
-          'Each is a JSONata expression over the request: data.title takes a value from it, and "Done" in quotes is fixed text.'
-        }
+        about="Each is fixed text, or is taken from the request by a JSONata expression such as data.title."
       >
         {inputs.filter(({ isRare }) => !isRare).map(({ input }) => input)}
         {rare.length > 0 && (
@@ -150,7 +116,7 @@ export function RuleDialog({
             {rare.map(({ input }) => input)}
             <PairsField
               title="Custom fields"
-              help="By id, such as customfield_10020."
+              help={'By id, such as customfield_10020. Fixed text needs quotes here, as in "Checkout".'}
               nameLabel="Field id"
               valueLabel="Expression"
               addLabel="Add custom field"

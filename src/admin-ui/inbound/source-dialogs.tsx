@@ -1,32 +1,48 @@
-import React, { type ReactNode } from 'react';
+import React, { type ReactNode, useEffect } from 'react';
+import type { SenderName } from '../../features/inbound/types';
 import { DraftDialog, useDraft } from '../../ui/draft';
 import { SelectField, TextField } from '../../ui/fields';
 import { PersonField } from '../../ui/person-field';
 import { admin, type Result } from '../admin';
+import { Columns } from '../parts/layout';
 import { ShownOnce } from '../parts/shown-once';
 import { numberIn, textOrNull } from '../typed-values';
+import { customFields, customOf, customValuesOf, SENDER_TITLES } from './sender-fields';
 
 export type ShownSource = Result<'getSource'>;
 
-const REQUESTER = {
+const requesterWords = (sender: SenderName): { label: string; help: string } => ({
   label: 'Default requester',
-  help: 'Named as having asked for the work when a request names no user. Without one, such a request is refused.',
-};
+  help:
+    sender === 'hookline'
+      ? 'Named as having asked for the work when a request names no user. Without one, such a request is refused.'
+      : 'Optional. Named in each issue and comment as having asked for it.',
+});
+
+const SENDER_CHOICES = Object.entries(SENDER_TITLES).map(([value, label]) => ({ value: value as SenderName, label }));
 
 /** `onClose` gets the identifier of the source, if one was made. */
 export function NewSourceDialog({ onClose }: { onClose(identifier?: string): void }): ReactNode {
-  const draft = useDraft(
-    { identifier: '', name: '', defaultUserId: '', secret: '' },
-    ({ identifier, name, defaultUserId, secret }) =>
-      admin('createSource', {
-        identifier,
-        name: textOrNull(name) ?? undefined,
-        defaultUserId: defaultUserId || null,
-        secret: textOrNull(secret),
-      }),
+  const texts = { identifier: '', name: '', project: '', defaultUserId: '', secret: '' };
+  const draft = useDraft({ sender: 'hookline' as SenderName, ...texts, ...customValuesOf(null) }, (values) =>
+    admin('createSource', {
+      identifier: values.identifier,
+      sender: values.sender,
+      custom: customOf(values.sender, values),
+      name: textOrNull(values.name) ?? undefined,
+      project: textOrNull(values.project),
+      defaultUserId: values.defaultUserId || null,
+      secret: textOrNull(values.secret),
+    }),
   );
+  const { sender } = draft.values;
   const made = draft.submit.result;
-  if (made)
+  // Sentry takes no secret of ours. The source's page tells how to fetch its own.
+  const shownOnce = made && sender !== 'sentry';
+  useEffect(() => {
+    if (made && !shownOnce) onClose(made.identifier);
+  }, [made, shownOnce, onClose]);
+  if (shownOnce)
     return (
       <ShownOnce
         title="Give these to the sender"
@@ -37,19 +53,34 @@ export function NewSourceDialog({ onClose }: { onClose(identifier?: string): voi
     );
   return (
     <DraftDialog draft={draft} title="Add a source" submitLabel="Create" onClose={() => onClose()}>
-      <TextField
-        label="Identifier"
-        isRequired
-        placeholder="monitoring"
-        help="The last part of its URL. It cannot be changed later."
-        {...draft.field('identifier')}
+      <SelectField
+        label="Sender"
+        help="The system that sends the requests. It cannot be changed later."
+        choices={SENDER_CHOICES}
+        {...draft.field('sender')}
       />
-      <TextField label="Name" {...draft.field('name')} />
-      <PersonField {...REQUESTER} {...draft.field('defaultUserId')} />
+      {sender === 'custom' && customFields(draft)}
+      <Columns>
+        <TextField
+          label="Identifier"
+          isRequired
+          placeholder="monitoring"
+          help="The last part of its URL. It cannot be changed later."
+          {...draft.field('identifier')}
+        />
+        <TextField label="Name" {...draft.field('name')} />
+      </Columns>
+      <TextField
+        label="Create issues in"
+        placeholder="OPS"
+        help="A project's key. The source then starts with a rule that is ready to use."
+        {...draft.field('project')}
+      />
+      <PersonField {...requesterWords(sender)} {...draft.field('defaultUserId')} />
       <TextField
         label="Secret"
         type="password"
-        placeholder="Leave it empty to have one made"
+        placeholder={sender === 'sentry' ? 'The Client Secret, if you have it yet' : 'Leave it empty to have one made'}
         help="Only if the sender issues its own."
         {...draft.field('secret')}
       />
@@ -58,8 +89,9 @@ export function NewSourceDialog({ onClose }: { onClose(identifier?: string): voi
 }
 
 export function EditSourceDialog({ source, onClose }: { source: ShownSource; onClose(): void }): ReactNode {
-  const { identifier, name, defaultUserId, defaultRuleId, requestsPerMinute, rules } = source;
+  const { identifier, name, sender, defaultUserId, defaultRuleId, requestsPerMinute, rules } = source;
   const initial = {
+    ...customValuesOf(source.custom),
     name,
     defaultUserId: defaultUserId ?? '',
     defaultRuleId: defaultRuleId ?? '',
@@ -67,8 +99,9 @@ export function EditSourceDialog({ source, onClose }: { source: ShownSource; onC
   };
   const draft = useDraft(initial, async (values) => {
     await admin('updateSource', {
-      ...values,
       identifier,
+      name: values.name,
+      custom: customOf(sender, values),
       defaultUserId: values.defaultUserId || null,
       defaultRuleId: values.defaultRuleId || null,
       requestsPerMinute: numberIn(values.requestsPerMinute, 'requestsPerMinute'),
@@ -82,13 +115,14 @@ export function EditSourceDialog({ source, onClose }: { source: ShownSource; onC
   return (
     <DraftDialog draft={draft} title="Edit the source" submitLabel="Save" onClose={onClose}>
       <TextField label="Name" isRequired {...draft.field('name')} />
+      {sender === 'custom' && customFields(draft)}
       <SelectField
         label="Default rule"
         help="Used when no rule is for the request's event type."
         choices={choices}
         {...draft.field('defaultRuleId')}
       />
-      <PersonField {...REQUESTER} {...draft.field('defaultUserId')} />
+      <PersonField {...requesterWords(sender)} {...draft.field('defaultUserId')} />
       <TextField label="Most requests a minute" {...draft.field('requestsPerMinute')} />
     </DraftDialog>
   );

@@ -13,7 +13,10 @@ import { RotateDialog } from '../parts/rotate-dialog';
 import { ShownOnce } from '../parts/shown-once';
 import { Status } from '../parts/status';
 import { OPERATION_TITLES, RuleDialog } from './rule-dialog';
+import { SENDER_TITLES } from './sender-fields';
+import { Refusals, Setup, TestDialog } from './sender-parts';
 import { EditSourceDialog, type ShownSource } from './source-dialogs';
+import { Warnings } from './warnings';
 
 interface PartProps {
   source: ShownSource;
@@ -21,11 +24,12 @@ interface PartProps {
 }
 
 function Header({ source, reload, onLeave }: PartProps & { onLeave(): void }): ReactNode {
-  const { identifier, name, url, enabled, defaultUserId, requestsPerMinute } = source;
+  const { identifier, name, sender, enabled, defaultUserId, requestsPerMinute } = source;
   const [secret, show] = useState<string>();
   const toggle = useAction(() => admin('updateSource', { identifier, enabled: !enabled }).then(reload));
   const actions = (
     <>
+      <DialogButton label="Send a test">{(close) => <TestDialog source={source} onClose={close} />}</DialogButton>
       <DialogButton label="Edit" onClosed={reload}>
         {(close) => <EditSourceDialog source={source} onClose={close} />}
       </DialogButton>
@@ -35,7 +39,9 @@ function Header({ source, reload, onLeave }: PartProps & { onLeave(): void }): R
       <DialogButton label="Rotate secret">
         {(close) => (
           <RotateDialog
-            rotate={(input) => admin('rotateSourceSecret', { identifier, ...input }).then(show)}
+            rotate={(input) =>
+              admin('rotateSourceSecret', { identifier, ...input }).then((made) => show(input.key ? undefined : made))
+            }
             onClose={close}
           />
         )}
@@ -52,11 +58,12 @@ function Header({ source, reload, onLeave }: PartProps & { onLeave(): void }): R
     </>
   );
   return (
-    <Section title={name} about={url} actions={actions}>
+    <Section title={name} actions={actions}>
       <Inline space="space.600" shouldWrap>
         <Fact label="State">
           <Status is={enabled ? 'on' : 'off'} />
         </Fact>
+        <Fact label="Sender">{SENDER_TITLES[sender]}</Fact>
         <Fact label="Default requester">{defaultUserId ? <User accountId={defaultUserId} /> : 'None'}</Fact>
         <Fact label="Limit">{`${requestsPerMinute} requests a minute`}</Fact>
       </Inline>
@@ -90,6 +97,7 @@ function Rules({ source, reload }: PartProps): ReactNode {
   );
   return (
     <Section isMinor title="Rules" about="A request follows the first rule that is for its event type." actions={add}>
+      <Warnings lines={rules.flatMap(({ name, warnings }) => warnings.map((line) => `${name}, ${line}`))} />
       {rules.length === 0 ? (
         <EmptyState header="No rules yet" description="Until it has one, every request from this source is skipped." />
       ) : (
@@ -142,6 +150,8 @@ export function SourcePage({ identifier, onLeave }: { identifier: string; onLeav
           <Stack space="space.400">
             <Header source={source} reload={state.reload} onLeave={onLeave} />
             <Rules source={source} reload={state.reload} />
+            <Setup source={source} />
+            <Refusals source={source} reload={state.reload} />
           </Stack>
         )}
       </Loaded>

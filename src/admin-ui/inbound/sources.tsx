@@ -6,6 +6,7 @@ import { useLoaded } from '../../ui/use-loaded';
 import { admin } from '../admin';
 import { Section, TextButton } from '../parts/layout';
 import { Status } from '../parts/status';
+import { SENDER_TITLES } from './sender-fields';
 import { NewSourceDialog } from './source-dialogs';
 import { SourcePage } from './source-page';
 
@@ -27,7 +28,7 @@ export function Sources(): ReactNode {
   return (
     <Section
       title="Inbound sources"
-      about="A source is an outside system that may ask for work in Jira, by a signed request. Its rules say what it may do."
+      about="A source is an outside system, such as GitHub or Grafana, that may ask for work in Jira. Its rules say what it may do."
       actions={add}
     >
       <Loaded
@@ -50,6 +51,7 @@ export function Sources(): ReactNode {
                 title: 'Source',
                 cell: ({ name, identifier }) => <TextButton onClick={() => open(identifier)}>{name}</TextButton>,
               },
+              { title: 'Sender', cell: ({ sender }) => SENDER_TITLES[sender] },
               { title: 'Identifier', cell: ({ identifier }) => identifier },
               {
                 title: 'Default requester',

@@ -1,30 +1,26 @@
+import { callsLeft, millisLeft } from '../../platform/budget';
 import { derivedId } from '../../platform/ids';
 import { ACCOUNT_ID } from '../../platform/jira';
 import { isActiveUser } from '../../platform/jira-users';
 import { textAt } from '../../platform/json';
 import { invalidFields, Refusal } from '../../platform/refusal';
 import { clip } from '../../platform/text';
-import { withActionJob } from './jobs';
+import { HOUR, SECOND } from '../../platform/time';
+import { withActionJobs } from './jobs';
 import { depthOf, loopWarning } from './loop-guard';
 import { OPERATIONS_BY_NAME } from './operations';
 import { planOf } from './plan';
-import { ruleFor } from './rules';
-import { insertAction, selectAction } from './sql/actions';
+import { listRules, ruleFor } from './rules';
+import type { ActionRequest } from './senders/sender';
+import { insertActions, type KnownAction, markRepeated, selectKnownActions } from './sql/actions';
 import type { NewAction } from './tables';
 import type { Rule, Source } from './types';
 
-/** A request whose signature has been checked. */
-export interface ActionRequest {
-  eventType: string;
-  externalId: string;
-  userId?: string | null;
-  actionRuleId?: string | null;
-  /** The whole body. */
-  payload: string;
-  webhookId: string;
-}
+/** The new actions that one request may bring, and what is kept back to store them. */
+const MOST_NEW = 100;
+const RESERVE = { calls: 40, millis: 35 * SECOND };
 
-interface Acceptance {
+export interface Acceptance {
   actionId: string;
   alreadyExists?: true;
   skipped?: true;
@@ -32,46 +28,91 @@ interface Acceptance {
   reason?: string | null;
 }
 
-/** Stores the action and has a worker take it up. Nothing is written to Jira here. */
-export async function acceptAction(source: Source, request: ActionRequest): Promise<Acceptance> {
-  const { eventType, externalId, payload } = request;
-  const id = derivedId('act', source.id, externalId);
-  const known = await selectAction(id);
-  if (known) return { actionId: id, alreadyExists: true, status: known.status };
+const idOf = (source: Source, externalId: string): string => derivedId('act', source.id, externalId);
+/** An id of its own, so that the same request can run once there is a rule for it. */
+const skippedIdOf = (id: string): string => derivedId('act', id, 'skipped');
 
-  const now = Date.now();
-  const arrival = { source: source.identifier, eventType, externalId, payload, createdAt: now };
-  const rule = await ruleFor(source, eventType, request.actionRuleId);
-  if (!rule) {
-    // Under an id of its own, so that the same request can run once there is a rule for it.
-    const actionId = derivedId('act', id, 'skipped');
-    const reason = request.actionRuleId
-      ? 'The rule that it names is turned off.'
-      : 'No rule applies to its event type.';
-    await insertAction({
-      ...arrival,
-      id: actionId,
-      // Unchecked, and kept so that the request is erased with the account.
-      requesterId: request.userId?.match(ACCOUNT_ID)?.[0],
-      status: 'skipped',
-      reason,
-      depth: 0,
-      mayBeLoop: false,
-      finishedAt: now,
+/**
+ * Stores an action for each request and has a worker take them up. Nothing is written to Jira here. Of a long list,
+ * the last may get no answer: those were not stored.
+ */
+export async function acceptActions(source: Source, requests: ActionRequest[]): Promise<Acceptance[]> {
+  const known = await selectKnownActions(
+    requests.flatMap(({ externalId, resolves }) => {
+      const id = idOf(source, externalId);
+      return [id, skippedIdOf(id), ...(resolves ? [idOf(source, resolves)] : [])];
+    }),
+  );
+  const answers: Acceptance[] = [];
+  const fresh: NewAction[] = [];
+  let rules: Rule[] | undefined;
+  for (const request of requests) {
+    const id = idOf(source, request.externalId);
+    if (known.has(id)) {
+      answers.push({ actionId: id, alreadyExists: true, status: known.get(id)?.status });
+      continue;
+    }
+    if (!hasRoomAfter(fresh.length)) break;
+    rules ??= await listRules(source);
+    const rule = ruleFor(source, rules, request);
+    const issueKey = request.resolves && known.get(idOf(source, request.resolves))?.issueKey;
+    const action = await actionOf(source, rule, issueKey ? withIssueKey(request, issueKey) : request);
+    if (!known.has(action.id)) fresh.push(action);
+    answers.push({
+      actionId: action.id,
+      ...(!rule && { skipped: true }),
+      status: action.status,
+      reason: action.reason,
     });
-    return { actionId, skipped: true, status: 'skipped', reason };
   }
-
-  const action: NewAction = {
-    ...{ ...arrival, id, ruleId: rule.id, ruleName: clip(rule.name, 255), operation: rule.operation },
-    requesterId: await requesterOf(source, request),
-    ...(await courseOf(rule, request)),
-  };
-  const isNew = await withActionJob(id, () => insertAction(action));
-  return isNew ? { actionId: id, status: action.status, reason: action.reason } : { actionId: id, alreadyExists: true };
+  const running = fresh.filter(({ status }) => status !== 'skipped').map(({ id }) => id);
+  const stored = await withActionJobs(running, () => insertActions(fresh));
+  if (source.sender !== 'hookline') await keepLonger(answers.flatMap(({ actionId }) => known.get(actionId) ?? []));
+  // With none stored, a copy of this request came at the same moment and was quicker.
+  return answers.map((answer) =>
+    stored === 0 && running.includes(answer.actionId) ? { actionId: answer.actionId, alreadyExists: true } : answer,
+  );
 }
 
-async function requesterOf({ defaultUserId }: Source, { userId }: ActionRequest): Promise<string> {
+function hasRoomAfter(count: number): boolean {
+  return count === 0 || (count < MOST_NEW && callsLeft() > RESERVE.calls && millisLeft() > RESERVE.millis);
+}
+
+function withIssueKey(request: ActionRequest, issueKey: string): ActionRequest {
+  return { ...request, payload: `{"issueKey":${JSON.stringify(issueKey)},${request.payload.slice(1)}` };
+}
+
+async function keepLonger(repeated: KnownAction[]): Promise<void> {
+  const stale = repeated.filter(({ createdAt, repeatedAt }) => (repeatedAt ?? createdAt) < Date.now() - HOUR);
+  if (stale.length > 0) await markRepeated(stale.map(({ id }) => id));
+}
+
+async function actionOf(source: Source, rule: Rule | undefined, request: ActionRequest): Promise<NewAction> {
+  const { eventType, externalId, payload } = request;
+  const [id, now] = [idOf(source, externalId), Date.now()];
+  const arrival = { source: source.identifier, eventType, externalId, payload, createdAt: now };
+  if (rule)
+    return {
+      ...{ ...arrival, id, ruleId: rule.id, ruleName: clip(rule.name, 255), operation: rule.operation },
+      requesterId: await requesterOf(source, request),
+      ...(await courseOf(rule, request)),
+    };
+  return {
+    ...arrival,
+    id: skippedIdOf(id),
+    // Unchecked, and kept so that the request is erased with the account.
+    requesterId: request.userId?.match(ACCOUNT_ID)?.[0],
+    status: 'skipped',
+    reason: request.actionRuleId ? 'The rule that it names is turned off.' : 'No rule applies to its event type.',
+    depth: 0,
+    mayBeLoop: false,
+    finishedAt: now,
+  };
+}
+
+/** Other senders know no Jira users, and some allow too little time to ask Jira about the default one. */
+async function requesterOf({ sender, defaultUserId }: Source, { userId }: ActionRequest): Promise<string | null> {
+  if (sender !== 'hookline') return defaultUserId;
   for (const accountId of [userId, defaultUserId]) if (accountId && (await isActiveUser(accountId))) return accountId;
   const message = 'Give the account id of an active Jira user, or set a default user on the source.';
   throw invalidFields({ path: ['userId'], message });
@@ -79,7 +120,7 @@ async function requesterOf({ defaultUserId }: Source, { userId }: ActionRequest)
 
 type Course = Pick<NewAction, 'status' | 'reason' | 'depth' | 'mayBeLoop' | 'plan' | 'title' | 'finishedAt'>;
 
-async function courseOf(rule: Rule, { payload, webhookId }: ActionRequest): Promise<Course> {
+async function courseOf(rule: Rule, { payload, webhookId = '' }: ActionRequest): Promise<Course> {
   const depth = await depthOf(payload, webhookId);
   const plan = planOf(rule, payload);
   if (plan instanceof Refusal) {

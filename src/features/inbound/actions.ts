@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { Refusal } from '../../platform/refusal';
 import { clip } from '../../platform/text';
-import { withActionJob } from './jobs';
+import { withActionJobs } from './jobs';
 import { moveAction, selectAction } from './sql/actions';
 import type { Action } from './tables';
 import { ACTION_STATUSES } from './types';
@@ -38,7 +38,7 @@ export function rejectAction(id: string, reason?: string): Promise<Action> {
 async function decide(id: string, decision: Partial<Action>): Promise<Action> {
   const action = await getAction(id);
   const changes = { ...decision, decidedAt: Date.now() };
-  if (action.status !== 'awaiting' || !(await withActionJob(id, () => moveAction(action, changes))))
+  if (action.status !== 'awaiting' || !(await withActionJobs([id], () => moveAction(action, changes))))
     throw new Refusal('conflict', 'This action is not waiting for approval.');
   return { ...action, ...changes };
 }

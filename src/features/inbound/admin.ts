@@ -4,20 +4,23 @@ import { audited } from '../../admin/audited';
 import { changedNames } from '../../admin/changed-names';
 import { byId, idInput, iteratorInput, nothing, PAGE_ROWS } from '../../admin/inputs';
 import { readable } from '../../admin/readable';
-import { rotationInput } from '../../endpoints/signing-secret';
 import { operation } from '../../platform/resolver';
 import { actionFilterInput, approveAction, getAction, listActions, rejectAction, rejectionInput } from './actions';
 import { ruleInput } from './input';
-import { createRule, deleteRule, getRule, listRules, replaceRule } from './rules';
+import { listRefusals } from './refusals';
+import { warningsOf } from './rule-warnings';
+import { createRule, createSourceWithRule, deleteRule, getRule, listRules, replaceRule } from './rules';
+import { sendTest, testInput } from './send-test';
+import { SENDERS } from './senders';
 import { listSources } from './source-store';
 import {
-  createSource,
   deleteSource,
   getSource,
   newSourceInput,
   pathOf,
   rotateSourceSecret,
   sourceChangesInput,
+  sourceRotationInput,
   updateSource,
 } from './sources';
 import type { Action } from './tables';
@@ -32,12 +35,24 @@ export const inboundOperations = {
 
   getSource: operation(bySource, async ({ identifier }) => {
     const source = await getSource(identifier);
-    return { ...source, url: (await webTrigger.getUrl('api')) + pathOf(source), rules: await listRules(source) };
+    const url = (await webTrigger.getUrl('api')) + pathOf(source);
+    const { setup, sample, rule } = SENDERS[source.sender];
+    return {
+      ...{ ...source, url, sample, setup: setup(url, source), suggestedRule: rule },
+      rules: (await listRules(source)).map((own) => ({ ...own, warnings: warningsOf(own) })),
+      refusals: await listRefusals(source),
+    };
   }),
+
+  testSource: audited(testInput.extend(bySource.shape), async ({ identifier, ...request }) => ({
+    action: 'Sent an inbound source a test request',
+    target: identifier,
+    result: { id: await sendTest(await getSource(identifier), request) },
+  })),
 
   createSource: audited(newSourceInput, async (input) => {
     const apiUrl = await webTrigger.getUrl('api');
-    const source = await createSource(input);
+    const source = await createSourceWithRule(input);
     const { identifier, secret } = source;
     return {
       action: 'Created an inbound source',
@@ -55,7 +70,7 @@ export const inboundOperations = {
     };
   }),
 
-  rotateSourceSecret: audited(rotationInput.extend(bySource.shape), async ({ identifier, ...rotation }) => ({
+  rotateSourceSecret: audited(sourceRotationInput.extend(bySource.shape), async ({ identifier, ...rotation }) => ({
     action: "Rotated an inbound source's secret",
     target: identifier,
     result: await rotateSourceSecret(await getSource(identifier), rotation),

@@ -12,13 +12,18 @@ import { createSource, newSourceInput, updateSource } from './sources';
 import { selectRulePage } from './sql/rules';
 import type { Rule } from './types';
 
-const sourceEntry = newSourceInput.omit({ secret: true });
+const sourceEntry = newSourceInput.omit({ secret: true, project: true });
 
 export const SOURCES: Section<typeof sourceEntry> = {
   entry: sourceEntry,
   exportAll: async () => (await listSources()).map(({ id, defaultRuleId, createdAt, updatedAt, ...source }) => source),
   async plan({ identifier, ...settings }) {
     const existing = await readSource(identifier);
+    if (existing && existing.sender !== (settings.sender ?? existing.sender))
+      throw new Refusal(
+        'conflict',
+        `The source ${identifier} here has the sender ${existing.sender}, which cannot be changed.`,
+      );
     return {
       name: settings.name ?? identifier,
       changes: existing ? changedNames(existing, settings) : null,

@@ -4,7 +4,7 @@ import type { NewMessage } from '../../model/message';
 import { wakeWorker } from '../../platform/queue';
 import { DAY, MINUTE } from '../../platform/time';
 import { insertMessages } from '../../store/insert-messages';
-import { requestJobRun } from '../../store/jobs';
+import { requestJobRuns } from '../../store/jobs';
 import { insertNotice } from '../../store/notices';
 import { perform } from './perform';
 import { moveAction, selectAction } from './sql/actions';
@@ -28,11 +28,13 @@ export const actionJob: JobKind<object> = {
   },
 };
 
-/** Has the job run after a write to its action. It is asked for beforehand too, in case of a crash in between. */
-export async function withActionJob<Result>(id: string, write: () => Promise<Result>): Promise<Result> {
-  await requestJobRun(actionJob, { id, input: {}, dueAt: Date.now() + WRITE_TIMEOUT_MS });
+/** Has their jobs run after a write to these actions. They are asked for beforehand too, in case of a crash in between. */
+export async function withActionJobs<Result>(ids: string[], write: () => Promise<Result>): Promise<Result> {
+  if (ids.length === 0) return write();
+  const jobs = ids.map((id) => ({ id, input: {} }));
+  await requestJobRuns(actionJob, jobs, Date.now() + WRITE_TIMEOUT_MS);
   const result = await write();
-  await requestJobRun(actionJob, { id, input: {} });
+  await requestJobRuns(actionJob, jobs);
   await wakeWorker();
   return result;
 }

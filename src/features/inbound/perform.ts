@@ -53,10 +53,10 @@ async function changeOnce(
   move: (changes: Partial<Action>) => Promise<boolean>,
 ): Promise<Change | undefined> {
   const { id, source, externalId, plan, requesterId, attemptedAt } = action;
-  if (!plan || !requesterId || !action.operation)
+  if (!plan || !action.operation)
     throw new Refusal('invalid', "Its content was erased because the requester's account was closed.");
   const operation = OPERATIONS_BY_NAME[action.operation];
-  const task = { id, source, externalId, requesterId, ...plan };
+  const task = { id, source, externalId, requesterId, projects: plan.projects, fields: plan.fields };
   if (attemptedAt !== null) {
     const hadSettled = Date.now() >= attemptedAt + SETTLE_MS;
     const found = await operation.findEarlier(task, attemptedAt);

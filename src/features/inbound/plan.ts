@@ -4,6 +4,7 @@ import { invalidFields, parseInput, Refusal } from '../../platform/refusal';
 import { wireBytes } from '../../platform/text';
 import { evaluate } from '../../transform/evaluate';
 import { OPERATIONS_BY_NAME } from './operations';
+import { warningsOf } from './rule-warnings';
 import type { Plan, RuleSettings } from './types';
 
 /** It has room for all of a request's text, and is stored in one statement with that request's body. */
@@ -14,11 +15,13 @@ export function planOf(rule: RuleSettings, payload: string): Plan | Refusal {
   const { operation, projects, internal, fields: expressions } = rule;
   try {
     const onlyProject = operation === 'create_issue' && projects.length === 1 ? { project: projects[0] } : {};
-    const mapped = { ...onlyProject, ...mapFields(expressions, payload), ...(internal && { internal }) };
+    const given = mapFields(expressions, payload);
+    const mapped = { ...onlyProject, ...given, ...(internal && { internal }) };
     const fields = parseInput(OPERATIONS_BY_NAME[operation].fields, mapped);
     if (wireBytes(fields) > MAX_PLAN_BYTES)
       throw new Refusal('too_large', `The mapped fields may have at most ${MAX_PLAN_BYTES} bytes.`);
-    return { projects, fields };
+    const warnings = warningsOf(rule, (name) => !(name in given));
+    return { projects, fields, ...(warnings.length > 0 && { warnings }) };
   } catch (error) {
     if (error instanceof Refusal) return error;
     throw error;

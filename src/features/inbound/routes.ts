@@ -3,18 +3,19 @@ import { pageQuery } from '../../api/request';
 import { type Route, route } from '../../api/route';
 import { listShape } from '../../api/shapes';
 import { listOut } from '../../api/wire';
-import { rotationInput } from '../../endpoints/signing-secret';
 import { actionFilterInput, approveAction, getAction, listActions, rejectAction, rejectionInput } from './actions';
 import { ruleInput } from './input';
-import { createRule, deleteRule, getRule, listRules, replaceRule } from './rules';
+import { listRefusals } from './refusals';
+import { createRule, createSourceWithRule, deleteRule, getRule, listRules, replaceRule } from './rules';
+import { sendTest, testInput } from './send-test';
 import { listSources } from './source-store';
 import {
-  createSource,
   deleteSource,
   getSource,
   newSourceInput,
   rotateSourceSecret,
   sourceChangesInput,
+  sourceRotationInput,
   updateSource,
 } from './sources';
 import type { Source } from './types';
@@ -23,6 +24,8 @@ import {
   actionDetailShape,
   actionOut,
   actionShape,
+  refusalOut,
+  refusalShape,
   ruleOut,
   ruleShape,
   sourceOut,
@@ -56,7 +59,7 @@ export const INBOUND_ROUTES: Route[] = [
     response: sourceShape.extend({ secret: z.string().describe('Shown only here.') }),
     status: 201,
     async run({ body }) {
-      const { secret, ...source } = await createSource(body);
+      const { secret, ...source } = await createSourceWithRule(body);
       return { ...sourceOut(source), secret };
     },
   }),
@@ -89,9 +92,26 @@ export const INBOUND_ROUTES: Route[] = [
     path: `${SOURCE}/secret/rotate`,
     summary: "Rotate an inbound source's secret",
     reach: 'site',
-    body: rotationInput,
+    body: sourceRotationInput,
     response: z.object({ secret: z.string().describe('Shown only here.') }),
     run: async ({ params, body }) => ({ secret: await rotateSourceSecret(await sourceIn(params), body) }),
+  }),
+  route({
+    method: 'POST',
+    path: `${SOURCE}/test`,
+    summary: 'Send an inbound source a test request',
+    reach: 'site',
+    body: testInput,
+    response: actionDetailShape,
+    run: async ({ params, body }) => actionDetailOut(await getAction(await sendTest(await sourceIn(params), body))),
+  }),
+  route({
+    method: 'GET',
+    path: `${SOURCE}/refusal`,
+    summary: "List a source's recent refused requests, newest first",
+    reach: 'site',
+    response: listShape(refusalShape),
+    run: async ({ params }) => listOut({ rows: await listRefusals(await sourceIn(params)), ...ONE_PAGE }, refusalOut),
   }),
   route({
     method: 'GET',

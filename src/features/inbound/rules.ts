@@ -1,7 +1,11 @@
+import type { z } from 'zod';
 import { coversType } from '../../endpoints/subscription';
 import { randomId } from '../../platform/ids';
 import { invalidFields, Refusal } from '../../platform/refusal';
-import { updateSource } from './sources';
+import { refuseUnquoted } from './rule-warnings';
+import { SENDERS } from './senders';
+import type { ActionRequest } from './senders/sender';
+import { createSource, type newSourceInput, updateSource } from './sources';
 import { deleteRules, MAX_RULES, selectRules, upsertRule } from './sql/rules';
 import type { Rule, RuleSettings, Source } from './types';
 
@@ -17,6 +21,7 @@ export async function getRule(source: Source, id: string): Promise<Rule> {
 }
 
 export async function createRule(source: Source, settings: RuleSettings): Promise<Rule> {
+  refuseUnquoted(source, settings);
   const others = await listRules(source);
   if (others.length >= MAX_RULES) throw new Refusal('conflict', `A source may have at most ${MAX_RULES} rules.`);
   // Its time is its place in the order, so no two may share one.
@@ -32,7 +37,19 @@ export async function createRule(source: Source, settings: RuleSettings): Promis
   return rule;
 }
 
+/** Given a project, the source starts with its sender's own rule. */
+export async function createSourceWithRule({
+  project,
+  ...input
+}: z.output<typeof newSourceInput>): ReturnType<typeof createSource> {
+  const source = await createSource(input);
+  const settings = { operation: 'create_issue' as const, enabled: true, needsApproval: false };
+  if (project) await createRule(source, { ...SENDERS[source.sender].rule, ...settings, projects: [project] });
+  return source;
+}
+
 export async function replaceRule(source: Source, id: string, settings: RuleSettings): Promise<Rule> {
+  refuseUnquoted(source, settings);
   const before = await getRule(source, id);
   // A program that does not know the setting must not make internal comments public.
   const internal = settings.operation === 'comment' && (settings.internal ?? before.internal);
@@ -47,12 +64,18 @@ export async function deleteRule(source: Source, id: string): Promise<void> {
   await deleteRules(source.id, id);
 }
 
-/** The rule that the request names, else the first for its event type, else the default. One that is off is none. */
-export async function ruleFor(source: Source, eventType: string, namedId?: string | null): Promise<Rule | undefined> {
-  const all = await listRules(source);
+/**
+ * The rule that the request names, else the first for its event type, else the default. One that is off is none.
+ * The end of an alert creates an issue only by a rule that gives its very type.
+ */
+export function ruleFor(source: Source, all: Rule[], request: ActionRequest): Rule | undefined {
+  const { eventType, actionRuleId: namedId, isResolution } = request;
   if (namedId && !all.some(({ id }) => id === namedId))
     throw invalidFields({ path: ['actionRuleId'], message: 'This source has no such rule.' });
-  const rules = all.filter(({ enabled }) => enabled);
+  const rules = all.filter(
+    ({ enabled, operation, eventTypes }) =>
+      enabled && !(isResolution && operation === 'create_issue' && !eventTypes.includes(eventType)),
+  );
   if (namedId) return rules.find(({ id }) => id === namedId);
   return (
     rules.find(({ eventTypes }) => eventTypes.some((pattern) => coversType(pattern, eventType))) ??

@@ -9,11 +9,17 @@ const ENTITY = 'inbound-source';
 export const IDENTIFIER = /^[a-z0-9][a-z0-9_-]{0,63}$/;
 
 interface Stored extends Pick<Source, 'identifier' | 'createdAt'> {
-  settings: Omit<Source, 'identifier' | 'createdAt'>;
+  /** A source of version 0.1.0 names no sender. */
+  settings: Omit<Source, 'identifier' | 'createdAt' | 'sender' | 'custom'> & Partial<Source>;
 }
 
 const toStored = ({ identifier, createdAt, ...settings }: Source): Stored => ({ identifier, createdAt, settings });
-const fromStored = ({ settings, ...rest }: Stored): Source => ({ ...settings, ...rest });
+const fromStored = ({ settings, ...rest }: Stored): Source => ({
+  sender: 'hookline',
+  custom: null,
+  ...settings,
+  ...rest,
+});
 const secretKeyOf = ({ id }: Source): string => `inbound:${id}:signing`;
 
 export async function readSource(identifier: string): Promise<Source | undefined> {

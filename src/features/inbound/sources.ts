@@ -1,9 +1,12 @@
 import { z } from 'zod';
-import { GRACE_SECONDS, newSecret, rotated, type rotationInput, secretInput } from '../../endpoints/signing-secret';
+import { GRACE_SECONDS, newSecret, rotated, rotationInput, secretInput } from '../../endpoints/signing-secret';
 import { randomId } from '../../platform/ids';
 import { isActiveUser } from '../../platform/jira-users';
-import { invalidFields, Refusal } from '../../platform/refusal';
+import { invalidFields, parseInput, Refusal } from '../../platform/refusal';
 import { deleteUsage } from '../../store/api-usage';
+import { projectKeyInput } from './input';
+import { eraseRefusals } from './refusals';
+import { customSenderInput } from './senders/custom';
 import {
   addSource,
   eraseSource,
@@ -15,16 +18,25 @@ import {
   writeSourceKeys,
 } from './source-store';
 import { deleteRules, selectRules } from './sql/rules';
-import type { Source } from './types';
+import { SENDER_NAMES, type SenderName, type Source } from './types';
 
 const MAX_SOURCES = 100;
 /** Each request uses Jira's quota and about fifteen SQL statements. */
 const REQUESTS_PER_MINUTE = { usual: 100, most: 300 };
 
+const anySecretInput = z
+  .string()
+  .max(1000)
+  .regex(/\S/, 'The secret is blank.')
+  .describe('Any text, except with the sender hookline, which needs a whsec_ secret.');
+
+export const sourceRotationInput = rotationInput.extend({ key: anySecretInput.nullish() });
+
 export const sourceChangesInput = z
   .strictObject({
     name: z.string().trim().min(1).max(100),
     enabled: z.boolean(),
+    custom: customSenderInput.nullable(),
     defaultRuleId: z.string().max(64).nullable(),
     defaultUserId: z.string().trim().max(128).nullable(),
     requestsPerMinute: z.int().min(1).max(REQUESTS_PER_MINUTE.most),
@@ -37,7 +49,9 @@ export const newSourceInput = sourceChangesInput.omit({ defaultRuleId: true }).e
     .trim()
     .regex(IDENTIFIER, 'Use 1 to 64 lower-case letters, digits, "-" or "_", starting with a letter or digit.'),
   /** For a sender that issues its own. */
-  secret: secretInput.nullish(),
+  secret: anySecretInput.nullish(),
+  sender: z.enum(SENDER_NAMES).optional().describe('The default is hookline. It cannot be changed.'),
+  project: projectKeyInput.nullish().describe("Adds the sender's own rule, which creates issues in this project."),
 });
 
 export function pathOf({ identifier }: Source): string {
@@ -52,12 +66,14 @@ export async function getSource(identifier: string): Promise<Source> {
 
 /** The secret is returned here and by a rotation, and never again. */
 export async function createSource(input: z.output<typeof newSourceInput>): Promise<Source & { secret: string }> {
-  const { identifier, name = identifier, enabled = true, defaultUserId = null } = input;
+  const { identifier, name = identifier, enabled = true, defaultUserId = null, sender = 'hookline' } = input;
+  const key = checkedSecret(sender, 'secret', input.secret);
+  const custom = checkedCustom(sender, input.custom);
   await checkDefaultUser(defaultUserId);
   if ((await listSources()).length >= MAX_SOURCES)
     throw new Refusal('conflict', `A site may have at most ${MAX_SOURCES} sources.`);
   const source: Source = {
-    ...{ id: randomId('src'), identifier, name, enabled, defaultUserId, defaultRuleId: null },
+    ...{ id: randomId('src'), identifier, name, sender, custom, enabled, defaultUserId, defaultRuleId: null },
     requestsPerMinute: input.requestsPerMinute ?? REQUESTS_PER_MINUTE.usual,
     createdAt: Date.now(),
     updatedAt: Date.now(),
@@ -66,7 +82,7 @@ export async function createSource(input: z.output<typeof newSourceInput>): Prom
     const message = `There is already a source "${identifier}".`;
     throw new Refusal('conflict', message, [{ path: ['identifier'], message }]);
   }
-  return { ...source, secret: await rotateSourceSecret(source, { key: input.secret }) };
+  return { ...source, secret: await rotateSourceSecret(source, { key }) };
 }
 
 export async function updateSource(source: Source, changes: z.output<typeof sourceChangesInput>): Promise<Source> {
@@ -74,9 +90,21 @@ export async function updateSource(source: Source, changes: z.output<typeof sour
   if (defaultUserId !== source.defaultUserId) await checkDefaultUser(defaultUserId);
   if (defaultRuleId != null && !(await selectRules(source.id)).some(({ id }) => id === defaultRuleId))
     throw invalidFields({ path: ['defaultRuleId'], message: 'This source has no such rule.' });
-  const updated = { ...source, ...changes, updatedAt: Date.now() };
+  const custom = checkedCustom(source.sender, changes.custom ?? source.custom);
+  const updated = { ...source, ...changes, custom, updatedAt: Date.now() };
   await writeSource(updated);
   return updated;
+}
+
+function checkedSecret(sender: SenderName, name: string, given?: string | null): string | null | undefined {
+  if (sender !== 'hookline') return given;
+  return parseInput(z.record(z.string(), secretInput.nullish()), { [name]: given })[name];
+}
+
+function checkedCustom(sender: SenderName, given?: Source['custom']): Source['custom'] {
+  if (sender === 'custom') return given ?? customSenderInput.parse({});
+  if (given) throw invalidFields({ path: ['custom'], message: 'These settings are only for the sender custom.' });
+  return null;
 }
 
 async function checkDefaultUser(accountId: string | null | undefined): Promise<void> {
@@ -88,12 +116,16 @@ async function checkDefaultUser(accountId: string | null | undefined): Promise<v
 export async function deleteSource(source: Source): Promise<void> {
   await deleteRules(source.id);
   await deleteUsage(source.id);
+  await eraseRefusals(source);
   await eraseSource(source);
 }
 
 /** Gives the new secret. The old one is accepted beside it until the grace period ends. */
-export async function rotateSourceSecret(source: Source, rotation: z.output<typeof rotationInput>): Promise<string> {
-  const next = rotation.key ?? newSecret();
+export async function rotateSourceSecret(
+  source: Source,
+  rotation: z.output<typeof sourceRotationInput>,
+): Promise<string> {
+  const next = checkedSecret(source.sender, 'key', rotation.key) ?? newSecret();
   const graceSeconds = rotation.gracePeriodSeconds ?? GRACE_SECONDS.usual;
   await writeSourceKeys(source, rotated(await readSourceKeys(source), next, graceSeconds, Date.now()));
   return next;

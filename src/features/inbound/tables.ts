@@ -37,6 +37,8 @@ export const inboundActions = mysqlTable('inbound_actions', {
   /** Set just before the write to Jira. From then on, the write may have happened. */
   attemptedAt: time('attempted_at'),
   finishedAt: time('finished_at'),
+  /** About when the sender last repeated it. The row is kept from then on, so a long alert makes one issue. */
+  repeatedAt: time('repeated_at'),
   plan: json<Plan>('plan', 'mediumtext'),
   payload: mediumtext('payload'),
 });

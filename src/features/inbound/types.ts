@@ -1,11 +1,28 @@
 // Inbound webhooks: a source sends a request, one of its rules turns that into an action, and the action changes Jira.
 
+export const SENDER_NAMES = ['hookline', 'github', 'gitlab', 'sentry', 'alertmanager', 'grafana', 'custom'] as const;
+export type SenderName = (typeof SENDER_NAMES)[number];
+
+/** How to read the requests of a sender that Hookline does not know. */
+export interface CustomSender {
+  auth: 'bearer' | 'basic' | 'hmac';
+  /** Holds the HMAC, or the token if that is not in Authorization. */
+  header: string | null;
+  algorithm: 'sha256' | 'sha512' | 'sha1';
+  /** JSONata over `{data, headers}`. */
+  eventType: string | null;
+  externalId: string | null;
+}
+
 export interface Source {
   /** Rules, actions and the secret hang on this, so a new source with an old identifier inherits nothing. */
   id: string;
   /** The last part of its URL. */
   identifier: string;
   name: string;
+  sender: SenderName;
+  /** Only with the sender `custom`. */
+  custom: CustomSender | null;
   enabled: boolean;
   defaultRuleId: string | null;
   defaultUserId: string | null;
@@ -52,6 +69,8 @@ export interface Rule extends Required<RuleSettings> {
 export interface Plan {
   projects: string[];
   fields: Record<string, unknown>;
+  /** The rule's likely mistakes that showed in this request. */
+  warnings?: string[];
 }
 
 export const ACTION_STATUSES = ['awaiting', 'queued', 'completed', 'failed', 'rejected', 'skipped'] as const;

@@ -3,15 +3,20 @@ import { timeShape } from '../../api/shapes';
 import { stampsOut, timeOut } from '../../api/wire';
 import { JsonText } from '../../platform/json-text';
 import { isoTime } from '../../platform/time';
+import type { RefusedRequest } from './refusals';
+import { warningsOf } from './rule-warnings';
+import { customSenderShape } from './senders/custom';
 import { pathOf } from './sources';
 import type { Action, ActionSummary } from './tables';
-import { ACTION_STATUSES, OPERATIONS, type Rule, type Source } from './types';
+import { ACTION_STATUSES, OPERATIONS, type Rule, SENDER_NAMES, type Source } from './types';
 
 const textOrNull = z.string().nullable();
 
 export const sourceShape = z.object({
   identifier: z.string(),
   name: z.string(),
+  sender: z.enum(SENDER_NAMES),
+  custom: customSenderShape.nullable(),
   path: z.string().describe("Where the source sends its requests, under the web trigger's URL."),
   enabled: z.boolean(),
   defaultRuleId: textOrNull,
@@ -36,12 +41,13 @@ export const ruleShape = z.object({
   fields: z.record(z.string(), z.string()),
   needsApproval: z.boolean(),
   internal: z.boolean(),
+  warnings: z.array(z.string()).describe('Fields that are likely not to do what was meant.'),
   createdAt: timeShape,
   updatedAt: timeShape,
 });
 
 export function ruleOut(rule: Rule): z.infer<typeof ruleShape> {
-  return { ...rule, ...stampsOut(rule) };
+  return { ...rule, warnings: warningsOf(rule), ...stampsOut(rule) };
 }
 
 export const actionShape = z.object({
@@ -75,9 +81,21 @@ export function actionOut(action: ActionSummary): z.infer<typeof actionShape> {
 export const actionDetailShape = actionShape.extend({
   payload: z.unknown().describe("The request's body."),
   fields: z.record(z.string(), z.unknown()).nullable().describe('What the rule made of it.'),
+  warnings: z.array(z.string()),
 });
 
 export function actionDetailOut(action: Action): z.infer<typeof actionDetailShape> {
   const { payload, plan } = action;
-  return { ...actionOut(action), payload: payload && new JsonText(payload), fields: plan?.fields ?? null };
+  return {
+    ...actionOut(action),
+    payload: payload && new JsonText(payload),
+    fields: plan?.fields ?? null,
+    warnings: plan?.warnings ?? [],
+  };
+}
+
+export const refusalShape = z.object({ timestamp: timeShape, reason: z.string(), authenticated: z.boolean() });
+
+export function refusalOut({ at, reason, isAuthenticated }: RefusedRequest): z.infer<typeof refusalShape> {
+  return { timestamp: isoTime(at), reason, authenticated: isAuthenticated };
 }

@@ -1,4 +1,4 @@
-import { createTable, type Migration } from './migration';
+import { addColumn, createTable, type Migration } from './migration';
 
 export const INBOUND_MIGRATIONS: Migration[] = [
   createTable(
@@ -43,3 +43,5 @@ export const INBOUND_MIGRATIONS: Migration[] = [
     KEY by_finish (finished_at)`,
   ),
 ];
+
+export const SENDERS_MIGRATIONS: Migration[] = [addColumn('inbound_actions', 'repeated_at', 'BIGINT NULL')];

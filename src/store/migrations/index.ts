@@ -1,7 +1,7 @@
 import { API_MIGRATIONS } from './api';
 import { AUDIT_MIGRATIONS } from './audit';
 import { CASCADE_MIGRATIONS } from './cascade';
-import { INBOUND_MIGRATIONS } from './inbound';
+import { INBOUND_MIGRATIONS, SENDERS_MIGRATIONS } from './inbound';
 import type { Migration } from './migration';
 import { NOTES_MIGRATIONS } from './notes';
 import { PACKING_MIGRATIONS } from './packing';
@@ -23,4 +23,5 @@ export const MIGRATIONS: readonly Migration[] = [
   ...NOTES_MIGRATIONS,
   ...STATISTICS_MIGRATIONS,
   ...PACKING_MIGRATIONS,
+  ...SENDERS_MIGRATIONS,
 ];

@@ -42,6 +42,51 @@ export async function addSource(site, rule = CREATE, { identifier = 'monitor', .
   return { path, ruleId, secret: created.secret, url: site.apiUrl + created.path, addRule, post, send, act };
 }
 
+/** A source of a real sender, with that sender's own rule. */
+export async function addSender(site, sender, settings = {}) {
+  const created = await site.call('POST', '/inbound/source', {
+    identifier: sender,
+    sender,
+    project: 'DEMO',
+    ...settings,
+  });
+  const url = site.apiUrl + created.path;
+  async function post(given, headers = {}, method = 'POST') {
+    const body = typeof given === 'string' ? given : JSON.stringify(given);
+    const response = await fetch(url, { method, body, headers: { 'content-type': 'application/json', ...headers } });
+    return { status: response.status, body: await response.json() };
+  }
+  return { path: `/inbound/source/${sender}`, secret: created.secret, url, post };
+}
+
+/** An alert and its group, as version 4 of Alertmanager's webhook has them. */
+export const alert = (alertname, more = {}) => ({
+  status: 'firing',
+  labels: { alertname, instance: 'db-1' },
+  annotations: { summary: 'It is high' },
+  startsAt: '2026-03-02T09:00:00Z',
+  endsAt: '0001-01-01T00:00:00Z',
+  generatorURL: 'https://example.com/graph',
+  fingerprint: Buffer.from(alertname).toString('hex'),
+  ...more,
+});
+export const group = (...alerts) => ({
+  version: '4',
+  groupKey: '{}:{}',
+  truncatedAlerts: 0,
+  status: alerts.some(({ status }) => status === 'firing') ? 'firing' : 'resolved',
+  receiver: 'hookline',
+  alerts,
+});
+
+/** Lets the actions run, and gives the issues' summaries in alphabetical order. */
+export async function summariesOf(site) {
+  await site.run(5);
+  return issuesOf(site)
+    .map(({ fields }) => fields.summary)
+    .sort();
+}
+
 export const issuesOf = (site) => site.sandbox.jira.issues.all();
 export const commentsOn = (site, key) => site.sandbox.jira.findIssue(key).fields.comment?.comments ?? [];
 export const actionsOf = async (site, query = '') =>

@@ -46,7 +46,9 @@ function signed(blocks: JsonObject[], task: Task<unknown>): JsonObject {
   const requester = { type: 'mention', attrs: { id: task.requesterId } };
   const signature = {
     type: 'paragraph',
-    content: [textNode('Requested by '), requester, textNode(` ${provenanceOf(task)}`)],
+    content: task.requesterId
+      ? [textNode('Requested by '), requester, textNode(` ${provenanceOf(task)}`)]
+      : [textNode(`Requested ${provenanceOf(task)}`)],
   };
   return { type: 'doc', version: 1, content: [...blocks, signature] };
 }

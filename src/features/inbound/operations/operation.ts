@@ -17,7 +17,8 @@ export interface Task<Fields> {
   id: string;
   source: string;
   externalId: string;
-  requesterId: string;
+  /** Only Hookline's own envelope must have one. */
+  requesterId: string | null;
   projects: string[];
   fields: Fields;
 }

@@ -40,8 +40,8 @@ export const transition: Operation<z.output<typeof fields>> = {
     }
     const historyMetadata = {
       type: 'hookline',
-      description: `Requested by ${task.requesterId} ${provenanceOf(task)}`,
-      extraData: { actionId: task.id, requesterId: task.requesterId },
+      description: `Requested ${task.requesterId ? `by ${task.requesterId} ` : ''}${provenanceOf(task)}`,
+      extraData: { actionId: task.id, requesterId: task.requesterId ?? undefined },
     };
     return async () => {
       await callJira(path, { body: { transition: { id: chosen.id }, historyMetadata } });

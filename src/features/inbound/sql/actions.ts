@@ -1,27 +1,44 @@
-import { and, eq, getTableColumns, gt, inArray, isNull, lt, max, or, type SQL } from 'drizzle-orm';
-import { withShrinkingLimit } from '../../../store/bounded';
+import { and, eq, getTableColumns, gt, inArray, isNull, lt, max, or, type SQL, sql } from 'drizzle-orm';
+import { wireBytes } from '../../../platform/text';
+import { inBatches, withShrinkingLimit } from '../../../store/bounded';
 import { db, hasIdOf, rowsChanged } from '../../../store/db';
 import { type Page, type PageRequest, selectPage } from '../../../store/paging';
 import { bytesOfTexts, rewriteRows } from '../../../store/rewrite';
 import { selectDistinctAfter } from '../../../store/select-distinct';
-import { ERRNO, hasErrno } from '../../../store/statement';
+import { WRITE_BYTES } from '../../../store/statement';
 import { unindexed } from '../../../store/unindexed';
 import { type Action, type ActionSummary, inboundActions as actions, type NewAction } from '../tables';
 import type { ActionStatus } from '../types';
 
 const BATCH_ROWS = 200;
+const KNOWN_ROWS = 1000;
 
 const { plan: _plan, payload: _payload, ...summaryColumns } = getTableColumns(actions);
 
-/** False when the action exists already. */
-export async function insertAction(action: NewAction): Promise<boolean> {
-  try {
-    await db.insert(actions).values(action);
-    return true;
-  } catch (error) {
-    if (hasErrno(error, ERRNO.duplicateKey)) return false;
-    throw error;
-  }
+/** Gives how many of them were new. */
+export async function insertActions(rows: NewAction[]): Promise<number> {
+  const counts = await inBatches(rows, { rows: BATCH_ROWS, bytes: WRITE_BYTES / 2, sizeOf: wireBytes }, (batch) =>
+    rowsChanged(db.insert(actions).ignore().values(batch)),
+  );
+  return counts.reduce((sum, count) => sum + count, 0);
+}
+
+export type KnownAction = Pick<Action, 'id' | 'status' | 'issueKey' | 'createdAt' | 'repeatedAt'>;
+
+/** Those of these actions that exist, by id. */
+export async function selectKnownActions(ids: string[]): Promise<Map<string, KnownAction>> {
+  const { id, status, issueKey, createdAt, repeatedAt } = actions;
+  const found = await inBatches(ids, { rows: KNOWN_ROWS }, (batch) =>
+    db.select({ id, status, issueKey, createdAt, repeatedAt }).from(actions).where(inArray(id, batch)),
+  );
+  return new Map(found.flat().map((row) => [row.id, row]));
+}
+
+/** Of a long list, only the first are marked; the next repeat marks more. */
+export async function markRepeated(ids: string[]): Promise<void> {
+  await rewriteActions(inArray(actions.id, ids), (these) =>
+    db.update(actions).set({ repeatedAt: Date.now() }).where(these),
+  );
 }
 
 export async function selectAction(id: string): Promise<Action | undefined> {
@@ -106,7 +123,8 @@ async function rewriteActions(where: SQL, write: (these: SQL | undefined) => Pro
 
 /** True while more may be left. */
 export function purgeActions(before: number): Promise<boolean> {
-  return rewriteActions(lt(actions.finishedAt, before), (these) => db.delete(actions).where(these));
+  const isOld = sql`${lt(actions.finishedAt, before)} and coalesce(${actions.repeatedAt}, 0) < ${before}`;
+  return rewriteActions(isOld, (these) => db.delete(actions).where(these));
 }
 
 export function selectRequesters(after: string, limit: number): Promise<string[]> {

@@ -1,0 +1,10 @@
+import type { SenderName } from '../types';
+import { alertmanager, grafana } from './alerts';
+import { custom } from './custom';
+import { github } from './github';
+import { gitlab } from './gitlab';
+import { hookline } from './hookline';
+import type { Sender } from './sender';
+import { sentry } from './sentry';
+
+export const SENDERS: Record<SenderName, Sender> = { hookline, github, gitlab, sentry, alertmanager, grafana, custom };
