@@ -7,6 +7,7 @@ import { bundleApp, loadApp } from '../sandbox/forge/app-code';
 import { readManifest } from '../sandbox/forge/manifest';
 import { backlog } from './measures/backlog';
 import { bulkEdit } from './measures/bulk-edit';
+import { catchUp, firstSync } from './measures/catch-up';
 import { coldStart } from './measures/cold-start';
 import { lateQueue } from './measures/late-queue';
 import { logSize } from './measures/log-size';
@@ -34,6 +35,8 @@ const MEASURES: Record<string, Measure> = {
   hang: hangingEndpoint,
   idle: idleSite,
   'log-size': logSize,
+  'catch-up': catchUp,
+  sync: firstSync,
   'fan-out': fanOut,
   memory: workerMemory,
   throughput,

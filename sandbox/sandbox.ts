@@ -108,6 +108,11 @@ export class Sandbox {
     return reasons.flatMap((reason, index) => (reason ? [{ index, reason }] : []));
   }
 
+  /** Jira makes these changes, and no trigger fires. */
+  async lose(events: JsonObject[]): Promise<void> {
+    await Promise.all(events.map((event) => this.jira.absorb(event)));
+  }
+
   /** Moves the clock on, running all that falls due in time order, until nothing more can run. */
   async run(advanceSeconds: number): Promise<void> {
     const { clock } = this.platform;

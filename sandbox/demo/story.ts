@@ -1,4 +1,5 @@
 import { listAt, textAt } from '../../src/platform/json';
+import { isoTime, MINUTE } from '../../src/platform/time';
 import { sandboxUrl } from '../forge/network';
 import type { ApiClient } from '../http/api-client';
 import { issueCommented, issueCreated, issueEdited, lastIssueNumber } from '../jira/sample-events';
@@ -9,6 +10,7 @@ const ENDPOINT = '/app/jira/endpoint/demo-receiver';
 const TIMEOUT_MS = 60_000;
 const DUPLICATE_WAIT_MS = 1500;
 const EDITS = 30;
+const LOST_AGO_MINUTES = 10;
 
 export interface Stage {
   sandbox: Sandbox;
@@ -30,6 +32,21 @@ export function describe(received: Received): string {
   return `   <- ${titleOf(received)} (${received.id.slice(0, 12)}…): ${outcomeOf(received)}`;
 }
 
+async function delivery(
+  { sandbox, receiver }: Pick<Stage, 'sandbox' | 'receiver'>,
+  key: string,
+  type: string,
+): Promise<Received> {
+  const { clock } = sandbox.platform;
+  for (const giveUpAt = clock.now() + TIMEOUT_MS; clock.now() < giveUpAt; await clock.sleep(50)) {
+    const found = receiver.received.find(
+      ({ event, status }) => event.type === type && status === 204 && textAt(event.data, 'issue', 'key') === key,
+    );
+    if (found) return found;
+  }
+  throw new Error(`the receiver got no ${type} within a minute.`);
+}
+
 /** Every line after a step's heading reports what the receiver or the log really shows. */
 export async function playStory({ sandbox, api, receiver, say }: Stage): Promise<void> {
   const { clock } = sandbox.platform;
@@ -37,13 +54,7 @@ export async function playStory({ sandbox, api, receiver, say }: Stage): Promise
   const key = `DEMO-${number}`;
   const ofThisIssue = (): Received[] =>
     receiver.received.filter(({ event }) => textAt(event.data, 'issue', 'key') === key);
-  const delivered = async (type: string): Promise<Received> => {
-    for (const giveUpAt = clock.now() + TIMEOUT_MS; clock.now() < giveUpAt; await clock.sleep(50)) {
-      const found = ofThisIssue().find(({ event, status }) => event.type === type && status === 204);
-      if (found) return found;
-    }
-    throw new Error(`the receiver got no ${type} within a minute.`);
-  };
+  const delivered = (type: string): Promise<Received> => delivery({ sandbox, receiver }, key, type);
 
   say(`1. ${key} is created.`);
   const created = issueCreated(number, clock.now(), { summary: 'Checkout fails with an expired card' });
@@ -77,4 +88,21 @@ export async function playStory({ sandbox, api, receiver, say }: Stage): Promise
   say(
     `   The retry succeeded. The log shows ${attempts.length} attempts: ${attempts.map((attempt) => textAt(attempt, 'responseStatusCode')).join(', then ')}.`,
   );
+
+  await findLostEvent({ sandbox, api, receiver, say }, number + 1);
+}
+
+async function findLostEvent({ sandbox, api, receiver, say }: Stage, number: number): Promise<void> {
+  const { clock } = sandbox.platform;
+  const at = clock.now() - LOST_AGO_MINUTES * MINUTE;
+  // A data folder that is younger than that has no such past.
+  if (at < Date.parse(textAt((await api('GET', '/catch-up')).body, 'logStartsAt') ?? '')) return;
+  const key = `DEMO-${number}`;
+  say(
+    `5. ${key} was created ${LOST_AGO_MINUTES} minutes ago, and Forge lost the event. Hookline compares Jira with its log, which takes about 12 seconds.`,
+  );
+  await sandbox.lose([issueCreated(number, at, { summary: 'Refunds are booked twice' })]);
+  await api('POST', '/catch-up', { since: isoTime(at), until: isoTime(at + MINUTE) });
+  const { event } = await delivery({ sandbox, receiver }, key, 'issue.created');
+  say(`   The lost event was found, and sent with "recovered": ${event.data?.recovered}.`);
 }

@@ -11,6 +11,7 @@ const MOST_ADVANCE_SECONDS = 400 * 24 * 3600;
 const productEvent = z.looseObject({
   eventType: z.string({ error: 'An event needs its eventType, such as avi:jira:created:issue.' }),
 });
+const eventsQuery = z.object({ lose: z.stringbool('Give true or false.').optional() });
 const runRequest = z.object({ advanceSeconds: z.number().min(0).max(MOST_ADVANCE_SECONDS).default(0) });
 export const invokeRequest = z.object({
   module: z.string(),
@@ -38,6 +39,13 @@ export function controlRoutes(sandbox: Sandbox): Hono {
     .post('/events', async (c) => {
       const body = await jsonOf(c);
       const events = parseInput(z.array(productEvent).max(MOST_EVENTS), Array.isArray(body) ? body : [body]);
+      if (parseInput(eventsQuery, c.req.query()).lose) {
+        await sandbox.lose(events);
+        return c.json(
+          { accepted: 0, dropped: events.map((_, index) => ({ index, reason: 'It was lost, as asked.' })) },
+          202,
+        );
+      }
       const dropped = await sandbox.emit(events);
       return c.json({ accepted: events.length - dropped.length, dropped }, 202);
     })

@@ -1,4 +1,5 @@
 // What a product event does to an issue's fields.
+import { timeAt } from '../../src/events/forge-events';
 import { isObject, type JsonObject, listAt, textAt } from '../../src/platform/json';
 
 /** Forge's events leave these fields out of the issue, so their new values are read from the changelog. */
@@ -13,6 +14,18 @@ export function changedFields(event: JsonObject): JsonObject {
     else if (field === 'duedate') fields.duedate = id ?? null;
   }
   return fields;
+}
+
+/** The issue's times, for an event that leaves them out. */
+export function timesOf(event: JsonObject, time: string): JsonObject {
+  if (event.eventType === 'avi:jira:created:issue') return { created: time, updated: time };
+  return event.changelog || event.comment ? { updated: time } : {};
+}
+
+/** An issue is created once, whatever later events say. */
+export function firstCreated(known: JsonObject | undefined, told: JsonObject): JsonObject {
+  const isEarlier = (timeAt(known, 'created') ?? Infinity) < (timeAt(told, 'created') ?? 0);
+  return isEarlier ? { created: known?.created } : {};
 }
 
 /** The fields with the event's comment, worklog or attachment added, replaced or taken out. */

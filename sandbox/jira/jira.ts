@@ -2,7 +2,8 @@ import { timeAt } from '../../src/events/forge-events';
 import { isObject, type JsonObject, listAt, textAt } from '../../src/platform/json';
 import type { Shelf } from '../database/ledger';
 import type { Platform } from '../forge/platform';
-import { changedFields, withChild } from './issue-changes';
+import { Histories } from './histories';
+import { changedFields, firstCreated, timesOf, withChild } from './issue-changes';
 import { APP_USER, USERS, type User } from './people';
 import { SearchIndex } from './search-index';
 
@@ -12,6 +13,8 @@ export interface Project {
   name?: string;
   /** `service_desk` for a service project. */
   projectTypeKey?: string;
+  /** The keys that it had before this one. */
+  formerKeys?: string[];
 }
 
 export interface Issue {
@@ -36,12 +39,15 @@ export class Jira {
   readonly projects: Shelf<Project>;
   readonly issues: Shelf<Issue>;
   readonly index: SearchIndex;
+  readonly histories: Histories;
   readonly versions: Shelf<ProjectPart>;
   readonly components: Shelf<ProjectPart>;
   /** Those that a changelog has named. */
   readonly customFields: Shelf<{ id: string; name: string }>;
   /** The ids of issues that a bulk fetch reports an error for, and that fail a search which must reconcile them. */
   readonly unreadableIssues = new Set<string>();
+  /** What its answers have cost of Jira's quota. */
+  points = 0;
   /** When each deleted issue went, so that a late event does not bring it back. */
   readonly #deletedAt: Shelf<number>;
   readonly #transitionedAt = new Map<string, number>();
@@ -54,6 +60,7 @@ export class Jira {
     this.projects = platform.ledger.shelf('jira-projects');
     this.issues = platform.ledger.shelf('jira-issues');
     this.index = new SearchIndex(this.issues, platform.clock);
+    this.histories = new Histories(platform.ledger);
     this.versions = platform.ledger.shelf('jira-versions');
     this.components = platform.ledger.shelf('jira-components');
     this.customFields = platform.ledger.shelf('jira-custom-fields');
@@ -89,7 +96,7 @@ export class Jira {
   async absorb(event: JsonObject): Promise<void> {
     const [, , verb, noun] = String(event.eventType).split(':');
     const isDeleted = verb === 'deleted';
-    if (noun === 'project') await (isDeleted ? this.#deleteProject(event) : this.#keepProject(event.project));
+    if (noun === 'project') await (isDeleted ? this.#deleteProject(event) : this.#updateProject(event.project));
     else if (noun === 'version')
       await keepPart(
         this.versions,
@@ -108,7 +115,13 @@ export class Jira {
     const key = textAt(event, 'issue', 'key') ?? known?.key;
     if (!id || !key || this.#timeOf(event) < (this.#deletedAt.get(id) ?? 0)) return;
     const { issueType, ...given } = isObject(event.issue) && isObject(event.issue.fields) ? event.issue.fields : {};
-    const told = { ...changedFields(event), ...(isObject(issueType) && { issuetype: issueType }), ...given };
+    const time = new Date(this.#timeOf(event)).toISOString().replace('Z', '+0000');
+    const told = {
+      ...timesOf(event, time),
+      ...changedFields(event),
+      ...(isObject(issueType) && { issuetype: issueType }),
+      ...given,
+    };
     const knownAt = Math.min(timeAt(known?.fields, 'updated') ?? 0, this.platform.clock.now());
     const isLate = known !== undefined && (timeAt(given, 'updated') ?? Infinity) < knownAt;
     const project = this.findProject(key.replace(/-\d+$/, ''));
@@ -119,11 +132,12 @@ export class Jira {
     await Promise.all([
       this.#keepProject(fields.project),
       ...listAt(event, 'changelog', 'items').map((item) => this.#keepCustomField(item)),
+      this.histories.addFrom(event, id, time),
       this.issues.set(id, {
         ...known,
         id,
         key: isLate ? known.key : key,
-        fields: withChild(fields, event, isChildDeleted),
+        fields: withChild({ ...fields, ...firstCreated(known?.fields, told) }, event, isChildDeleted),
       }),
     ]);
   }
@@ -150,8 +164,27 @@ export class Jira {
     const known = this.projects.get(id ?? '');
     const name = textAt(project, 'name') ?? known?.name;
     const projectTypeKey = textAt(project, 'projectTypeKey') ?? known?.projectTypeKey;
+    const formerKeys = known && known.key !== key ? [...(known.formerKeys ?? []), known.key] : known?.formerKeys;
     if (id && key && (known?.key !== key || known.name !== name || known.projectTypeKey !== projectTypeKey))
-      await this.projects.set(id, { id, key, name, projectTypeKey });
+      await this.projects.set(id, { id, key, name, projectTypeKey, ...(formerKeys && { formerKeys }) });
+  }
+
+  /** A new key renames the project's issues, with no event for them and no entry in their changelogs. */
+  async #updateProject(project: unknown): Promise<void> {
+    const [before, key] = [this.projects.get(textAt(project, 'id') ?? ''), textAt(project, 'key')];
+    const renamed = before && key && before.key !== key ? this.issues.all() : [];
+    await Promise.all([
+      this.#keepProject(project),
+      ...renamed
+        .filter(({ fields }) => fields.project?.id === before?.id)
+        .map((issue) =>
+          this.issues.set(issue.id, {
+            ...issue,
+            key: issue.key.replace(/^.*(?=-\d+$)/, String(key)),
+            fields: { ...issue.fields, project: { ...(issue.fields.project as Project), key: String(key) } },
+          }),
+        ),
+    ]);
   }
 
   async #deleteProject(event: JsonObject): Promise<void> {

@@ -4,6 +4,8 @@ export const JIRA_LIMITS = {
   matchQueries: 10,
   reconcileIssues: 50,
   searchPage: { idsOnly: 5000, withFields: 100 },
+  /** From Jira's notes on moving to the enhanced search. */
+  changesInSearch: 40,
   bulkFetchIssues: 100,
   /** Jira leaves issues out of a bulk fetch for a "payload constraint" that it does not state. This is the sandbox's. */
   bulkFetchCharacters: 1_000_000,

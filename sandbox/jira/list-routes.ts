@@ -22,7 +22,11 @@ export const listRoutes = jiraRoutes()
     const found = projects
       .filter(({ id, key }) => (keys?.includes(key) ?? true) && (ids?.includes(id) ?? true))
       .filter(({ key, name = '' }) => [key, name].some((words) => words.toLowerCase().includes(text)));
-    return page(req, 'values', found, PAGE_LIMITS.projects);
+    const hasKeys = req.query('expand')?.split(',').includes('projectKeys');
+    const shown = found.map(({ formerKeys = [], ...project }) =>
+      hasKeys ? { ...project, projectKeys: [...formerKeys, project.key] } : project,
+    );
+    return page(req, 'values', shown, PAGE_LIMITS.projects);
   })
   .get('/project/:project/versions', reading, ({ req, env }) => projectParts(env, req.param('project'), 'versions'))
   .get('/project/:project/components', reading, ({ req, env }) => projectParts(env, req.param('project'), 'components'))

@@ -1,3 +1,4 @@
+import { parsedOrNothing } from '../../src/platform/json';
 import { SITE } from '../forge/platform';
 import type { Service } from '../forge/runtime';
 import { commentRoutes } from './comment-routes';
@@ -10,6 +11,7 @@ import { mailRoutes } from './mail-routes';
 import { nameRoutes } from './name-routes';
 import { APP_USER } from './people';
 import { permissionRoutes } from './permission-routes';
+import { pointsOf } from './points';
 import { jiraError, jiraRoutes } from './routes';
 import { searchRoutes } from './search-routes';
 import { siteRoutes } from './site-routes';
@@ -46,6 +48,9 @@ export function jiraService(jira: Jira): Service {
     if (target?.provider === 'user' && !caller)
       return new Response(null, { status: 401, headers: { 'forge-proxy-error': 'NEEDS_AUTHENTICATION_ERR' } });
     if ((SITE.url + path).length > JIRA_LIMITS.urlCharacters) return new Response(null, { status: 414 });
-    return rest.fetch(new Request(SITE.url + path, init), { jira, caller });
+    const response = await rest.fetch(new Request(SITE.url + path, init), { jira, caller });
+    const text = await response.text();
+    jira.points += pointsOf(parsedOrNothing(text));
+    return new Response(text || null, response);
   };
 }

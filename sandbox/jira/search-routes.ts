@@ -24,10 +24,12 @@ const matchBody = z.strictObject({
 const searchBody = z.strictObject({
   jql: z.string().default(''),
   fields: fieldList,
+  expand: z.literal('changelog', 'The sandbox expands only the changelog.').optional(),
   maxResults: z.int().min(1).max(JIRA_LIMITS.searchPage.idsOnly).default(50),
   nextPageToken: z.string().nullish(),
   reconcileIssues: z.array(z.int()).max(JIRA_LIMITS.reconcileIssues).optional(),
 });
+const countBody = z.strictObject({ jql: z.string().default('') });
 const bulkFetchBody = z.strictObject({
   issueIdsOrKeys: z.array(z.string()).min(1).max(JIRA_LIMITS.bulkFetchIssues),
   fields: fieldList,
@@ -48,6 +50,7 @@ export const searchRoutes = jiraRoutes()
   })
   .post('/jql/match', reading, (c) => answer(c, matchBody, (body) => match(body, c.env)))
   .post('/search/jql', reading, (c) => answer(c, searchBody, (body) => search(body, c.env)))
+  .post('/search/approximate-count', reading, (c) => answer(c, countBody, ({ jql }) => count(jql, c.env)))
   .post('/issue/bulkfetch', reading, (c) => answer(c, bulkFetchBody, (body) => bulkFetch(body, c.env)))
   .get('/issue/:issue', reading, (c) =>
     Response.json(issueOut(c.env.jira, issueIn(c), c.req.queries('fields') ?? ['*all'], false)),
@@ -93,7 +96,7 @@ function match({ issueIds, jqls }: z.output<typeof matchBody>, context: JqlConte
 }
 
 function search(body: z.output<typeof searchBody>, context: JqlContext): object {
-  const { jql, fields = [], maxResults, nextPageToken: token, reconcileIssues = [] } = body;
+  const { jql, fields = [], expand, maxResults, nextPageToken: token, reconcileIssues = [] } = body;
   const reconciled = reconcileIssues.map(String);
   // "All issues must exist", says one edition of Jira's OpenAPI document.
   const missing = reconciled.find((id) => !visibleIssue(context, id));
@@ -101,11 +104,17 @@ function search(body: z.output<typeof searchBody>, context: JqlContext): object 
   if (reconciled.some((id) => context.jira.unreadableIssues.has(id)))
     throw new HTTPException(500, { res: jiraError(500, 'An issue could not be reconciled.') });
   const { idsOnly, withFields } = JIRA_LIMITS.searchPage;
-  const limit = Math.min(maxResults, fields.every((field) => field === 'id' || field === 'key') ? idsOnly : withFields);
+  const limit = Math.min(
+    maxResults,
+    !expand && fields.every((field) => field === 'id' || field === 'key') ? idsOnly : withFields,
+  );
   try {
     const { issues, nextPageToken } = searchPage({ jql, limit, token, reconciled }, context);
     return {
-      issues: issues.map((issue) => issueOut(context.jira, issue, fields, true)),
+      issues: issues.map((issue) => ({
+        ...issueOut(context.jira, issue, fields, true),
+        ...(expand && { changelog: recentChanges(issue.id, context) }),
+      })),
       isLast: nextPageToken === undefined,
       nextPageToken,
     };
@@ -119,6 +128,17 @@ function search(body: z.output<typeof searchBody>, context: JqlContext): object 
 /** Jira names its own fields too. */
 function customNames({ fields = {} }: { fields?: object }, { jira }: JqlContext): object {
   return Object.fromEntries(jira.customFields.all().flatMap(({ id, name }) => (id in fields ? [[id, name]] : [])));
+}
+
+/** The most recent first. */
+function recentChanges(issueId: string, { jira }: JqlContext): object {
+  const all = jira.histories.of(issueId);
+  const histories = all.slice(-JIRA_LIMITS.changesInSearch).reverse();
+  return { startAt: 0, maxResults: histories.length, total: all.length, histories };
+}
+
+function count(jql: string, context: JqlContext): object {
+  return { count: searchPage({ jql, limit: Infinity, reconciled: [] }, context).issues.length };
 }
 
 /** An issue that is missing or hidden is left out with no error. */

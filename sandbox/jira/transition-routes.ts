@@ -1,8 +1,7 @@
 import { z } from 'zod';
-import { type JsonObject, textAt } from '../../src/platform/json';
-import type { Shelf } from '../database/ledger';
+import { textAt } from '../../src/platform/json';
 import { fieldOf } from './issue-fields';
-import type { Issue, Jira } from './jira';
+import type { Issue } from './jira';
 import { bodyOf, issueIn } from './request';
 import { jiraError, jiraRoutes, needsScope } from './routes';
 import { jiraTime } from './sample-events';
@@ -24,9 +23,6 @@ const transitionBody = z.strictObject({
     .partial()
     .optional(),
 });
-
-/** By issue id. It holds only the transitions made through these routes. */
-const historiesOf = (jira: Jira): Shelf<JsonObject[]> => jira.platform.ledger.shelf('jira-histories');
 
 function transitionsOf(issue: Issue): typeof TRANSITIONS {
   return TRANSITIONS.filter(({ to }) => to.name !== textAt(fieldOf(issue, 'status'), 'name'));
@@ -57,13 +53,13 @@ export const transitionRoutes = jiraRoutes()
       historyMetadata,
     };
     await Promise.all([
-      historiesOf(jira).set(issue.id, [...(historiesOf(jira).get(issue.id) ?? []), entry]),
+      jira.histories.add(issue.id, entry),
       commit(c, 'avi:jira:updated:issue', { ...issue, fields: { ...issue.fields, status: to } }, { changelog }),
     ]);
     return c.body(null, 204);
   })
   .get('/issue/:issue/changelog', needsScope('read:jira-work'), (c) => {
-    const history = historiesOf(c.env.jira).get(issueIn(c).id) ?? [];
+    const history = c.env.jira.histories.of(issueIn(c).id);
     const startAt = Number(c.req.query('startAt') ?? 0);
     const maxResults = Math.min(PAGE_LIMIT, Number(c.req.query('maxResults') ?? PAGE_LIMIT));
     return Response.json({

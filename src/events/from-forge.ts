@@ -5,6 +5,7 @@ import { clip, wireBytes } from '../platform/text';
 import { isoTime } from '../platform/time';
 import { isEdit, isStatusChange, TYPE_OF_FORGE_EVENT, timeAt } from './forge-events';
 import { identityOf } from './identity';
+import { recoveredIdOf } from './recovered-id';
 
 /**
  * Never refuses: missing fields are done without, unknown ones are kept, and an unknown event is stored with the cause.
@@ -30,6 +31,7 @@ export async function messagesFromForgeEvent(event: JsonObject, triggeredAt: num
     });
     return {
       id: derivedId('msg', messageType, ...identity),
+      recoveredId: recoveredIdOf(messageType, data),
       appId: JIRA_APP_ID,
       source: 'jira',
       type: messageType,

@@ -4,6 +4,7 @@ import { apiKeyOperations } from './api-keys/admin';
 import { applicationOperations } from './applications/admin';
 import { auditOperations } from './audit/admin';
 import { cascadeOperations } from './cascade/admin';
+import { catchUpOperations } from './catch-up/admin';
 import { SECTIONS } from './configuration';
 import { endpointOperations } from './endpoints/admin';
 import { inboundOperations } from './inbound/admin';
@@ -14,6 +15,7 @@ import { portalOperations } from './portal/admin';
 import { replayOperations } from './replay/admin';
 import { scheduleOperations } from './schedules/admin';
 import { selfCheckOperations } from './self-check/admin';
+import { syncOperations } from './sync/admin';
 import { transformOperations } from './transforms/admin';
 import { upkeepOperations } from './upkeep/admin';
 
@@ -22,6 +24,8 @@ export const ADMIN_OPERATIONS = {
   ...endpointOperations,
   ...deliveryOperations,
   ...replayOperations,
+  ...catchUpOperations,
+  ...syncOperations,
   ...scheduleOperations,
   ...configurationOperations(SECTIONS),
   ...transformOperations,

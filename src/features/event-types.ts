@@ -4,10 +4,12 @@ import { JIRA_EVENTS } from '../events/catalog/jira';
 import { ACTION_EVENTS } from './inbound/event-types';
 import { NOTE_EVENTS } from './notes/event-types';
 import { SCHEDULE_EVENTS } from './schedules/event-types';
+import { SYNC_EVENTS } from './sync/event-types';
 import { UPKEEP_EVENTS } from './upkeep/event-types';
 
 export const CATALOG: readonly CatalogEntry[] = [
   ...JIRA_EVENTS,
+  ...SYNC_EVENTS,
   ...NOTE_EVENTS,
   ...SCHEDULE_EVENTS,
   ...ACTION_EVENTS,

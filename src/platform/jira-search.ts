@@ -19,6 +19,8 @@ interface Search {
   jql: string;
   /** With none, Jira gives only ids. */
   fields?: string[];
+  /** `changelog` adds each issue's most recent changes. */
+  expand?: 'changelog';
   maxResults: number;
   nextPageToken?: string;
   /** Search lags behind changes by seconds or minutes, except for these issues. They must all exist. */

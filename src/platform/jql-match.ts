@@ -6,6 +6,10 @@ import { fetchIssuesById, searchAllPages } from './jira-search';
 /** Quoted and escaped text is matched first, so that the words are found only outside it. */
 const ORDER_BY = /("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|\\.)|\border\s+by\b.*/gis;
 
+export function withoutOrderBy(jql: string): string {
+  return jql.replace(ORDER_BY, '$1');
+}
+
 /** By issue id: whether it matches, or why Jira cannot tell. One that is deleted, or hidden from the app, does not. */
 export type Matches = Map<string, boolean | JiraError>;
 
@@ -27,7 +31,7 @@ export async function matchIssues(jql: string, issueIds: string[]): Promise<Matc
 
 async function searchAmong(jql: string, issueIds: string[]): Promise<string[]> {
   const ids = issueIds.map(Number);
-  const condition = jql.replace(ORDER_BY, '$1');
+  const condition = withoutOrderBy(jql);
   const { issues, hasMore } = await searchAllPages({
     jql: `id in (${ids.join(', ')})${condition.trim() && ` AND (${condition})`}`,
     maxResults: ids.length,

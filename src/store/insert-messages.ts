@@ -2,6 +2,7 @@
 import type { NewMessage } from '../model/message';
 import { wireBytes } from '../platform/text';
 import { inBatches } from './bounded';
+import { ID_UNLESS_CLAIMED, withClaimedIds } from './recovery-claims';
 import { asTail, packText, plainText } from './schema/packed-text';
 import { CONTROL_ID, learnSite } from './site';
 import { ERRNO, hasErrno, type Parameter, runStatement, WRITE_BYTES } from './statement';
@@ -11,7 +12,6 @@ const asJson = (value: unknown): string | null => (value ? JSON.stringify(value)
 type Inserted = NewMessage & { state?: 'routed' };
 
 const COLUMNS: Record<string, (message: Inserted) => Parameter | undefined> = {
-  id: (m) => m.id,
   app_id: (m) => m.appId,
   source: (m) => m.source,
   type: (m) => m.type,
@@ -35,8 +35,8 @@ const COLUMNS: Record<string, (message: Inserted) => Parameter | undefined> = {
   bytes: (m) => m.bytes,
 };
 
-const NAMES = [...Object.keys(COLUMNS), 'saved_bytes', 'payload'];
-const PLACEHOLDERS = '?, '.repeat(NAMES.length - 1);
+const NAMES = ['id', ...Object.keys(COLUMNS), 'saved_bytes', 'payload'];
+const PLACEHOLDERS = '?, '.repeat(NAMES.length - 2);
 
 /** The statement itself adds the site, which spares every event a lookup. It is null, and refused, if no row matches. */
 const WITH_SITE = `concat(?, (select site from control where id = ${CONTROL_ID}), '}}')`;
@@ -66,14 +66,13 @@ export function insertForRouting(newMessages: NewMessage[]): Promise<void> {
   return insertAll(newMessages, `${COUNT_DUPLICATE}, state = if(state = 'routed', 'new', state)`);
 }
 
-/** Stores one queue event's messages, whose routing the caller sees to. False, with none stored, for a duplicate. */
+/** Stores one queue event's messages, whose routing the caller sees to. False, with none stored, for a duplicate or a refusal. */
 export async function insertAsRouted(newMessages: NewMessage[]): Promise<boolean> {
   try {
-    await insertBatch(
+    return await tryInsert(
       newMessages.map((message) => ({ ...message, state: 'routed' })),
       '',
     );
-    return true;
   } catch (error) {
     if (hasErrno(error, ERRNO.duplicateKey)) return false;
     throw error;
@@ -85,25 +84,34 @@ async function insertAll(newMessages: NewMessage[], onDuplicate: string): Promis
   await inBatches(newMessages, { rows: 1000, bytes: WRITE_BYTES, sizeOf }, (batch) => insertBatch(batch, onDuplicate));
 }
 
-/** The first try is refused for a while after an upgrade (see `control.packsFrom`), the second until the site is known. */
+/** An insert is refused if catching up has claimed one of its events, and until the site is known. */
 async function insertBatch(batch: Inserted[], onDuplicate: string): Promise<void> {
-  const insert = (packs: boolean): Promise<unknown> => {
-    const rows = batch.map((message) => toRow(message, packs));
-    return runStatement(
-      `insert into messages (${NAMES.join(', ')}) values ${rows.map((row) => row.text).join(', ')} ${onDuplicate}`,
-      rows.flatMap((row) => row.params),
-    );
-  };
+  if (await tryInsert(batch, onDuplicate)) return;
+  const claimed = await withClaimedIds(batch);
+  if (claimed) return insertBatch(claimed, onDuplicate);
+  await learnSite();
+  await insert(batch, onDuplicate, false);
+}
+
+/** False if it is refused. Packed, it is refused for a while after an upgrade (see `control.packsFrom`). */
+async function tryInsert(batch: Inserted[], onDuplicate: string): Promise<boolean> {
   for (const packs of [true, false]) {
     try {
-      await insert(packs);
-      return;
+      await insert(batch, onDuplicate, packs);
+      return true;
     } catch (error) {
       if (!hasErrno(error, ERRNO.nullRefused)) throw error;
     }
   }
-  await learnSite();
-  await insert(false);
+  return false;
+}
+
+function insert(batch: Inserted[], onDuplicate: string, packs: boolean): Promise<unknown> {
+  const rows = batch.map((message) => toRow(message, packs));
+  return runStatement(
+    `insert into messages (${NAMES.join(', ')}) values ${rows.map((row) => row.text).join(', ')} ${onDuplicate}`,
+    rows.flatMap((row) => row.params),
+  );
 }
 
 interface Row {
@@ -113,9 +121,14 @@ interface Row {
 
 /** Only the site's own events are packed: the dictionary is made for them. */
 function toRow(message: Inserted, packs: boolean): Row {
+  const { id, recoveredId } = message;
   const row = (payload: string, ...params: Parameter[]): Row => ({
-    text: `(${PLACEHOLDERS}${payload})`,
-    params: [...Object.values(COLUMNS).map((column) => column(message) ?? null), ...params],
+    text: `(${recoveredId ? ID_UNLESS_CLAIMED : '?'}, ${PLACEHOLDERS}${payload})`,
+    params: [
+      ...(recoveredId ? [recoveredId, id] : [id]),
+      ...Object.values(COLUMNS).map((column) => column(message) ?? null),
+      ...params,
+    ],
   });
   if (message.source === 'api') return row('?', 0, plainText(message.payload));
   const plain = openedForSite(message.payload);

@@ -15,6 +15,7 @@ export const settingsSchema = z.strictObject({
     .describe("The account ids that are mailed when something breaks. With none, an endpoint's maker is."),
   // At least a day, because a stored event is what makes Forge's repeat of it a duplicate.
   retentionDays: z.int().min(1).max(365).describe('How long the log is kept.'),
+  catchUp: z.boolean().describe('Each hour, compare Jira with the log and send the events that Forge lost.'),
   sqlSlowMs: z.int().min(1).max(60_000).describe('The SQL check reports a statement that takes longer.'),
   sqlMemoryMb: z.number().positive().max(1024).describe('The SQL check reports a statement that uses more.'),
   sqlPlans: z.boolean().describe('The SQL check adds execution plans, which can hold values from the statement.'),
@@ -28,6 +29,7 @@ export type SiteSettings = z.output<typeof settingsSchema>;
 const DEFAULT_SETTINGS: SiteSettings = {
   alertRecipients: [],
   retentionDays: 30,
+  catchUp: false,
   sqlSlowMs: SLOW_STATEMENT_MS,
   sqlMemoryMb: 8,
   sqlPlans: false,

@@ -38,6 +38,10 @@ export interface Weighed {
   bytes: number;
 }
 
+export interface Oldest extends Weighed {
+  receivedAt: number;
+}
+
 const carrier = alias(deliveries, 'carrier');
 
 function isKept({ failedAfter, changedAfter }: Keep): SQL {
@@ -48,7 +52,7 @@ function isKept({ failedAfter, changedAfter }: Keep): SQL {
 }
 
 /** The range's oldest messages, and the time to go on from; none at its end. One millisecond's are never parted. */
-export async function selectOldest(range: LogRange, limit: number): Promise<{ rows: Weighed[]; next?: number }> {
+export async function selectOldest(range: LogRange, limit: number): Promise<{ rows: Oldest[]; next?: number }> {
   const { receivedAt } = messages;
   const bytes = sql`${BYTES_OF_ROW.messages}`.mapWith(Number).as('weight');
   const upTo = (until: number) =>

@@ -1,6 +1,7 @@
 import { chunk, groupBy } from '../platform/collections';
 import { MINUTE } from '../platform/time';
 import { withShrinkingLimit } from './bounded';
+import { logStart, moveLogStartPast } from './log-start';
 import {
   DELETED_BYTES,
   deleteDeliveries,
@@ -8,6 +9,7 @@ import {
   type Keep,
   type LoggedDelivery,
   type LogRange,
+  type Oldest,
   selectCarriedByKept,
   selectLoggedDeliveries,
   selectOldest,
@@ -27,7 +29,7 @@ export interface Trimmed {
   isDone: boolean;
 }
 
-interface Removable extends Weighed {
+interface Removable extends Oldest {
   deliveries: (Weighed & LoggedDelivery)[];
 }
 
@@ -39,10 +41,12 @@ export async function trimLog(
   pace: { repeat(step: () => Promise<boolean>): Promise<boolean> },
   wantedBytes = Infinity,
 ): Promise<Trimmed> {
+  // Most upgrades send no event, so this may be the first to record it.
+  await logStart();
   const keep = { failedAfter: range.keepFailuresAfter, changedAfter: Date.now() - SETTLING_MS };
   const trimmed = { messages: 0, bytes: 0 };
   let since: number | undefined = 0;
-  let unjudged: Weighed[] = [];
+  let unjudged: Oldest[] = [];
   let removable: Removable[] = [];
   let atOnce = SLICE.messages;
   const isDone = await pace.repeat(async () => {
@@ -69,7 +73,7 @@ export async function trimLog(
 }
 
 /** Finds what nothing needs among the first `count` of these messages. `atOnce` suits their number of deliveries. */
-async function judge(some: Weighed[], keep: Keep): Promise<{ count: number; removable: Removable[]; atOnce: number }> {
+async function judge(some: Oldest[], keep: Keep): Promise<{ count: number; removable: Removable[]; atOnce: number }> {
   const isAlone = some.length === 1;
   const logged = await selectLoggedDeliveries(some, keep, isAlone ? Number.MAX_SAFE_INTEGER : SLICE.deliveries);
   if (logged.length === SLICE.deliveries && !isAlone) return judge(some.slice(0, Math.ceil(some.length / 4)), keep);
@@ -92,6 +96,7 @@ async function judge(some: Weighed[], keep: Keep): Promise<{ count: number; remo
 
 async function remove(chosen: Removable[], keep: Keep): Promise<Omit<Trimmed, 'isDone'>> {
   if (chosen.length === 0) return { messages: 0, bytes: 0 };
+  await moveLogStartPast(chosen.at(-1)?.receivedAt ?? 0);
   const deliveries = chosen.flatMap((message) => message.deliveries);
   const carried = deliveries.filter((row) => row.carrierMessageId !== null);
   await deleteDeliveries(

@@ -4,6 +4,7 @@ import { INVOCATION_LIMITS } from '../platform/forge-limits';
 import { type JsonObject, valueAt } from '../platform/json';
 import { logFault } from '../platform/log';
 import { retryRequest } from '../platform/queue';
+import { logStart } from '../store/log-start';
 import { migrateInConsumer } from '../store/migrate';
 import { learnSite } from '../store/site';
 
@@ -16,6 +17,7 @@ export function handler(event: JsonObject): Promise<InvocationError | undefined>
   return withBudget(INVOCATION_LIMITS.shortSeconds, async () => {
     try {
       if (!(await migrateInConsumer())) return retryRequest(retrySeconds);
+      await logStart();
       await learnSite();
       return undefined;
     } catch (error) {

@@ -90,12 +90,11 @@ test.skipIf(!hasCurl)('every curl command succeeds, and the tasks do what their 
     headers: { 'x-hub-signature': expect.stringMatching(/^sha256=/) },
   });
 
-  const firstLoad = JSON.parse(printed['keep-a-copy-in-sync'].trim().split('\n').at(-1));
-  await site.call('POST', `/schedule/${firstLoad.id}/run`);
-  await site.run(MINUTE);
+  await site.run(6 * MINUTE);
   const copied = sentFor('keep-a-copy-in-sync').map(({ json }) => json);
   expect(copied.map(({ type }) => type)).toEqual(expect.arrayContaining(['issue.created', 'comment.created']));
-  expect(copied.at(-1).data.issues.map(({ key }) => key)).toEqual(expect.arrayContaining(['DEMO-1', 'DEMO-2']));
+  const synced = copied.filter(({ type }) => type === 'issue.synced');
+  expect(synced.map(({ data }) => data.issue.key)).toEqual(expect.arrayContaining(['DEMO-1', 'DEMO-2']));
 });
 
 test.skipIf(!hasCurl)('the steps after an outage send what a disabled endpoint missed', async () => {

@@ -12,6 +12,7 @@ import { useGo } from '../navigation';
 import { Fact, Section, TextButton } from '../parts/layout';
 import { Status } from '../parts/status';
 import { SharePortalLink } from '../portal/share-link';
+import { ExistingIssues } from '../sync/existing-issues';
 import { CascadeProgress } from './cascade-progress';
 import { EndpointFilters } from './endpoint-filters';
 import type { ShownEndpoint } from './endpoint-values';
@@ -109,6 +110,7 @@ export function EndpointPage({ endpoint, onChange }: { endpoint: ShownEndpoint; 
       <EndpointFilters endpoint={endpoint} onChange={refresh} refreshes={changes} />
       <SigningSecret id={id} />
       <SharePortalLink id={id} />
+      {!endpoint.application && <ExistingIssues endpointId={id} />}
       <Section isMinor title="Recent deliveries" actions={logActions}>
         <DeliveryList filter={{ endpointId: id }} refreshes={changes} hidesEndpoint />
       </Section>

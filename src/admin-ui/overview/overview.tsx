@@ -4,6 +4,7 @@ import { Loaded } from '../../ui/loaded';
 import { Table } from '../../ui/table';
 import { useLoaded } from '../../ui/use-loaded';
 import { admin, type Result } from '../admin';
+import { HourlyCheck } from '../catch-up/hourly-check';
 import { EndpointLink, NoEndpoints } from '../endpoints/endpoint-list';
 import { millis, when } from '../format';
 import { useGo } from '../navigation';
@@ -46,6 +47,7 @@ export function Overview(): ReactNode {
       <>
         {attention}
         <NoEndpoints />
+        <HourlyCheck isBrief />
       </>
     );
   const actions = (
@@ -78,6 +80,7 @@ export function Overview(): ReactNode {
               <AttemptChart overview={figures} />
             </Card>
             <EndpointFigures figures={figures} />
+            <HourlyCheck isBrief />
             <SystemHealth health={health} />
           </Stack>
         )}

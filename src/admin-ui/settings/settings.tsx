@@ -1,4 +1,5 @@
 import React, { type ReactNode } from 'react';
+import { CatchUp } from '../catch-up/catch-up';
 import { SectionTabs } from '../parts/section-tabs';
 import { ApiKeys } from './api-keys';
 import { Applications } from './applications';
@@ -14,6 +15,7 @@ export function Settings(): ReactNode {
       tab="settings"
       panels={{
         General: <General />,
+        'Catching up': <CatchUp />,
         'API keys': <ApiKeys />,
         Applications: <Applications />,
         'Export and import': <ExportImport />,

@@ -24,13 +24,19 @@ const cascade: Fields = {
   cascadedFrom: sometimes(object({ type: text('project'), id: text('10000') })),
 };
 
+/** On an event that catching up found in Jira. `truncated` has the paths of values that were too long to send. */
+const recovered: Fields = {
+  recovered: sometimes(flag(true)),
+  truncated: sometimes(list(text('changelog.items[0].toString'))),
+};
+
 /** Events that differ only in their verb. */
 function family(noun: string, fields: Fields, descriptions: Record<string, string>): CatalogEntry[] {
   return Object.entries(descriptions).map(([verb, description]) => entry(`${noun}.${verb}`, description, fields));
 }
 
 export const JIRA_EVENTS: CatalogEntry[] = [
-  entry('issue.created', 'An issue was created.', { issue, ...actor }),
+  entry('issue.created', 'An issue was created.', { issue, ...recovered, ...actor }),
   entry(
     'issue.updated',
     'Fields of an issue changed. Edits close together are merged into one event unless coalescing is off.',
@@ -38,6 +44,7 @@ export const JIRA_EVENTS: CatalogEntry[] = [
       issue,
       changelog: optional(jira.changelog('priority', ['3', 'Medium'], ['2', 'High'])),
       coalesced: sometimes(object({ count: number(2), first: text(EXAMPLE_TIME), last: text(EXAMPLE_TIME) })),
+      ...recovered,
       ...actor,
     },
   ),
@@ -45,6 +52,7 @@ export const JIRA_EVENTS: CatalogEntry[] = [
     issue,
     changelog: jira.changelog('status', ['10000', 'To Do'], ['3', 'In Progress']),
     transition: object({ from: status('10000', 'To Do'), to: status('3', 'In Progress') }),
+    ...recovered,
     ...actor,
   }),
   entry('issue.assigned', 'An issue was assigned or unassigned. An issue.updated is sent as well.', {
@@ -52,14 +60,16 @@ export const JIRA_EVENTS: CatalogEntry[] = [
     changelog: optional(
       jira.changelog('assignee', ['712020:7d2e', 'Previous assignee'], ['712020:3f1c', 'New assignee']),
     ),
+    ...recovered,
     ...actor,
   }),
   entry('issue.mentioned', "Someone was mentioned in an issue's description.", { issue, ...mentions, ...actor }),
   entry('issue.deleted', 'An issue was deleted.', { issue, ...cascade, ...actor }),
-  entry('comment.created', 'A comment was added.', { issue, comment: jira.comment(), ...actor }),
+  entry('comment.created', 'A comment was added.', { issue, comment: jira.comment(), ...recovered, ...actor }),
   entry('comment.updated', 'A comment was edited.', {
     issue,
     comment: jira.comment('2026-03-02T10:34:00.000+0100'),
+    ...recovered,
     ...actor,
   }),
   entry('comment.mentioned', 'Someone was mentioned in a comment.', {

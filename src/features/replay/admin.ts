@@ -3,13 +3,14 @@ import { audited } from '../../admin/audited';
 import { deliveryFilterInput } from '../../admin/delivery-search';
 import { auditName, endpointById } from '../../admin/endpoint-lookup';
 import { byId, nothing } from '../../admin/inputs';
+import { cancelTask, getTask, listTasks } from '../../admin/tasks';
 import { isBreakerOpen } from '../../delivery/health';
 import { replayDelivery } from '../../delivery/resend';
 import { JIRA_APP_ID } from '../../model/message';
 import { operation } from '../../platform/resolver';
 import { countUndelivered, isAnyReplayOpen } from '../../store/undelivered';
 import type { ReplayInput, ReplayKind } from './input';
-import { cancelTask, countReplay, getTask, listTasks, type ReplayTarget, sendUndelivered, startReplay } from './tasks';
+import { countReplay, REPLAY_TASKS, type ReplayTarget, sendUndelivered, startReplay } from './tasks';
 
 const SHOWN_RUNNING = 5;
 
@@ -71,15 +72,15 @@ export const replayOperations = {
     return { action: 'Sent all that was undelivered', target: auditName(endpoint), result: { id: task.id } };
   }),
 
-  getReplay: operation(byId, ({ id }) => getTask({}, id)),
+  getReplay: operation(byId, ({ id }) => getTask(REPLAY_TASKS, {}, id)),
 
   listRunningReplays: operation(
     nothing,
-    async () => (await listTasks({}, { status: 'running', limit: SHOWN_RUNNING })).rows,
+    async () => (await listTasks(REPLAY_TASKS, {}, { status: 'running', limit: SHOWN_RUNNING })).rows,
   ),
 
   cancelReplay: audited(byId, async ({ id }) => {
-    await cancelTask({}, id);
+    await cancelTask(REPLAY_TASKS, {}, id);
     return { action: 'Canceled a replay', target: id };
   }),
 };

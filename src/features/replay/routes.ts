@@ -1,27 +1,15 @@
 import { z } from 'zod';
-import { pageQuery } from '../../api/request';
-import { type Reach, type Route, route } from '../../api/route';
-import { listShape } from '../../api/shapes';
-import { listOut } from '../../api/wire';
+import { taskSchemaOf } from '../../admin/tasks';
+import { type Route, route } from '../../api/route';
 import { replayDelivery } from '../../delivery/resend';
-import type { Endpoint } from '../../model/endpoint';
 import { timeInput } from '../../platform/time-input';
 import { missedInput, oneReplayInput, type ReplayInput, type ReplayKind, replayInput } from './input';
-import {
-  cancelTask,
-  countReplay,
-  getTask,
-  listTasks,
-  sendUndelivered,
-  startReplay,
-  type TaskScope,
-  taskFilterInput,
-  taskSchema,
-  toTask,
-} from './tasks';
+import { countReplay, REPLAY_TASKS, sendUndelivered, startReplay } from './tasks';
 
 const APP = '/app/:app';
 const ENDPOINT = `${APP}/endpoint/:endpoint`;
+
+const taskSchema = taskSchemaOf(REPLAY_TASKS);
 
 const countSchema = z.object({
   count: z.int().describe('Deliveries. A coalesced window or a batch is one.'),
@@ -45,7 +33,7 @@ function replayRoutes(
       body,
       response: taskSchema,
       status: 202,
-      run: async (request) => toTask(await startReplay(kind, request, request.body)),
+      run: (request) => startReplay(kind, request, request.body),
     }),
     route({
       method: 'POST',
@@ -56,41 +44,6 @@ function replayRoutes(
       body,
       response: countSchema,
       run: (request) => countReplay(kind, request, request.body),
-    }),
-  ];
-}
-
-function scopeOf(request: object): TaskScope {
-  const { appId, endpoint } = request as { appId?: string; endpoint?: Endpoint };
-  return { appId, endpointId: endpoint?.id };
-}
-
-function taskRoutes(reach: Reach, path: string, owner: string): Route[] {
-  return [
-    route({
-      method: 'GET',
-      path,
-      summary: `List the replay tasks of ${owner}`,
-      reach,
-      query: pageQuery.extend(taskFilterInput.shape),
-      response: listShape(taskSchema),
-      run: async (request) => listOut(await listTasks(scopeOf(request), request.query), (task) => task),
-    }),
-    route({
-      method: 'GET',
-      path: `${path}/:task`,
-      summary: `Get a replay task of ${owner}`,
-      reach,
-      response: taskSchema,
-      run: (request) => getTask(scopeOf(request), request.params.task ?? ''),
-    }),
-    route({
-      method: 'POST',
-      path: `${path}/:task/cancel`,
-      summary: `Cancel a replay task of ${owner}`,
-      reach,
-      response: taskSchema,
-      run: (request) => cancelTask(scopeOf(request), request.params.task ?? ''),
     }),
   ];
 }
@@ -121,9 +74,6 @@ export const REPLAY_ROUTES: Route[] = [
     status: 202,
     run: ({ params, body, endpoint }) => replayDelivery(params.delivery ?? '', body, endpoint.id),
   }),
-  ...taskRoutes('site', '/background-task', 'the site'),
-  ...taskRoutes('app', `${APP}/task`, 'an application'),
-  ...taskRoutes('endpoint', `${ENDPOINT}/task`, 'an endpoint'),
   route({
     method: 'POST',
     path: `${ENDPOINT}/recover`,
@@ -132,8 +82,7 @@ export const REPLAY_ROUTES: Route[] = [
     body: z.object({ since: timeInput, until: timeInput.nullish() }),
     response: taskSchema,
     status: 202,
-    run: async ({ endpoint, body }) =>
-      toTask(await startReplay('endpoint.recover', { appId: endpoint.appId, endpoint }, body)),
+    run: ({ endpoint, body }) => startReplay('endpoint.recover', { appId: endpoint.appId, endpoint }, body),
   }),
   route({
     method: 'POST',
@@ -142,6 +91,6 @@ export const REPLAY_ROUTES: Route[] = [
     reach: 'endpoint',
     response: taskSchema,
     status: 202,
-    run: async ({ endpoint }) => toTask(await sendUndelivered(endpoint)),
+    run: ({ endpoint }) => sendUndelivered(endpoint),
   }),
 ];

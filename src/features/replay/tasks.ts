@@ -1,23 +1,18 @@
-// Bulk replays as a person sees them: counted, started, followed and canceled.
-
+// Bulk replays as a person sees them: counted and started.
 import { z } from 'zod';
-import { fromItem, keyByCreation } from '../../api/item-iterator';
+import { startTask, type Task, type TaskKind } from '../../admin/tasks';
 import { requireEnabled } from '../../delivery/resend';
 import { retryNow } from '../../endpoints/retry-now';
 import type { Endpoint } from '../../model/endpoint';
 import { takesNothing } from '../../model/endpoint';
 import type { Job } from '../../model/job';
-import { randomId } from '../../platform/ids';
-import { wakeWorker } from '../../platform/queue';
 import { Refusal } from '../../platform/refusal';
 import { isoTime } from '../../platform/time';
 import { selectEndpointsOfApps } from '../../store/endpoints';
-import { cancelJobs, insertJobs } from '../../store/jobs';
-import type { Page, PageRequest } from '../../store/paging';
+import { countTasks } from '../../store/tasks';
 import { criteriaOf, REPLAY_KINDS, type ReplayInput, type ReplayKind } from './input';
 import { type ReplayOrder, type ReplayProgress, replayJob } from './jobs';
 import { countPicks, type ReplayCount } from './pick';
-import { countTasks, selectTaskPage } from './sql';
 
 const MAX_RUNNING_TASKS = 100;
 
@@ -27,48 +22,27 @@ export interface ReplayTarget {
   endpoint?: Endpoint;
 }
 
-/** Only the tasks of this application or endpoint; with neither, all. */
-export interface TaskScope {
-  appId?: string;
-  endpointId?: string;
-}
-
-export const taskSchema = z
-  .object({
-    id: z.string(),
-    status: z.enum(['running', 'finished', 'failed', 'canceled']),
-    task: z.enum(REPLAY_KINDS),
-    data: z.object({
-      appId: z.string(),
-      endpointId: z.string().nullable().describe("Null for a replay to all of the application's endpoints."),
-      since: z.iso.datetime(),
-      until: z.iso.datetime(),
-      currentTransform: z.boolean(),
-      total: z.int().nullable().describe('Null until it is counted, and when there are too many to count.'),
-      messagesSent: z.int().describe('Deliveries started so far.'),
-      endpointsStopped: z.int().describe('Endpoints that were disabled or deleted before they had everything.'),
-      error: z.string().nullable(),
-    }),
-    createdAt: z.iso.datetime(),
-    updatedAt: z.iso.datetime(),
-  })
-  .meta({ id: 'BackgroundTaskOut' });
-
-export type Task = z.output<typeof taskSchema>;
-
-export const taskFilterInput = z.object({
-  status: taskSchema.shape.status.optional(),
-  task: z.string().max(64).optional(),
+const dataSchema = z.object({
+  appId: z.string(),
+  endpointId: z.string().nullable().describe("Null for a replay to all of the application's endpoints."),
+  since: z.iso.datetime(),
+  until: z.iso.datetime(),
+  currentTransform: z.boolean(),
+  total: z.int().nullable().describe('Null until it is counted, and when there are too many to count.'),
+  messagesSent: z.int().describe('Deliveries started so far.'),
+  endpointsStopped: z.int().describe('Endpoints that were disabled or deleted before they had everything.'),
+  error: z.string().nullable(),
 });
 
-export function toTask(job: Job): Task {
-  const { id, status, kind, input, progress, error, createdAt, updatedAt } = job as Job<ReplayOrder, ReplayProgress>;
-  const { appId, endpointId, criteria, currentTransform } = input;
-  return {
-    id,
-    status,
-    task: kind as ReplayKind,
-    data: {
+type ReplayData = z.output<typeof dataSchema>;
+
+export const REPLAY_TASKS: TaskKind<ReplayData> = {
+  names: REPLAY_KINDS,
+  data: dataSchema,
+  dataOf(job) {
+    const { input, progress, error } = job as Job<ReplayOrder, ReplayProgress>;
+    const { appId, endpointId, criteria, currentTransform } = input;
+    return {
       appId,
       endpointId,
       since: isoTime(criteria.since),
@@ -78,11 +52,9 @@ export function toTask(job: Job): Task {
       messagesSent: progress?.sent ?? 0,
       endpointsStopped: progress?.endpointsStopped ?? 0,
       error,
-    },
-    createdAt: isoTime(createdAt),
-    updatedAt: isoTime(updatedAt),
-  };
-}
+    };
+  },
+};
 
 async function endpointsOf(kind: ReplayKind, { appId, endpoint }: ReplayTarget): Promise<Endpoint[]> {
   if (endpoint) return [endpoint];
@@ -100,8 +72,11 @@ export async function countReplay(
   return { ...(await countPicks(kind, await endpointsOf(kind, target), criteria)), until: isoTime(criteria.until) };
 }
 
-/** `toTask` gives the job in the shape that people see. */
-export async function startReplay(kind: ReplayKind, target: ReplayTarget, input: ReplayInput): Promise<Job> {
+export async function startReplay(
+  kind: ReplayKind,
+  target: ReplayTarget,
+  input: ReplayInput,
+): Promise<Task<ReplayData>> {
   const criteria = criteriaOf(kind, input);
   if (target.endpoint) requireEnabled(target.endpoint);
   const running = { kinds: REPLAY_KINDS, status: 'running' } as const;
@@ -116,40 +91,12 @@ export async function startReplay(kind: ReplayKind, target: ReplayTarget, input:
     criteria,
     currentTransform: input.currentTransform ?? false,
   };
-  const id = randomId('qtask');
-  await insertJobs(replayJob(kind), [{ id, input: order }]);
-  await wakeWorker();
-  const now = Date.now();
-  return { id, kind, status: 'running', input: order, progress: null, error: null, createdAt: now, updatedAt: now };
+  return startTask(REPLAY_TASKS, replayJob(kind), order);
 }
 
 /** Sends the endpoint's waiting retries now, and replays every failure in its log. Gives that replay. */
-export async function sendUndelivered(endpoint: Endpoint): Promise<Job> {
+export async function sendUndelivered(endpoint: Endpoint): Promise<Task<ReplayData>> {
   requireEnabled(endpoint);
   await retryNow(endpoint);
   return startReplay('endpoint.recover', { appId: endpoint.appId, endpoint }, { since: 0 });
-}
-
-export async function listTasks(
-  scope: TaskScope,
-  { status, task, ...request }: z.output<typeof taskFilterInput> & PageRequest,
-): Promise<Page<Task>> {
-  const kinds = REPLAY_KINDS.filter((kind) => kind === (task ?? kind));
-  const from = await fromItem(request, async (id) =>
-    keyByCreation((await selectTaskPage({ ...scope, kinds, id }, { limit: 1 })).rows[0]),
-  );
-  const page = await selectTaskPage({ ...scope, kinds, status }, from);
-  return { ...page, rows: page.rows.map(toTask) };
-}
-
-export async function getTask(scope: TaskScope, id: string): Promise<Task> {
-  const [job] = (await selectTaskPage({ ...scope, kinds: REPLAY_KINDS, id }, { limit: 1 })).rows;
-  if (!job) throw new Refusal('not_found', 'There is no such task.');
-  return toTask(job);
-}
-
-/** Deliveries that it has already started are still sent. A task that has ended stays as it is. */
-export async function cancelTask(scope: TaskScope, id: string): Promise<Task> {
-  await cancelJobs([(await getTask(scope, id)).id]);
-  return getTask(scope, id);
 }

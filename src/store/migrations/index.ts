@@ -1,6 +1,7 @@
 import { API_MIGRATIONS } from './api';
 import { AUDIT_MIGRATIONS } from './audit';
 import { CASCADE_MIGRATIONS } from './cascade';
+import { CATCH_UP_MIGRATIONS } from './catch-up';
 import { INBOUND_MIGRATIONS, SENDERS_MIGRATIONS } from './inbound';
 import type { Migration } from './migration';
 import { NOTES_MIGRATIONS } from './notes';
@@ -24,4 +25,5 @@ export const MIGRATIONS: readonly Migration[] = [
   ...STATISTICS_MIGRATIONS,
   ...PACKING_MIGRATIONS,
   ...SENDERS_MIGRATIONS,
+  ...CATCH_UP_MIGRATIONS,
 ];

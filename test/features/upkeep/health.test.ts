@@ -8,7 +8,14 @@ const healthOf = async (site) => queueHealthSchema.parse(await site.call('GET', 
 
 test('settings have defaults, change one at a time, and refuse what is out of range or unknown', async () => {
   const site = await startSite();
-  const defaults = { alertRecipients: [], retentionDays: 30, sqlSlowMs: 300, sqlMemoryMb: 8, sqlPlans: false };
+  const defaults = {
+    alertRecipients: [],
+    retentionDays: 30,
+    catchUp: false,
+    sqlSlowMs: 300,
+    sqlMemoryMb: 8,
+    sqlPlans: false,
+  };
   expect(await site.call('GET', '/settings')).toEqual(defaults);
   await site.call('PATCH', '/settings', { retentionDays: 7 });
   await site.call('PATCH', '/settings', { sqlPlans: true });

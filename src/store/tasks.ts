@@ -1,9 +1,9 @@
 import { and, eq, inArray, type SQL, sql } from 'drizzle-orm';
-import type { Job, JobStatus } from '../../model/job';
-import { db } from '../../store/db';
-import { type Page, type PageRequest, selectPage } from '../../store/paging';
-import { planned, plannedCount } from '../../store/plan';
-import { jobs } from '../../store/schema/pipeline';
+import type { Job, JobStatus } from '../model/job';
+import { db } from './db';
+import { type Page, type PageRequest, selectPage } from './paging';
+import { planned, plannedCount } from './plan';
+import { jobs } from './schema/pipeline';
 
 export interface TaskFilter {
   kinds: readonly string[];

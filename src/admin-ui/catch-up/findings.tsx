@@ -1,0 +1,40 @@
+import { Stack, Text } from '@forge/react';
+import React, { type ReactNode } from 'react';
+import { Table } from '../../ui/table';
+import type { Result } from '../admin';
+import { counted, when } from '../format';
+
+type Checked = Omit<Result<'listChecks'>[number]['data'], 'since' | 'until'>;
+
+export const whenIso = (time: string): string => when(Date.parse(time));
+
+export function summaryOf({ checkedFrom, checkedUntil, eventsChecked, eventsFound }: Checked): string {
+  const period = checkedFrom && checkedUntil ? ` from ${whenIso(checkedFrom)} to ${whenIso(checkedUntil)}` : '';
+  if (!period && eventsChecked === 0) return 'Nothing has been checked yet.';
+  const found =
+    eventsFound === 0
+      ? 'None was lost.'
+      : `${counted(eventsFound, 'lost event was', 'lost events were')} found and sent.`;
+  return `${counted(eventsChecked, 'event')} checked${period}. ${found}`;
+}
+
+export function Findings({ of }: { of: Checked }): ReactNode {
+  return (
+    <Stack space="space.100">
+      <Text>{summaryOf(of)}</Text>
+      {of.error && <Text color="color.text.warning">{of.error}</Text>}
+      {of.lastFound.length > 0 && (
+        <Table
+          label="The latest lost events"
+          rows={of.lastFound}
+          keyOf={({ messageId }) => messageId}
+          columns={[
+            { title: 'Issue', cell: ({ issueKey }) => <Text>{issueKey}</Text> },
+            { title: 'Event', cell: ({ type }) => <Text>{type}</Text> },
+            { title: 'Happened', cell: ({ timestamp }) => <Text>{whenIso(timestamp)}</Text> },
+          ]}
+        />
+      )}
+    </Stack>
+  );
+}

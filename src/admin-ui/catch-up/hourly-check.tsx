@@ -1,0 +1,50 @@
+import { LoadingButton, SectionMessage, Text } from '@forge/react';
+import React, { type ReactNode } from 'react';
+import { Loaded, Problem } from '../../ui/loaded';
+import { useAction } from '../../ui/use-action';
+import { useLoaded } from '../../ui/use-loaded';
+import { admin } from '../admin';
+import { Card, Section, Subtle } from '../parts/layout';
+import { Findings, summaryOf } from './findings';
+
+/** While it is off, this offers it, with its cost. */
+export function HourlyCheck({ isBrief = false }: { isBrief?: boolean }): ReactNode {
+  const state = useLoaded(() => admin('getCatchUp', {}));
+  const isOn = state.value?.enabled ?? false;
+  const toggle = useAction(() => admin('switchCatchUp', { enabled: !isOn }).then(state.reload));
+  const button = state.value && !(isBrief && isOn) && (
+    <LoadingButton isLoading={toggle.isRunning} onClick={toggle.run}>
+      {isOn ? 'Turn off catching up' : 'Turn on catching up'}
+    </LoadingButton>
+  );
+  return (
+    <Card>
+      <Section
+        isMinor
+        title="Catching up"
+        about="Jira sometimes fails to report a change. Hookline can compare Jira with its log each hour, and send the new issues, changes and comments that it missed."
+        actions={button}
+      >
+        <Problem error={toggle.error} />
+        <Loaded state={state}>
+          {(status) =>
+            status.enabled ? (
+              <>
+                {status.isBehind && (
+                  <SectionMessage appearance="warning">
+                    <Text>{`Catching up is more than an hour behind. ${status.error ?? 'There is more to read than its share of Jira’s quota allows in an hour.'} It goes on from where it is.`}</Text>
+                  </SectionMessage>
+                )}
+                {isBrief ? <Text>{summaryOf(status)}</Text> : <Findings of={status} />}
+              </>
+            ) : (
+              <Subtle>
+                {`It is off. It costs one request to Jira in a quiet hour, and about one more for every 100 issues that changed. It takes up to ${status.pointsAnHour.toLocaleString()} of the 65,000 points that Jira allows the app each hour.`}
+              </Subtle>
+            )
+          }
+        </Loaded>
+      </Section>
+    </Card>
+  );
+}

@@ -1,0 +1,112 @@
+import { timeAt } from '../../events/forge-events';
+import { EVENT_ISSUE_FIELDS, issueAsInEvent } from '../../events/from-rest';
+import { ownEvent } from '../../events/own-event';
+import type { Endpoint } from '../../model/endpoint';
+import type { Job, JobKind, JobStep } from '../../model/job';
+import { isRetryable, respectingRetryAfter, resumeAt } from '../../platform/jira-backoff';
+import { type QuotaShare, shareFreeAt, spendFromShare } from '../../platform/jira-quota';
+import { jqlTimeBound, type ScanCursor, SEARCH_LAG_MS, scanIssues } from '../../platform/jira-scan';
+import { withoutOrderBy } from '../../platform/jql-match';
+import { clip } from '../../platform/text';
+import { MINUTE, SECOND } from '../../platform/time';
+import { selectEndpointsById } from '../../store/endpoints';
+import { insertMessages } from '../../store/insert-messages';
+import { cancelJobs } from '../../store/jobs';
+import { hasBacklog, selectReceivedAt } from './sql';
+
+const QUOTA_SHARE: QuotaShare = { key: 'jira-quota:sync', pointsAnHour: 18_000 };
+const PAGE_SIZE = 100;
+/** A throttled endpoint gets no more at once than it takes in this time, so that a new event is not far behind. */
+const THROTTLED_PAGE_SECONDS = 5;
+const WAIT_MS = { least: SECOND, most: 5 * MINUTE };
+
+export interface SyncOrder {
+  appId: string;
+  endpointId: string;
+  jql: string;
+  /** Jira's estimate. */
+  total: number | null;
+}
+
+export interface SyncProgress {
+  cursor: ScanCursor;
+  /** Every issue has been read once. What is left is to read those that changed around the start, which search may have missed. */
+  isRechecking: boolean;
+  sent: number;
+  /** When `sent` was last added to. */
+  countedAt: number;
+  faults: number;
+  /** Why it is waiting. */
+  problem: string | null;
+}
+
+type SyncJob = Job<SyncOrder, SyncProgress>;
+
+/** A message's id derives from the task and the issue, so an issue that is read twice is sent once. */
+export const syncJob: JobKind<SyncOrder, SyncProgress> = {
+  name: 'endpoint.sync',
+  async step(job) {
+    const counts = { sent: 0, countedAt: job.createdAt - 1, faults: 0 };
+    const progress = job.progress ?? { cursor: {}, isRechecking: false, ...counts, problem: null };
+    const [endpoint] = await selectEndpointsById([job.input.endpointId]);
+    if (!endpoint || endpoint.status === 'deleted') {
+      await cancelJobs([job.id]);
+      return {};
+    }
+    const wait = (problem: string | null): JobStep<SyncProgress> => ({
+      progress: { ...progress, problem },
+      nextAt: Date.now() + Math.min(WAIT_MS.most, Math.max(WAIT_MS.least, (Date.now() - progress.countedAt) / 4)),
+    });
+    if (endpoint.status !== 'active')
+      return wait(`The endpoint is ${endpoint.status}. The sync goes on when it is back.`);
+    if (await hasBacklog(endpoint.id, Math.ceil(pageSizeOf(endpoint) / 4)))
+      return wait(endpoint.health ? 'The endpoint is failing. The sync goes on when it is back.' : null);
+    const freeAt = await shareFreeAt(QUOTA_SHARE);
+    if (freeAt > Date.now()) return { progress, nextAt: freeAt };
+    return sendPage(job, progress, endpoint).catch((error) => {
+      if (!isRetryable(error)) throw error;
+      const { faults } = progress;
+      return {
+        progress: { ...progress, faults: faults + 1, problem: clip(error.message, 500) },
+        nextAt: resumeAt(error, faults),
+      };
+    });
+  },
+};
+
+function pageSizeOf({ throttleRate, options }: Endpoint): number {
+  const takes = (throttleRate ?? Infinity) * THROTTLED_PAGE_SECONDS * (options.batch?.maxEvents ?? 1);
+  return Math.min(PAGE_SIZE, Math.ceil(takes));
+}
+
+async function sendPage(job: SyncJob, before: SyncProgress, endpoint: Endpoint): Promise<JobStep<SyncProgress>> {
+  const query = withoutOrderBy(job.input.jql);
+  const lately = jqlTimeBound('updated', '>=', job.createdAt - SEARCH_LAG_MS);
+  const condition = before.isRechecking ? `(${query}) AND ${lately}` : query;
+  const { issues, next } = await respectingRetryAfter(() =>
+    scanIssues({ condition, fields: EVENT_ISSUE_FIELDS, maxResults: pageSizeOf(endpoint) }, before.cursor),
+  );
+  const messages = issues.map((issue) =>
+    ownEvent({
+      type: 'issue.synced',
+      identity: [job.id, issue.id],
+      onlyEndpointId: endpoint.id,
+      // A receiver that keeps the newest timestamp then never takes this over a later change.
+      occurredAt: timeAt(issue.fields, 'updated'),
+      data: { issue: issueAsInEvent(issue), taskId: job.id },
+    }),
+  );
+  const storedAt = await selectReceivedAt(messages);
+  const fresh = messages.filter(({ id }) => !storedAt.has(id));
+  await insertMessages(fresh);
+  // Those that a step stored before it was cut off have not been counted.
+  const sent = before.sent + messages.filter(({ id }) => (storedAt.get(id) ?? Infinity) > before.countedAt).length;
+  // Delivery reads each issue again for its security level, and again for more fields.
+  const { restricted, fields, format } = endpoint.options;
+  const laterReads = Number(restricted === 'withhold') + Number(fields !== null || format === 'jira');
+  const freeAt = await spendFromShare(QUOTA_SHARE, 1 + issues.length + laterReads * fresh.length);
+  const progress = { ...before, cursor: next ?? {}, sent, countedAt: Date.now(), faults: 0, problem: null };
+  if (next) return { progress, nextAt: freeAt };
+  if (before.isRechecking) return { progress };
+  return { progress: { ...progress, isRechecking: true }, nextAt: Math.max(freeAt, job.createdAt + SEARCH_LAG_MS) };
+}
