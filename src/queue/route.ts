@@ -26,9 +26,8 @@ export class Router {
   /** The endpoints are read after the messages, so none that existed when a message came is missed. */
   async routeInbox(cache: SettingsCache): Promise<Routed & { endpoints: Endpoint[]; isBehind: boolean }> {
     const waiting = interleave(await selectInbox('new', ROUTE_MESSAGES), ({ appId }) => appId);
-    const endpoints = waiting.length
-      ? await selectEndpointsOfApps(unique(waiting.map(({ appId }) => appId)), cache)
-      : [];
+    const appIds = unique(waiting.map(({ appId }) => appId));
+    const endpoints = appIds.length ? await selectEndpointsOfApps(appIds, cache) : [];
     const messages = waiting.slice(0, Math.ceil(ROUTE_DELIVERIES / Math.max(1, endpoints.length)));
     const routed = await this.#route(messages, endpoints).catch(() => this.#routeInHalves(messages, endpoints));
     return { ...routed, endpoints, isBehind: messages.length < waiting.length || waiting.length === ROUTE_MESSAGES };

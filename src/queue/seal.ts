@@ -43,13 +43,8 @@ export async function sealGroups(state: store.GroupingState, endpoints: Endpoint
   // Marks that were already there are those of a worker that stopped halfway.
   const unsure = waiting.filter((row) => row[field] !== null);
   if (!(await store.markMembers(state, toMark))) unsure.push(...toMark.splice(0));
-  const marked = [
-    ...toMark,
-    ...(await store.selectMarked(
-      state,
-      inGroups(unsure).map(([first]) => first),
-    )),
-  ];
+  const oneOfEach = inGroups(unsure).map(([first]) => first);
+  const marked = [...toMark, ...(await store.selectMarked(state, oneOfEach))];
 
   const sealed = inGroups([...marked, ...singles]).map((members) => fold(state, members, endpointOf(members)));
   const isLone = ([row]: [Waiting, ...Waiting[]]): boolean =>

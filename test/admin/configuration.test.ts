@@ -195,3 +195,18 @@ test.each([
 test.each(['', 'data:application/json;base64,'])('a picked file is read when its base64 follows "%s"', (prefix) => {
   expect(decodeFile(bytesOf({ data: prefix + Buffer.from('"Café"').toString('base64') }))).toBe('"Café"');
 });
+
+test('an export of version 0.1.0 with curly quotes in its expressions opens, with them straightened', async () => {
+  const site = await startAdminSite();
+  const options = {
+    condition: 'data.issue.key = “DEMO-1”',
+    jql: 'project = ‘DEMO’',
+    transform: '{“said”: "it’s “so”"}',
+  };
+  const entry = { uid: 'old', url: 'https://example.com/hook', description: '“Old”', options };
+  await site.admin('importEntry', { section: 'endpoints', entry });
+  expect(await site.call('GET', '/app/jira/endpoint/old')).toMatchObject({
+    description: '“Old”',
+    options: { condition: 'data.issue.key = "DEMO-1"', jql: "project = 'DEMO'", transform: '{"said": "it’s “so”"}' },
+  });
+});

@@ -8,6 +8,7 @@ import { audited } from '../audited';
 import { nothing } from '../inputs';
 import { inPlainWords } from '../plain-errors';
 import type { Section, Step } from './section';
+import { withStraightQuotes } from './straighten';
 
 const FORMAT_VERSION = 1;
 const PREVIEWED_AT_ONCE = 10;
@@ -30,7 +31,7 @@ export interface Planned {
 }
 
 function plan(section: Section, { entry, duplicates }: Item): Promise<Step> {
-  return section.plan(parseInput(inPlainWords(section.entry), entry), duplicates);
+  return section.plan(parseInput(inPlainWords(section.entry), withStraightQuotes(entry)), duplicates);
 }
 
 async function preview(section: Section, item: Item): Promise<Planned> {
