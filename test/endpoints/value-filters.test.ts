@@ -181,6 +181,17 @@ test('a digest loses its secured issues and restricted comments, and replays as 
   expect(hook.requests.filter(({ id }) => id === messageId).map((request) => request.body)).toEqual([body, body]);
 });
 
+test('a message for one endpoint alone is subject to `restricted`, and to no other filter', async () => {
+  const site = await startSite();
+  await emitAndRun(site, issueCreated(1, site.now()), issueCreated(2, site.now()));
+  await setInJira(site, issueCreated(2, site.now()), SECURED);
+  const hook = await site.endpoint({ options: { ...WITHHOLD, priorities: ['Lowest'], condition: 'false' } });
+  await site.sql(`UPDATE messages SET only_endpoint_id = '${hook.id}', type = 'issue.synced', state = 'new'`);
+  await site.run(10 * MINUTE);
+  expect(keysSentTo(hook)).toEqual(['DEMO-1']);
+  expect(await reasonsAt(site, hook)).toEqual(['Withheld: the issue has the security level Legal.']);
+});
+
 test('retries and replays of what was accepted before the endpoint began to withhold are withheld', async () => {
   const site = await startSite();
   const replayed = await site.endpoint({ answer: 500, eventTypes: ['comment.*'], options: { retrySeconds: [] } });

@@ -1,5 +1,5 @@
 import { Box, Inline, SectionMessage, Stack, Text, xcss } from '@forge/react';
-import React, { type ReactNode } from 'react';
+import React, { type ReactNode, useRef } from 'react';
 import { asCallError } from '../../ui/call';
 import { Loaded } from '../../ui/loaded';
 import { type Loading, useLoaded } from '../../ui/use-loaded';
@@ -20,7 +20,11 @@ export function useTrial(settings: Input<'tryEndpoint'>, round = 0): Loading<Tri
       if (problems.length === 0) throw error;
       return { warnings: problems };
     });
-  return useLoaded(load, [settings, round]);
+  const state = useLoaded(load, [settings, round]);
+  // The last result stays until the next one comes, so that the fields below it do not jump while the admin types.
+  const last = useRef<Trial>();
+  if (state.value || state.error) last.current = state.value;
+  return { ...state, value: last.current };
 }
 
 /** What the trial says of one option, to show beside its field. */
