@@ -1,7 +1,7 @@
 // A pass for each event of a burst would use up Forge's statements, so one worker leads and the others only store.
 import { newToken } from '../platform/ids';
 import { SECOND } from '../platform/time';
-import { NO_HINTS, readHints, winsElection, writeHints } from '../store/hints';
+import { NO_HINTS, readHints, takeStandbySeat, winsElection, writeHints } from '../store/hints';
 import { FLOOD_ARRIVALS, type Snapshot } from '../store/snapshot';
 import type { Role } from './next-move';
 
@@ -45,6 +45,11 @@ export class Leadership {
     this.role = 'alone';
     await this.#publish(0);
     return true;
+  }
+
+  /** In a flood the queue may refuse the leader's wake-up, so a few followers stay to take over. */
+  async mayStandBy(): Promise<boolean> {
+    return this.role === 'follower' && this.hints.isFlooded && takeStandbySeat();
   }
 
   #publish(leadsUntil: number): Promise<void> {

@@ -19,6 +19,8 @@ export interface Situation {
   /** Passes in a row that met a fault and moved nothing. */
   faults: number;
   hasBudget: boolean;
+  /** Until then it stays while another leads, to take over. It does not leave and come back: a retry may be late. */
+  standbyUntil: number;
 }
 
 /** A wait ends early for a result if `orResult`. Leaving with a `wakeAt` that has come hands the work over. */
@@ -39,6 +41,7 @@ export function nextMove(situation: Situation): Move {
   if (faults > 0) return lookAt(lookedAt + faults * SECOND, false);
   if (role === 'leader' || role === 'candidate') return lookAt(lookedAt + LEADER_PASS_MS, false);
   if (situation.isStale) return { do: 'work' };
+  if (role === 'follower' && situation.standbyUntil > now) return lookAt(lookedAt + LEADER_PASS_MS, true);
   // What was already due when it looked is work that it could not start.
   const isNew = dueAt > lookedAt;
   if (situation.inFlight > 0)

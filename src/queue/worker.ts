@@ -6,7 +6,6 @@ import { callsLeft, millisLeft, wasThrottled } from '../platform/budget';
 import { logFault } from '../platform/log';
 import { tryPush } from '../platform/queue';
 import { MINUTE, SECOND, Signal } from '../platform/time';
-import { takeStandbySeat } from '../store/hints';
 import { retryDeferred } from '../store/inbox';
 import { insertAsRouted, insertForRouting } from '../store/insert-messages';
 import { takeSnapshot } from '../store/snapshot';
@@ -28,7 +27,6 @@ const STANDBY_MS = 90 * SECOND;
 /** Asks Forge to run this invocation again, which is a wake-up that needs none of the queue's quota. */
 export interface Rerun {
   afterSeconds: number;
-  /** Until then it comes back each second while another worker leads. */
   standbyUntil: number;
 }
 
@@ -83,15 +81,17 @@ export class Worker {
 
   /** A rerun that was not asked for follows a crash, perhaps the leader's, so it stays until that lead has lapsed. */
   async run(rerun?: Partial<Rerun>): Promise<Rerun | undefined> {
-    const standbyUntil = rerun ? (rerun.standbyUntil ?? Date.now() + LEAD_MS) : 0;
+    let standbyUntil = rerun ? (rerun.standbyUntil ?? Date.now() + LEAD_MS) : 0;
     for (;;) {
-      const move = nextMove(this.#situation());
-      if (move.do === 'leave') return this.#leave(move.wakeAt, standbyUntil, rerun !== undefined);
-      await (move.do === 'work' ? this.#work() : this.#wait(move.until, move.orResult));
+      const move = nextMove({ ...this.#situation(), standbyUntil });
+      if (move.do !== 'leave') await (move.do === 'work' ? this.#work() : this.#wait(move.until, move.orResult));
+      else if (move.wakeAt === Infinity && (await this.#leadership.mayStandBy()))
+        standbyUntil = Date.now() + STANDBY_MS;
+      else return this.#leave(move.wakeAt, rerun !== undefined);
     }
   }
 
-  #situation(): Situation {
+  #situation(): Omit<Situation, 'standbyUntil'> {
     const { dispatcher, jobs, spareCalls } = this.#tools;
     return {
       ...this.#known,
@@ -155,7 +155,7 @@ export class Worker {
     }
   }
 
-  async #leave(wakeAt: number, standbyUntil: number, isRerun: boolean): Promise<Rerun | undefined> {
+  async #leave(wakeAt: number, isRerun: boolean): Promise<Rerun | undefined> {
     const { dispatcher, jobs } = this.#tools;
     const isDone = (): boolean => dispatcher.rowsInFlight + jobs.running === 0;
     const isHandover = wakeAt <= Date.now();
@@ -168,13 +168,7 @@ export class Worker {
       await this.#settle();
     }
     if (isHandover) return (await tryPush({})) ? undefined : { afterSeconds: 1, standbyUntil: Date.now() + STANDBY_MS };
-    if (this.#leadership.role === 'follower' && wakeAt === Infinity) {
-      if (standbyUntil > Date.now()) return { afterSeconds: 1, standbyUntil };
-      // In a flood the queue may refuse the leader's wake-up, so a few followers stay to take over.
-      const isSeated = this.#leadership.hints.isFlooded && (await takeStandbySeat());
-      return isSeated ? { afterSeconds: 1, standbyUntil: Date.now() + STANDBY_MS } : undefined;
-    }
     const afterSeconds = await arrangeWake(wakeAt, isRerun ? undefined : this.#pass?.snapshot.wakeAt);
-    return afterSeconds === undefined ? undefined : { afterSeconds, standbyUntil };
+    return afterSeconds === undefined ? undefined : { afterSeconds, standbyUntil: 0 };
   }
 }

@@ -12,6 +12,7 @@ const IDLE = {
   hasStarted: false,
   faults: 0,
   hasBudget: true,
+  standbyUntil: 0,
 };
 const work = { do: 'work' };
 const wait = (until, orResult = true) => ({ do: 'wait', until, orResult });
@@ -34,6 +35,8 @@ test.each([
   ['it lost the election', { role: 'candidate', isStale: true }, wait(10_500, false)],
   ['it follows', { role: 'follower' }, leave(Infinity)],
   ['it follows, and has stored its event since it saw the leader', { role: 'follower', isStale: true }, work],
+  ['it stands by', { role: 'follower', standbyUntil: 60_000 }, wait(10_500)],
+  ['it stands by, and the leader has gone', { standbyUntil: 60_000 }, leave(Infinity)],
   ['it follows, with a request out', { role: 'follower', inFlight: 1 }, wait(15_000)],
   ['two passes have failed', { faults: 2, isStale: true }, wait(12_000, false)],
   ['four passes have failed', { faults: 4, isStale: true }, leave(20_100)],

@@ -37,7 +37,12 @@ interface Trial {
 
 export async function tryFilters(endpoint: Endpoint): Promise<TriedEvent[]> {
   const { rows } = await selectMessagePage(endpoint.appId, {}, { limit: EVENTS.read });
-  const messages = rows.filter(({ onlyEndpointId, problem }) => !onlyEndpointId && !problem).slice(0, EVENTS.tried);
+  const messages = rows
+    .filter(
+      ({ onlyEndpointId, exceptEndpointId, problem }) =>
+        !onlyEndpointId && exceptEndpointId !== endpoint.id && !problem,
+    )
+    .slice(0, EVENTS.tried);
   const { options } = endpoint;
   const subscribed = messages.filter((message) => !mismatchOf(endpoint, message));
   const payloads = await selectPayloads(
