@@ -157,7 +157,12 @@ export function TimingOptions({ draft: { field, values } }: { draft: EndpointDra
           help="Such as 30 s, 10 min or 1 d."
           {...fields.delay}
         />
-        <TextField label="Most requests a second" placeholder="No limit" {...fields.throttle} />
+        <TextField
+          label="Most requests a second"
+          placeholder="No limit"
+          help="If you leave it empty, a new endpoint gets its application's limit, if that has one."
+          {...fields.throttle}
+        />
       </Columns>
     </OptionGroup>
   );

@@ -20,7 +20,8 @@ import { MINUTE } from '../../platform/time';
 import { selectAllEndpoints } from '../../store/all-endpoints';
 import { recordMaker } from '../../store/endpoint-makers';
 import { selectEndpointPage } from '../../store/endpoints';
-import { createEndpoint, updateEndpoint } from '../save-endpoint';
+import { updateEndpoint } from '../save-endpoint';
+import { createUnder } from './create';
 import { formOperations } from './form-operations';
 import { sendTestPing } from './send-test';
 
@@ -66,7 +67,7 @@ export const endpointOperations = {
   createEndpoint: audited(creationInput, async (input, { accountId }) => {
     const appId = await resolveAppId(input.appId);
     if (input.followsFault) await refuseIfJustCreated(appId, input.url);
-    const endpoint = await createEndpoint(appId, input);
+    const endpoint = await createUnder(appId, input);
     await recordMaker(endpoint.id, accountId).catch((error) => logFault('noting who made an endpoint', error));
     return { action: 'Created an endpoint', target: auditName(endpoint), result: { id: endpoint.id } };
   }),

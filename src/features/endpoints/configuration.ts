@@ -12,7 +12,8 @@ import { JIRA_APP_UID } from '../../model/message';
 import { Refusal } from '../../platform/refusal';
 import { selectAllEndpoints } from '../../store/all-endpoints';
 import { selectEndpoint } from '../../store/endpoints';
-import { createEndpoint, updateEndpoint } from '../save-endpoint';
+import { updateEndpoint } from '../save-endpoint';
+import { createUnder } from './create';
 
 const entry = endpointChangeInput
   .extend({
@@ -101,7 +102,9 @@ function planCreation(given: Entry, appId: string | undefined): Omit<Step, 'name
     ],
     async apply() {
       if (!appId) throw new Refusal('not_found', `There is no application ${given.application}, here or in the file.`);
-      await createEndpoint(appId, { ...given, options, disabled });
+      // An export writes null for an endpoint that has no limit.
+      const throttleRate = given.throttleRate === null ? 0 : given.throttleRate;
+      await createUnder(appId, { ...given, options, disabled, throttleRate });
     },
   };
 }

@@ -5,8 +5,7 @@ import { eitherVersion, pageQuery, uidForPut } from '../../api/request';
 import { Reply, type Route, route } from '../../api/route';
 import { endpointShape, listShape, messageShape } from '../../api/shapes';
 import { endpointOut, listOut, messageOut } from '../../api/wire';
-import { getApplication } from '../../endpoints/applications';
-import { endpointChangeInput, type NewEndpointInput, newEndpointInput } from '../../endpoints/endpoint-input';
+import { endpointChangeInput, newEndpointInput } from '../../endpoints/endpoint-input';
 import { deleteEndpoint, setPaused } from '../../endpoints/manage';
 import { urlInput } from '../../endpoints/url-policy';
 import type { Endpoint } from '../../model/endpoint';
@@ -14,7 +13,8 @@ import { Refusal } from '../../platform/refusal';
 import { wireBytes } from '../../platform/text';
 import { selectEndpoint, selectEndpointPage, selectEndpointsById } from '../../store/endpoints';
 import { fitPage } from '../../store/paging';
-import { createEndpoint, updateEndpoint } from '../save-endpoint';
+import { updateEndpoint } from '../save-endpoint';
+import { createUnder } from './create';
 import { ENDPOINT_SECRET_ROUTES } from './secret-routes';
 import { sendTestPing } from './send-test';
 import { warningsFor } from './warnings';
@@ -40,11 +40,6 @@ const savedShape = endpointShape.extend({
 
 async function savedOut(endpoint: Endpoint): Promise<z.infer<typeof savedShape>> {
   return { ...endpointOut(endpoint), warnings: (await warningsFor(endpoint)).map(({ message }) => message) };
-}
-
-async function createUnder(appId: string, input: NewEndpointInput): Promise<Endpoint> {
-  const throttleRate = input.throttleRate ?? (await getApplication(appId)).throttleRate;
-  return createEndpoint(appId, { ...input, throttleRate });
 }
 
 async function findEvenIfDeleted(appId: string, id: string): Promise<Endpoint | undefined> {

@@ -48,3 +48,22 @@ test('a second try creates the endpoint when the first did not', async () => {
   await site.admin('createEndpoint', { url: `${(await stored()).url}/other`, followsFault: true });
   expect(await site.admin('listEndpoints')).toHaveLength(2);
 });
+
+test("a new endpoint gets its application's throttleRate, however it is made, unless it has its own", async () => {
+  const site = await startAdminSite();
+  await site.call('POST', '/app', { name: 'Shop', uid: 'shop', throttleRate: 5 });
+  const { url } = await site.receiver();
+  const onPage = (uid, throttleRate) => site.admin('createEndpoint', { appId: 'shop', url, uid, throttleRate });
+  const fromFile = (uid, throttleRate) =>
+    site.admin('importEntry', { section: 'endpoints', entry: { application: 'shop', url, uid, throttleRate } });
+  await onPage('empty', null);
+  await onPage('own', 2);
+  await onPage('unlimited', 0);
+  await fromFile('unstated');
+  await fromFile('exported', null);
+  const { data } = await site.call('GET', '/app/shop/endpoint');
+  expect(Object.fromEntries(data.map(({ uid, throttleRate }) => [uid, throttleRate]))).toEqual({
+    ...{ empty: 5, own: 2, unlimited: null },
+    ...{ unstated: 5, exported: null },
+  });
+});
