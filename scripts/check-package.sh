@@ -25,4 +25,5 @@ cat output
 grep -q 'The log shows 2 attempts: 503, then 204' output
 
 cd "$root"
+export HOOKLINE_INSTALLED_FOLDER=$folder/empty
 HOOKLINE_INSTALLED_URL=$(grep -o 'http://127.0.0.1:[0-9]*' "$folder/empty/output" | head -n 1) npx vitest run --project installed

@@ -14,8 +14,8 @@ export function scratchFolder() {
 export const eventually = (check) => vi.waitFor(check, { timeout: 150_000, interval: 100 });
 
 /** The real command in a process of its own, which ends with the test. */
-export function hookline(args, cwd = scratchFolder()) {
-  const child = spawn(process.execPath, [resolve('bin/hookline.mjs'), ...args], { cwd });
+export function hookline(args, cwd = scratchFolder(), { env = {}, bin = resolve('bin/hookline.mjs') } = {}) {
+  const child = spawn(process.execPath, [bin, ...args], { cwd, env: { ...process.env, ...env } });
   const output = { stdout: '', stderr: '' };
   for (const stream of ['stdout', 'stderr']) child[stream].on('data', (chunk) => (output[stream] += chunk));
   const ended = once(child, 'close').then(([code]) => ({ code, ...output }));
@@ -32,3 +32,6 @@ export function hookline(args, cwd = scratchFolder()) {
     ]);
   return { output, ended, kill, prints, ready: async () => JSON.parse(await prints(/\n/)) };
 }
+
+/** A receiver's address as a program on this machine reaches it. */
+export const localUrlOf = ({ url }) => url.replace(/^https:\/\/port-(\d+)\.sandbox\.test/, 'http://127.0.0.1:$1');
