@@ -131,6 +131,53 @@ modules:
       resolver:
         function: notes-resolver
 
+  automation:actionProvider:
+    - key: automation-actions
+      actions:
+        - send-with-hookline
+
+  action:
+    - key: send-with-hookline
+      name: Send with Hookline
+      description: Sends a signed webhook that is retried, logged and can be replayed
+      function: automation-action
+      actionVerb: TRIGGER
+      config:
+        resource: automation-form-ui
+        render: native
+      resolver:
+        function: automation-resolver
+      inputs:
+        endpoint:
+          title: Endpoint
+          description: The id or uid of an endpoint that allows Automation rules
+          type: string
+          required: true
+        name:
+          title: Event name
+          description: Tells the receiver what happened
+          type: string
+          required: false
+        issueKey:
+          title: Issue key
+          description: The issue to send with the event
+          type: string
+          required: false
+        data:
+          title: Data
+          description: JSON or plain text
+          type: string
+          required: false
+      outputs:
+        messageId:
+          description: The event's id in Hookline's log
+          type: string
+          nullable: false
+      outputContext:
+        entityName: message
+        outputType: OBJECT
+        outputDomain: hookline
+
   function:
     - key: product-trigger
       handler: triggers/product.handler
@@ -153,6 +200,10 @@ modules:
     # Never shared with the admin page: a caller can name any operation of a resolver that it can reach.
     - key: notes-resolver
       handler: triggers/notes.handler
+    - key: automation-action
+      handler: triggers/automation.handler
+    - key: automation-resolver
+      handler: triggers/automation.formHandler
 
 resources:
   - key: admin-ui
@@ -161,6 +212,8 @@ resources:
     path: src/features/notes/ui/panel.tsx
   - key: notes-page-ui
     path: src/features/notes/ui/page.tsx
+  - key: automation-form-ui
+    path: src/features/automation/ui/form.tsx
 
 permissions:
   scopes:

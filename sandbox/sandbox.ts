@@ -5,6 +5,7 @@ import { Ledger, type Shelf } from './database/ledger';
 import type { AppCode } from './forge/app-code';
 import { AsyncEvents } from './forge/async-events';
 import { AtlassianApi } from './forge/atlassian';
+import { type ActionRun, callAction } from './forge/automation';
 import { KvsService } from './forge/kvs';
 import type { Manifest } from './forge/manifest';
 import { Network } from './forge/network';
@@ -141,6 +142,10 @@ export class Sandbox {
 
   invoke(call: ResolverCall): Promise<unknown> {
     return callResolver(this.platform, this.runtime, this.jira, call);
+  }
+
+  automation(run: ActionRun): Promise<unknown> {
+    return callAction(this.platform, this.runtime, run);
   }
 
   webTrigger(request: Request): Promise<Response> {

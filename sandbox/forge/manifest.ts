@@ -24,6 +24,13 @@ export interface UiModule {
   resolver?: { function: string };
 }
 
+export interface ActionModule extends FunctionModule {
+  name: string;
+  config: { resource: string };
+  resolver?: { function: string };
+  inputs: Record<string, { type: 'string' | 'integer' | 'number' | 'boolean'; required: boolean }>;
+}
+
 export interface Manifest {
   app: { id: string; storage?: { entities: EntitySchema[] } };
   modules: {
@@ -32,6 +39,8 @@ export interface Manifest {
     consumer?: (FunctionModule & { queue: string })[];
     scheduledTrigger?: (FunctionModule & { interval: 'fiveMinute' | 'hour' | 'day' | 'week' })[];
     webtrigger?: FunctionModule[];
+    'automation:actionProvider'?: { actions: string[] }[];
+    action?: ActionModule[];
     sql?: unknown[];
   };
   resources?: { key: string; path: string }[];
@@ -42,10 +51,24 @@ export function readManifest(): Manifest {
   return parse(readFileSync(join(APP_ROOT, 'manifest.yml'), 'utf8')) as Manifest;
 }
 
+/** Automation offers only the actions that a provider lists. */
+export function automationActionsOf({ modules }: Manifest): ActionModule[] {
+  const offered = modules['automation:actionProvider']?.flatMap(({ actions }) => actions) ?? [];
+  return modules.action?.filter(({ key }) => offered.includes(key)) ?? [];
+}
+
 export function uiModulesOf(manifest: Manifest): UiModule[] {
-  return Object.entries(manifest.modules).flatMap(([type, modules]) =>
+  const forms = automationActionsOf(manifest).map(({ key, name, config, resolver }) => ({
+    key,
+    type: 'action',
+    title: name,
+    resource: config.resource,
+    resolver,
+  }));
+  const pages = Object.entries(manifest.modules).flatMap(([type, modules]) =>
     type.startsWith('jira:') ? (modules as Omit<UiModule, 'type'>[]).map((module) => ({ ...module, type })) : [],
   );
+  return [...pages, ...forms];
 }
 
 /** `triggers/product.handler` is the export `handler` of `src/triggers/product`. */

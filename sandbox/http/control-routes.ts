@@ -20,6 +20,11 @@ export const invokeRequest = z.object({
   accountId: z.string().optional(),
   issue: z.string().optional(),
 });
+const actionRequest = z.object({
+  inputs: z.record(z.string(), z.unknown()),
+  accountId: z.string().optional(),
+  hasConsented: z.boolean().optional(),
+});
 
 export async function jsonOf(context: Context): Promise<unknown> {
   const bytes = await readBody(context.req.raw, MAX_BODY_BYTES);
@@ -55,6 +60,9 @@ export function controlRoutes(sandbox: Sandbox): Hono {
     })
     .post('/invoke', async (c) =>
       Response.json((await sandbox.invoke(parseInput(invokeRequest, await jsonOf(c)))) ?? null),
+    )
+    .post('/automation', async (c) =>
+      Response.json((await sandbox.automation(parseInput(actionRequest, await jsonOf(c)))) ?? null),
     )
     .get('/meters', (c) => c.json(sandbox.platform.meters));
 }

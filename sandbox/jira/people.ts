@@ -2,6 +2,7 @@ export interface User {
   accountId: string;
   displayName: string;
   isAdmin?: boolean;
+  isProjectAdmin?: boolean;
   /** Browses no project. */
   isOutsider?: boolean;
   isInactive?: boolean;
@@ -16,7 +17,7 @@ export const APP_USER = 'sandbox-app';
 
 export const USERS: readonly User[] = [
   { accountId: ADMIN, displayName: 'Sandbox Admin', isAdmin: true },
-  { accountId: DEVELOPER, displayName: 'Sandbox Developer' },
+  { accountId: DEVELOPER, displayName: 'Sandbox Developer', isProjectAdmin: true },
   { accountId: SUPPORT, displayName: 'Sandbox Support' },
   { accountId: OUTSIDER, displayName: 'Sandbox Outsider', isOutsider: true },
 ];

@@ -10,6 +10,7 @@ export const siteRoutes = jiraRoutes()
     const user = jira.users.get(caller ?? '');
     const held: Record<string, boolean> = {
       ADMINISTER: user?.isAdmin === true,
+      ADMINISTER_PROJECTS: user?.isProjectAdmin === true,
       BROWSE_PROJECTS: user !== undefined && !user.isOutsider,
     };
     const keys = req.query('permissions')?.split(',') ?? [''];

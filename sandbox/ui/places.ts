@@ -9,6 +9,7 @@ export function placeModules(manifest: Manifest): PlacedModule[] {
     'jira:adminPage': `/jira/settings/apps/${installation}`,
     'jira:globalPage': `/jira/apps/${installation}`,
     'jira:issuePanel': '/browse',
+    action: '/jira/settings/automation',
   };
   return uiModulesOf(manifest).map(({ key, type, title, resource }) => {
     const path = paths[type];

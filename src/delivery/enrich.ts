@@ -1,6 +1,6 @@
 import { BATCH_SUBJECT } from '../model/delivery';
 import type { Endpoint, EndpointOptions } from '../model/endpoint';
-import { type Envelope, JIRA_APP_ID } from '../model/message';
+import { AUTOMATION_TYPE, type Envelope, JIRA_APP_ID } from '../model/message';
 import { unique } from '../platform/collections';
 import { JiraError } from '../platform/jira';
 import { UnreadableIssueError } from '../platform/jira-search';
@@ -32,8 +32,10 @@ export function mayAskJira({ appId }: Pick<Endpoint, 'appId'>): boolean {
   return appId === JIRA_APP_ID;
 }
 
+const takesFields = (type: string): boolean => type !== 'issue.deleted' && type !== AUTOMATION_TYPE;
+
 export function fetchesFields({ row, endpoint }: Assignment): boolean {
-  const hasIssue = row.subject === BATCH_SUBJECT || (row.subject !== null && row.type !== 'issue.deleted');
+  const hasIssue = row.subject === BATCH_SUBJECT || (row.subject !== null && takesFields(row.type));
   return mayAskJira(endpoint) && endpoint.options.fields !== null && hasIssue;
 }
 
@@ -95,8 +97,7 @@ function open(draft: Draft): Opened {
   const needs = draft.asksJira ? needsOf(draft) : undefined;
   const { value: root, write } = openJson(fetches || needs || draft.format === 'jira' ? draft.body : 'null');
   const events = (draft.isBatch ? listAt(root, 'data', 'events') : [root]).filter(isEnvelope);
-  const hasIssue = (event: Envelope): boolean =>
-    event.type !== 'issue.deleted' && draft.issueIds.includes(issueIdOf(event));
+  const hasIssue = (event: Envelope): boolean => takesFields(event.type) && draft.issueIds.includes(issueIdOf(event));
   // Jira's own webhooks give a worklog, an attachment or a link without its issue.
   const isFetched = (event: Envelope): boolean =>
     draft.format === 'jira'

@@ -27,3 +27,12 @@ export function checkUrlVariables(before: EndpointSettings, { url, options }: En
   if (options.batch && hasVariables(url) && (url !== before.url || !before.options.batch))
     throw invalidFields({ path: ['url'], message: BATCH_HAS_NO_VALUES });
 }
+
+/** A rule sends the site's data, which only the built-in application gets. */
+export function checkAutomation(appId: string, automation: boolean | null | undefined): void {
+  if (automation && appId !== JIRA_APP_ID)
+    throw invalidFields({
+      path: ['options', 'automation'],
+      message: 'Automation rules can send only to endpoints of the Jira application.',
+    });
+}

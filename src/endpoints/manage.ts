@@ -11,7 +11,7 @@ import {
   updateEndpointRow,
 } from '../store/endpoints';
 import { ERRNO, hasErrno } from '../store/statement';
-import { checkReferences, checkUrlVariables } from './check-references';
+import { checkAutomation, checkReferences, checkUrlVariables } from './check-references';
 import type { EndpointChangeInput, HeadersChangeInput, NewEndpointInput } from './endpoint-input';
 import { eraseUnusedSecrets, storeOptionSecrets } from './option-secrets';
 import { withOptions } from './options-input';
@@ -61,6 +61,7 @@ export async function createEndpoint(onSaved: OnSaved, appId: string, input: New
     throw new Refusal('conflict', UID_TAKEN);
   const id = shortRandomId('ep');
   const settings = withChanges(BLANK_SETTINGS, input);
+  checkAutomation(appId, input.options?.automation);
   checkUrlVariables(BLANK_SETTINGS, settings);
   const signingKey = chooseKey({ ...input, key: input.secret }, settings.options);
   await checkReferences(appId, DEFAULT_OPTIONS, settings.options);
@@ -113,6 +114,7 @@ export async function updateEndpoint(
   input: EndpointChangeInput,
   headers?: HeadersChangeInput,
 ): Promise<Endpoint> {
+  checkAutomation(endpoint.appId, input.options?.automation);
   const settings = withChanges(endpoint, input);
   checkUrlVariables(endpoint, settings);
   await checkReferences(endpoint.appId, endpoint.options, settings.options);

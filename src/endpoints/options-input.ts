@@ -73,6 +73,7 @@ export const optionsInput = z.strictObject({
   timeoutSeconds: z.number().min(1).max(30).nullish(),
   method: z.enum(['POST', 'PUT', 'PATCH']).nullish(),
   cascadeDeletes: z.boolean().nullish(),
+  automation: z.boolean().nullish(),
   ordered: z.boolean().nullish(),
   delaySeconds: z
     .number()

@@ -1,6 +1,7 @@
 import { JIRA_APP_ID, type MessageHead, type NewMessage } from '../model/message';
 import { derivedId } from '../platform/ids';
 import type { JsonObject } from '../platform/json';
+import { stringifyJson } from '../platform/json-text';
 import { wireBytes } from '../platform/text';
 import { isoTime } from '../platform/time';
 import { placeOf } from './from-forge';
@@ -23,7 +24,7 @@ export function ownEvent({
   occurredAt = Date.now(),
   ...audience
 }: OwnEvent): NewMessage {
-  const payload = JSON.stringify({ type, timestamp: isoTime(occurredAt), data });
+  const payload = stringifyJson({ type, timestamp: isoTime(occurredAt), data });
   return {
     id: derivedId('msg', type, ...identity),
     appId,

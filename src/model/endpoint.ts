@@ -61,6 +61,8 @@ export interface EndpointOptions {
   method: 'POST' | 'PUT' | 'PATCH';
   /** Also send the deletions that Jira does not report: those of a deleted project's or issue's contents. */
   cascadeDeletes: boolean;
+  /** Rules of Jira Automation, which project admins write, may send to it. */
+  automation: boolean;
   ordered: boolean;
   delaySeconds: number;
   batch: { maxEvents: number; maxSeconds: number } | null;
@@ -91,6 +93,7 @@ export const DEFAULT_OPTIONS: Readonly<EndpointOptions> = {
   timeoutSeconds: 15,
   method: 'POST',
   cascadeDeletes: false,
+  automation: false,
   ordered: false,
   delaySeconds: 0,
   batch: null,

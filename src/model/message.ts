@@ -62,5 +62,8 @@ export interface NewMessage extends MessageHead {
 /** Jira's events that go only to those who name them. Apps write properties often, and few receivers want that. */
 export const OPT_IN_TYPES: readonly string[] = ['issue_property.set', 'issue_property.deleted'];
 
+/** What a rule of Jira Automation sends. Its issue is read as the rule's user, and the app adds nothing to it. */
+export const AUTOMATION_TYPE = 'automation.triggered';
+
 /** The `tiebreak` of a mention that an edit of a comment made. Routing, which reads no payload, tells it by this. */
 export const MENTION_IN_EDIT = 1;

@@ -3,6 +3,7 @@ import type { PlacedModule } from '../frame-data';
 import { draw, type ForgeDoc } from './draw';
 import { createHistory } from './history';
 import { reportProblem } from './problems';
+import { keepRuleInputs, ruleInputs } from './rule-inputs';
 import { ask, request } from './server';
 
 export interface Showing {
@@ -38,6 +39,8 @@ export async function runModule(showing: Showing, onDraw: (tree: ReactNode) => v
 
 function answersFor({ module, accountId, issue }: Showing, onDraw: (tree: ReactNode) => void): Answers {
   const place = { module: module.key, accountId, issue };
+  const isAction = module.type === 'action';
+  const ofRule = isAction ? { extension: { type: module.type, data: { inputs: ruleInputs.value } } } : {};
   return {
     reconcile: ({ forgeDoc }: { forgeDoc: ForgeDoc }) => onDraw(forgeDoc.children.map(draw)),
     onError: ({ error }: { error: Error }) => reportProblem(`The app threw: ${error.message}`),
@@ -45,12 +48,16 @@ function answersFor({ module, accountId, issue }: Showing, onDraw: (tree: ReactN
       ask('/invoke', { ...place, functionKey, payload }),
     getContext: async () => ({
       ...(await ask<object>('/ui/context', place)),
+      ...ofRule,
       locale: navigator.language,
       timezone: Intl.DateTimeFormat().resolvedOptions().timeZone,
       theme: { colorMode: document.documentElement.dataset.colorMode },
     }),
+    submit: (inputs: object) => (isAction ? keepRuleInputs(inputs) : refuse("Only an action's form can call submit.")),
     createHistory: () =>
-      issue === undefined ? createHistory(module.path) : refuse('Only a full page can call createHistory.'),
+      issue === undefined && !isAction
+        ? createHistory(module.path)
+        : refuse('Only a full page can call createHistory.'),
   };
 }
 

@@ -11,6 +11,7 @@ import { Section } from '../parts/layout';
 import { useSettled } from '../parts/use-settled';
 import { Preview } from '../transforms/preview';
 import { AuthOptions } from './auth-options';
+import { AutomationOption } from './automation-option';
 import { BodyOptions } from './body-options';
 import { chatOf } from './destinations';
 import { bodyOptions, type ShownEndpoint, toInput, toTrial, toValues } from './endpoint-values';
@@ -71,6 +72,7 @@ function Fields({ endpoint, types, options }: FieldsProps): ReactNode {
           <RequestOptions draft={draft} />
           <TimingOptions draft={draft} />
           <RetryOptions draft={draft} />
+          <AutomationOption draft={draft} />
           <ApiOptions draft={draft} isNew={!endpoint} />
         </Stack>
       </Stack>

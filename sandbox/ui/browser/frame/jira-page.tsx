@@ -2,6 +2,7 @@ import Heading from '@atlaskit/heading/heading';
 import React from 'react';
 import { ModuleView } from '../module-view';
 import { useSite } from '../site';
+import { RuleRunner } from './rule-runner';
 import { useActivity } from './use-activity';
 
 export function isAt(path: string): boolean {
@@ -14,13 +15,15 @@ export function JiraPage({ accountId }: { accountId: string }): React.JSX.Elemen
   const module = site.modules.find(({ path }) => isAt(path));
   if (!module) return <p>The app has no module at this address.</p>;
   const isPanel = module.type === 'jira:issuePanel';
+  const isAction = module.type === 'action';
   const issue = isPanel ? location.pathname.split('/')[2] : undefined;
   if (isPanel && !issue) return <IssueList />;
   return (
-    <div className={isPanel ? 'page issue' : 'page'}>
+    <div className={isPanel || isAction ? 'page narrow' : 'page'}>
       <Heading size="large">{issue ?? module.title}</Heading>
       {isPanel && <Heading size="small">{module.title}</Heading>}
       <ModuleView module={module} accountId={accountId} issue={issue} />
+      {isAction && <RuleRunner accountId={accountId} />}
     </div>
   );
 }

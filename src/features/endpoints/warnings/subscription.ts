@@ -1,6 +1,6 @@
 import { coversType } from '../../../endpoints/subscription';
 import type { Endpoint } from '../../../model/endpoint';
-import { JIRA_APP_ID } from '../../../model/message';
+import { AUTOMATION_TYPE, JIRA_APP_ID } from '../../../model/message';
 import type { FieldProblem } from '../../../platform/refusal';
 import { CATALOG } from '../../event-types';
 import { selectEventTypeOutlines } from '../../save-endpoint';
@@ -29,6 +29,10 @@ function idleFilters({ eventTypes, options }: Settings): FieldProblem[] {
   const onlyDeletions = eventTypes?.every((one) => one === 'issue.deleted') ?? false;
   const { changedFields, toStatuses, priorities, restricted } = options;
   const messages = {
+    automation:
+      !options.automation &&
+      eventTypes?.includes(AUTOMATION_TYPE) &&
+      `No rule can send ${AUTOMATION_TYPE} here until the endpoint allows Automation rules.`,
     changedFields:
       changedFields &&
       !gets('issue.updated') &&

@@ -9,7 +9,7 @@ const familyOf = (type: string): string => type.split('.', 1)[0]?.toLowerCase() 
 const SITE_FAMILIES = new Set(['batch', ...CATALOG.map(({ type }) => familyOf(type))]);
 
 /** Other systems' events may already use these, so they are not reserved whole. */
-const SHARED_FAMILIES = new Set(['test', 'user', 'issue_property']);
+const SHARED_FAMILIES = new Set(['test', 'user', 'issue_property', 'automation']);
 
 /** A whole family is the site's, since an endpoint can subscribe to one and the catalog grows. */
 export function isSiteType(type: string): boolean {
