@@ -148,7 +148,8 @@ modules:
       resolver:
         function: automation-resolver
       inputs:
-        endpoint:
+        # Forge's validator takes an input named `endpoint` for a reference to a remote, and refuses the manifest.
+        endpointId:
           title: Endpoint
           description: The id or uid of an endpoint that allows Automation rules
           type: string

@@ -21,7 +21,10 @@ export const invokeRequest = z.object({
   issue: z.string().optional(),
 });
 const actionRequest = z.object({
-  inputs: z.record(z.string(), z.unknown()),
+  // The route takes `endpoint` for the input `endpointId`, since Forge allows no input of that name.
+  inputs: z
+    .record(z.string(), z.unknown())
+    .transform(({ endpoint, ...rest }) => (endpoint === undefined ? rest : { endpointId: endpoint, ...rest })),
   accountId: z.string().optional(),
   hasConsented: z.boolean().optional(),
 });

@@ -30,7 +30,7 @@ export async function runAction(inputs: unknown, accountId: string | undefined):
 
 async function send(input: ActionInput, accountId: string | undefined): Promise<string> {
   const members = { name: input.name ?? null, ...dataMembers(input.data), atlassianId: accountId };
-  const endpoint = await endpointForRules(input.endpoint);
+  const endpoint = await endpointForRules(input.endpointId);
   const issue = input.issueKey ? await readIssueAsUser(input.issueKey, endpoint.options.fields ?? []) : undefined;
   // The pipeline would withhold it too, but there the rule's author could not learn of it.
   if (endpoint.options.restricted === 'withhold' && issue?.fields?.security)

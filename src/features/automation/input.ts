@@ -15,7 +15,7 @@ const orNothing = <Schema extends z.ZodType<string>>(schema: Schema) =>
 
 /** Each message is read alone, in the rule's audit log. */
 export const actionInput = z.object({
-  endpoint: z.string(NO_ENDPOINT).trim().min(1, NO_ENDPOINT).max(256, "The endpoint's id is too long."),
+  endpointId: z.string(NO_ENDPOINT).trim().min(1, NO_ENDPOINT).max(256, "The endpoint's id is too long."),
   name: orNothing(
     z.string().trim().max(MOST.nameCharacters, `The event name may have at most ${MOST.nameCharacters} characters.`),
   ),

@@ -9,7 +9,7 @@ import { useLoaded } from '../../../ui/use-loaded';
 import type { FormOperations } from '../operations';
 import { dataWarning } from './data-warning';
 
-type Inputs = Partial<Record<'endpoint' | 'name' | 'issueKey' | 'data', string>>;
+type Inputs = Partial<Record<'endpointId' | 'name' | 'issueKey' | 'data', string>>;
 type Endpoints = ResultOf<FormOperations['listEndpoints']>;
 
 const call = caller<FormOperations>();
@@ -39,8 +39,8 @@ function Fields({ saved, endpoints }: { saved: Inputs; endpoints: Endpoints }): 
       void submit(changed);
     },
   });
-  const chosen = endpoints.find(({ id, uid }) => id === inputs.endpoint || uid === inputs.endpoint);
-  const isGone = Boolean(inputs.endpoint) && !chosen;
+  const chosen = endpoints.find(({ id, uid }) => id === inputs.endpointId || uid === inputs.endpointId);
+  const isGone = Boolean(inputs.endpointId) && !chosen;
   const warning = dataWarning(inputs.data ?? '');
   return (
     <Form onSubmit={() => submit(inputs)}>
@@ -56,7 +56,7 @@ function Fields({ saved, endpoints }: { saved: Inputs; endpoints: Endpoints }): 
           placeholder="Choose where to send it"
           help={endpoints.length > 0 ? `Is one missing? ${HOW_TO_ALLOW}` : undefined}
           choices={endpoints.map((endpoint) => ({ value: endpoint.id, label: labelOf(endpoint, endpoints) }))}
-          {...field('endpoint')}
+          {...field('endpointId')}
           value={chosen?.id ?? ''}
           error={isGone ? "This rule's endpoint was deleted, or no longer allows rules. Choose another." : undefined}
         />
