@@ -1,7 +1,7 @@
 import type { Endpoint, Health } from '../model/endpoint';
 import type { NewMessage } from '../model/message';
 import { groupBy } from '../platform/collections';
-import { isoTime } from '../platform/time';
+import { isoTime, sleep } from '../platform/time';
 import { replaceHealth, selectEndpointsById, updateEndpointRow } from '../store/endpoints';
 import { insertMessages } from '../store/insert-messages';
 import { alertAbout, isAlert } from './alerts';
@@ -9,7 +9,9 @@ import { chatServiceOf } from './chat-services';
 import { gapOf, hasFailedTooLong, nextHealth } from './health';
 import type { Outcome } from './outcomes';
 
-const WRITE_TRIES = 3;
+/** Workers that write at the same moment take turns, parted by a random pause. */
+const WRITE_TRIES = 8;
+const PAUSE_MS = 60;
 /** Signs of overload, unless most of the requests beside them get through. */
 const GATEWAY_FAULTS = [502, 504];
 
@@ -23,6 +25,7 @@ export async function recordHealth(outcomes: Outcome[], lastSeen: ReadonlyMap<st
     lastSeen.get(id)?.health || own.some((outcome) => isFailure(outcome) || outcome.heard?.holdUntil) ? [id] : [],
   );
   for (let tries = 0; tries < WRITE_TRIES && unrecorded.length > 0; tries++) {
+    if (tries > 0) await sleep(Math.random() * tries * PAUSE_MS);
     const endpoints = await selectEndpointsById(unrecorded);
     const changes = endpoints
       .filter(({ status }) => status === 'active' || status === 'paused')

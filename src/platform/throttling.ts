@@ -1,7 +1,9 @@
 import { callsLeft, millisLeft, noteThrottled, spendCall } from './budget';
-import { SECOND, sleep } from './time';
+import { MINUTE, SECOND, sleep } from './time';
 
-const FIRST_PAUSE_MS = 150;
+const BACKOFF = { firstMs: 300, growth: 2 };
+/** Workers hold events that are already acknowledged, so they try again sooner than the triggers that bring new ones. */
+const WORKER_BACKOFF = { firstMs: 40, growth: 1.4 };
 const LONGEST_PAUSE_MS = 4 * SECOND;
 const MOST_TRIES = 12;
 /** Left over for the caller to answer, or to ask Forge for a retry. */
@@ -11,14 +13,15 @@ const RESERVE = { ms: 5 * SECOND, calls: 5 };
 export async function callWithBackoff<T>(
   call: () => Promise<T>,
   wasTurnedAway: (error: unknown) => boolean,
-  mostTries = MOST_TRIES,
+  { mostTries = MOST_TRIES, favoursWorkers = false } = {},
 ): Promise<T> {
   for (let tries = 1; ; tries++) {
     try {
       spendCall();
       return await call();
     } catch (error) {
-      const pause = Math.min(LONGEST_PAUSE_MS, FIRST_PAUSE_MS * 2 ** tries) * (0.5 + Math.random() / 2);
+      const { firstMs, growth } = favoursWorkers && millisLeft() > MINUTE ? WORKER_BACKOFF : BACKOFF;
+      const pause = Math.min(LONGEST_PAUSE_MS, firstMs * growth ** (tries - 1)) * (0.5 + Math.random() / 2);
       const canWait = tries < mostTries && millisLeft() > pause + RESERVE.ms && callsLeft() > RESERVE.calls;
       if (!canWait || !wasTurnedAway(error)) throw error;
       if (isRateLimited(error)) noteThrottled();

@@ -15,7 +15,7 @@ export const READ_BYTES = Math.floor(SQL_LIMITS.responseBytes * 0.7);
 export { ERRNO, hasErrno };
 
 /** Enough to outlast the minute over which Forge adds up query time. */
-const MOST_TRIES = 36;
+const MOST_TRIES = 46;
 const SAYS_THROTTLED = /rate.?limit|throttl|too.many.requests|(query|execution).time.*(minute|quota)/i;
 
 /**
@@ -37,7 +37,7 @@ export function runWithoutMigrating(query: string, params: Parameter[]): Promise
   return callWithBackoff(
     () => runTimed(query, params),
     (error) => isThrottled(error) || hasErrno(error, ERRNO.deadlock, ERRNO.writeConflict),
-    MOST_TRIES,
+    { mostTries: MOST_TRIES, favoursWorkers: true },
   );
 }
 

@@ -96,6 +96,7 @@ test("an endpoint's key can only inspect and replay", async () => {
     'POST E/recover',
     'POST E/replay-missing',
     'POST E/replay-missing/count',
+    'POST E/send-undelivered',
     'POST E/task/{task}/cancel',
   ]);
 });
