@@ -61,7 +61,7 @@ test("attachments, links and sprints keep their members in the catalog, in chat 
   const membersOf = ({ data }) => Object.keys(data.attachment ?? data.issueLinkType).sort();
   for (const body of [attached, linked]) expect(membersOf(body)).toEqual(membersOf(catalogEntry(body.type).example));
   expect(attached.data.attachment).toMatchObject({ fileName: 'trace.log', filename: 'trace.log' });
-  expect(chat.bodies()[0].title).toBe('Attachment created: trace.log');
+  expect(chat.bodies()[0].title).toBe('Attachment created: trace.log on issue 10001');
   expect(jira.bodies()).toMatchObject([
     {
       attachment: {

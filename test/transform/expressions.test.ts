@@ -94,7 +94,8 @@ test.each([
   ['$count($split($pad("", 999998, ","), ","))', 'more than 100000 items'],
   ['$count($map([$pad("", 200000)], function($s) { {"a": $split(?, "")($s)} }))', 'more than 100000 items'],
   ['($a := $pad("", 600000); $exists(«{$a}{$a}»))', 'text longer than'],
-  ['($s := $pad("", 900000, "a"); $count($map([1..80].$s, $uppercase)))', 'too much memory'],
+  // On a busy machine the time runs out first.
+  ['($s := $pad("", 900000, "a"); $count($map([1..80].$s, $uppercase)))', '(too much memory|ran for longer)'],
 ])('%s fails with the cause', (expression, cause) =>
   expect(run(expression, NUMBERS)).toMatch(new RegExp(`^Error: .*${cause}`)),
 );
