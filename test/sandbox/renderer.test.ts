@@ -21,7 +21,7 @@ describeInBrowser('the UI Kit renderer', () => {
       expect.stringContaining('cannot draw <div>'),
       expect.stringContaining('<Text> cannot take the prop "title"'),
       expect.stringContaining('cannot draw <Own (inside a prop)>'),
-      expect.stringContaining('does not answer the bridge call "submit"'),
+      expect.stringContaining('does not answer the bridge call "close"'),
     ]);
     expect(page.takeErrors()).toEqual(shown.map((problem) => `[renderer] ${problem}`));
     expect(await page.getByText('Plain HTML').count()).toBe(0);

@@ -99,7 +99,7 @@ test('an alert that fires for longer than the log is kept still makes one issue'
   await site.sql(`UPDATE inbound_actions SET created_at = created_at - ${age}, finished_at = finished_at - ${age}`);
 
   await notify('Disk');
-  await site.run(2 * HOUR);
+  await site.run(DAY + HOUR);
 
   expect(await actionsOf(site)).toMatchObject([{ title: expect.stringContaining('Disk') }]);
   expect((await notify('Disk')).body.alreadyExists).toBe(true);

@@ -11,7 +11,7 @@ export const outcomesOf = async (site) =>
 export const CASES = [
   { rule: CREATE, changes: (site) => issuesOf(site).length - 1 },
   { rule: COMMENT, changes: (site) => commentsOn(site, 'DEMO-1').length },
-  { rule: TRANSITION, changes: (site) => site.sandbox.platform.ledger.shelf('jira-histories').all().flat().length },
+  { rule: TRANSITION, changes: (site) => site.sandbox.jira.histories.of('10001').length },
 ];
 export const DATA = { title: 'Disk full', text: 'Again', issue: 'DEMO-1', to: 'Done' };
 

@@ -10,9 +10,13 @@ export async function startCheckedSite() {
   await site.run(6 * 60);
   const front = { alter: (body) => body };
   const { url } = await site.receiver(async ({ method, path, headers, body }) => {
-    const request = new Request(`${site.url}${path}`, { method, headers, body: front.alter(body) });
+    const request = new Request(`${site.url}${path}`, {
+      method,
+      headers,
+      body: method === 'GET' ? null : front.alter(body),
+    });
     const answer = await site.sandbox.webTrigger(request);
-    return { status: answer.status, body: await answer.text() };
+    return { status: answer.status, headers: Object.fromEntries(answer.headers), body: await answer.text() };
   });
   site.sandbox.atlassian.baseUrl = new URL(url).origin;
 

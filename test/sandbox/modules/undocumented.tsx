@@ -9,6 +9,6 @@ ForgeReconciler.render(
     <div>Plain HTML</div>
     <Text title="Undocumented">Still drawn</Text>
     <EmptyState header="Empty" primaryAction={<Own />} />
-    <Button onClick={() => view.submit().catch(() => {})}>Call the bridge</Button>
+    <Button onClick={() => view.close().catch(() => {})}>Call the bridge</Button>
   </Box>,
 );
