@@ -46,6 +46,8 @@ async function leaveWorkHalfDone({ api, sandbox, now, urlOf }: Site): Promise<ob
     fields: { summary: 'data.title' },
   });
 
+  // A rotation brings waiting retries forward, so that is let finish first.
+  await sandbox.run(10);
   // The receiver refuses everything: `shaped` is left with a retry, `plain` with failures.
   await sandbox.emit([issueCreated(1, now())]);
   const content = { text: 'stored note' };
