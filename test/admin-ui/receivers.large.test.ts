@@ -18,7 +18,7 @@ describeInBrowser("an endpoint's pages", () => {
     await page.press('Tickets');
     await page.press('Edit');
     await page.enter('URL', `${hook.url}/{issue.key}`);
-    await page.unfold('What is sent');
+    await page.unfold('Body and transform');
     await page.choose('Sent as', 'A form');
     await page.see('/hook/DEMO-42');
     await page.see('type=issue.');
