@@ -1,8 +1,7 @@
+// Plain SQL, to keep drizzle out of the trigger's bundle.
 import { getAppContext, route } from '@forge/api';
-import { eq } from 'drizzle-orm';
+import type { Site } from '../model/message';
 import { callJira } from '../platform/jira';
-import { db } from './db';
-import { control } from './schema/pipeline';
 import { runStatement } from './statement';
 
 export const CONTROL_ID = 1;
@@ -19,7 +18,9 @@ export async function learnSite(): Promise<void> {
 
 /** Known by the time that there is an event, since storing one needs it. */
 export async function selectSiteUrl(): Promise<string> {
-  const [row] = await db.select({ site: control.site }).from(control).where(eq(control.id, CONTROL_ID));
+  const [row] = (await runStatement('select site from control where id = ?', [CONTROL_ID])) as {
+    site: string | null;
+  }[];
   if (!row?.site) throw new Error("The site's address is not known yet.");
-  return row.site.url;
+  return (JSON.parse(row.site) as Site).url;
 }
