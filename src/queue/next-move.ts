@@ -41,7 +41,7 @@ export function nextMove(situation: Situation): Move {
   if (faults > 0) return lookAt(lookedAt + faults * SECOND, false);
   if (role === 'leader' || role === 'candidate') return lookAt(lookedAt + LEADER_PASS_MS, false);
   if (situation.isStale) return { do: 'work' };
-  if (role === 'follower' && situation.standbyUntil > now) return lookAt(lookedAt + LEADER_PASS_MS, true);
+  if (role === 'follower' && situation.standbyUntil > now) return lookAt(lookedAt + SECOND, true);
   // What was already due when it looked is work that it could not start.
   const isNew = dueAt > lookedAt;
   if (situation.inFlight > 0)

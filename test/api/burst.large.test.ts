@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { KVS_LIMITS } from '../../src/platform/forge-limits';
 import { MINUTE, range, startSite } from '../support/site';
 import { newApp, order } from './client';
 
@@ -17,6 +18,7 @@ test("1,000 single posts within a minute are all accepted and delivered, inside 
   expect(statuses.filter((status) => status !== 202)).toEqual([]);
   await site.run(MINUTE);
   expect(receiver.requests).toHaveLength(1000);
-  expect(site.meters.kvsReads - before.kvsReads).toBeLessThan(2000);
-  expect(site.meters.kvsWrites - before.kvsWrites).toBeLessThan(10);
+  // Both minutes together, with the leader's and the standbys' use of KVS, stay within one minute's allowance.
+  expect(site.meters.kvsReads - before.kvsReads).toBeLessThan(KVS_LIMITS.unitsPerMinute);
+  expect(site.meters.kvsWrites - before.kvsWrites).toBeLessThan(KVS_LIMITS.unitsPerMinute / 10);
 });

@@ -35,7 +35,7 @@ test.each([
   ['it lost the election', { role: 'candidate', isStale: true }, wait(10_500, false)],
   ['it follows', { role: 'follower' }, leave(Infinity)],
   ['it follows, and has stored its event since it saw the leader', { role: 'follower', isStale: true }, work],
-  ['it stands by', { role: 'follower', standbyUntil: 60_000 }, wait(10_500)],
+  ['it stands by', { role: 'follower', standbyUntil: 60_000 }, wait(11_000)],
   ['it stands by, and the leader has gone', { standbyUntil: 60_000 }, leave(Infinity)],
   ['it follows, with a request out', { role: 'follower', inFlight: 1 }, wait(15_000)],
   ['two passes have failed', { faults: 2, isStale: true }, wait(12_000, false)],
