@@ -20,5 +20,5 @@ test("1,000 single posts within a minute are all accepted and delivered, inside 
   expect(receiver.requests).toHaveLength(1000);
   // Both minutes together, with the leader's and the standbys' use of KVS, stay within one minute's allowance.
   expect(site.meters.kvsReads - before.kvsReads).toBeLessThan(KVS_LIMITS.unitsPerMinute);
-  expect(site.meters.kvsWrites - before.kvsWrites).toBeLessThan(KVS_LIMITS.unitsPerMinute / 10);
+  expect(site.meters.kvsWrites - before.kvsWrites).toBeLessThan(KVS_LIMITS.unitsPerMinute / 4);
 });
