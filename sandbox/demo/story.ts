@@ -51,6 +51,8 @@ async function delivery(
 export async function playStory({ sandbox, api, receiver, say }: Stage): Promise<void> {
   const { clock } = sandbox.platform;
   const number = 1 + lastIssueNumber(sandbox.jira);
+  // First, since Jira's search takes in changes in the order in which they are made.
+  const lostAt = await loseEvent({ sandbox, api }, number + 1);
   const key = `DEMO-${number}`;
   const ofThisIssue = (): Received[] =>
     receiver.received.filter(({ event }) => textAt(event.data, 'issue', 'key') === key);
@@ -89,19 +91,24 @@ export async function playStory({ sandbox, api, receiver, say }: Stage): Promise
     `   The retry succeeded. The log shows ${attempts.length} attempts: ${attempts.map((attempt) => textAt(attempt, 'responseStatusCode')).join(', then ')}.`,
   );
 
-  await findLostEvent({ sandbox, api, receiver, say }, number + 1);
+  if (lostAt !== undefined) await findLostEvent({ sandbox, api, receiver, say }, `DEMO-${number + 1}`, lostAt);
 }
 
-async function findLostEvent({ sandbox, api, receiver, say }: Stage, number: number): Promise<void> {
-  const { clock } = sandbox.platform;
-  const at = clock.now() - LOST_AGO_MINUTES * MINUTE;
-  // A data folder that is younger than that has no such past.
-  if (at < Date.parse(textAt((await api('GET', '/catch-up')).body, 'logStartsAt') ?? '')) return;
-  const key = `DEMO-${number}`;
+/** Gives its time; nothing in a data folder that is too young to have such a past. */
+async function loseEvent(
+  { sandbox, api }: Pick<Stage, 'sandbox' | 'api'>,
+  number: number,
+): Promise<number | undefined> {
+  const at = sandbox.platform.clock.now() - LOST_AGO_MINUTES * MINUTE;
+  if (at < Date.parse(textAt((await api('GET', '/catch-up')).body, 'logStartsAt') ?? '')) return undefined;
+  await sandbox.lose([issueCreated(number, at, { summary: 'Refunds are booked twice' })]);
+  return at;
+}
+
+async function findLostEvent({ sandbox, api, receiver, say }: Stage, key: string, at: number): Promise<void> {
   say(
     `5. ${key} was created ${LOST_AGO_MINUTES} minutes ago, and Forge lost the event. Hookline compares Jira with its log, which takes about 12 seconds.`,
   );
-  await sandbox.lose([issueCreated(number, at, { summary: 'Refunds are booked twice' })]);
   await api('POST', '/catch-up', { since: isoTime(at), until: isoTime(at + MINUTE) });
   const { event } = await delivery({ sandbox, receiver }, key, 'issue.created');
   say(`   The lost event was found, and sent with "recovered": ${event.data?.recovered}.`);

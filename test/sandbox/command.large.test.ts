@@ -21,6 +21,7 @@ test('with no flags it plays the story and says what to do next', async () => {
     /30 edits became 1 webhook/,
     /The duplicate was dropped/,
     /The log shows 2 attempts: 503, then 204/,
+    /The lost event was found, and sent with "recovered": true/,
     /curl .*\/api\/v1\/app\/jira\/endpoint/,
   ]) {
     expect(output).toMatch(line);
