@@ -47,7 +47,8 @@ describeInBrowser('the admin page', () => {
     await page.press('Edit');
     await page.unfold('Body and transform');
     await page.choose('Body', 'My own');
-    await page.button('Slack').last().click();
+    // The first is under "Where to?". The preset's button comes when the presets have loaded.
+    await page.button('Slack').nth(1).click();
     await page.getByTestId('preview-result').getByText('"text"').first().waitFor();
     await page.enter('Transform', '{ "key": data.issue.key');
     await page.see('This would fail');
