@@ -9,7 +9,7 @@ const LAYERS = [
   ['platform'],
 ];
 const FRONT_ENDS = '^src/(ui|admin-ui|features/[^/]+/ui)/';
-const SQL = '^src/(store/|features/[^/]+/(sql/|sql\\.ts|tables\\.ts))';
+const SQL = '^src/(store/|.*/(sql/|sql\\.ts$|tables\\.ts$))';
 const IN_A_FEATURE = '^src/features/([^/]+)/';
 
 const forbid = (name, from, to) => ({ name, severity: 'error', from, to });

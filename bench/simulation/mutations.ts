@@ -4,7 +4,7 @@ import type { Plugin } from 'esbuild';
 /** Safeguards to take out of the app as it is bundled, to show that the simulation notices. */
 export const MUTATIONS = {
   'lease check': {
-    file: /store.settle\.ts$/,
+    file: /sql.leased\.ts$/,
     safeguard: /(function stillLeased\(.*\{)/,
     without: '$1 return hasIdOf(deliveries.id, rows);',
   },

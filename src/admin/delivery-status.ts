@@ -1,4 +1,4 @@
-import { isBreakerOpen } from '../delivery/health';
+import { isBreakerOpen } from '../delivery/settle/health';
 import { plainNameOf } from '../events/plain-names';
 import { type DeliveryState, OPEN_STATES } from '../model/delivery';
 import type { Endpoint } from '../model/endpoint';

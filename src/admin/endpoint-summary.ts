@@ -1,4 +1,4 @@
-import { failedRequests, holdEnd, isBreakerOpen } from '../delivery/health';
+import { failedRequests, holdEnd, isBreakerOpen } from '../delivery/settle/health';
 import { plainNameOf } from '../events/plain-names';
 import type { Endpoint } from '../model/endpoint';
 import { endpointName } from './endpoint-lookup';

@@ -1,7 +1,7 @@
 // Which filter left an event out, and the value that failed it.
 
-import { JQL_UNMET } from '../delivery/match-jql';
-import { CONDITION_UNMET } from '../delivery/screen';
+import { JQL_UNMET } from '../delivery/screen/match-jql';
+import { CONDITION_UNMET } from '../delivery/screen/screen';
 import { otherProjectWords } from '../endpoints/project-filter';
 import type { Mismatch } from '../endpoints/subscription';
 import { plainNameOf } from '../events/plain-names';

@@ -1,13 +1,13 @@
 // Which messages, and how much of them, a key is shown.
 
-import { deliveryIdOf } from '../delivery/new-delivery';
-import { sendsAsIs } from '../delivery/shape';
+import { sendsAsIs } from '../delivery/prepare/shape';
+import { deliveryIdOf } from '../delivery/route/new-delivery';
+import { selectReplayable } from '../delivery/route/sql/requeue';
 import { hasFilters } from '../delivery/stages';
 import { getEndpoint } from '../endpoints/manage';
 import { passesProjects } from '../endpoints/project-filter';
 import { derivedId } from '../platform/ids';
 import { Refusal } from '../platform/refusal';
-import { selectPayloads } from '../store/inbox';
 import {
   type DeliverySummary,
   type MessageSummary,
@@ -15,7 +15,7 @@ import {
   selectMessageSummaries,
 } from '../store/log';
 import { fitPage, type Page, type PageRequest } from '../store/paging';
-import { selectReplayable } from '../store/requeue';
+import { selectPayloads } from '../store/payloads';
 import type { ApiKey } from './keys';
 
 const noSuchMessage = (): Refusal => new Refusal('not_found', 'There is no such message.');

@@ -1,7 +1,7 @@
 // Stored things in the shapes of Svix's API.
 import type { z } from 'zod';
-import { holdEnd, isBreakerOpen } from '../delivery/health';
-import { withSvixHeaders } from '../delivery/sign';
+import { withSvixHeaders } from '../delivery/send/sign';
+import { holdEnd, isBreakerOpen } from '../delivery/settle/health';
 import { JSONATA_OPTIONS } from '../endpoints/options-input';
 import type { AttemptOutcome, DeliveryState } from '../model/delivery';
 import type { Endpoint } from '../model/endpoint';

@@ -1,7 +1,7 @@
 import type { Endpoint } from '../model/endpoint';
 import { isoTime } from '../platform/time';
-import type { Claimed } from '../store/claim';
 import type { DeliveryFacts } from '../transform/evaluate';
+import type { Claimed } from './sql/leased';
 
 /** A delivery that this worker has leased, with its endpoint as it was at the claim. */
 export interface Assignment {

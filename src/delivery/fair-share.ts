@@ -3,7 +3,7 @@ import { JIRA_APP_ID } from '../model/message';
 import { groupBy } from '../platform/collections';
 import { SECOND } from '../platform/time';
 import type { Assignment } from './assignment';
-import { deferred, type Outcome } from './outcomes';
+import { deferred, type Outcome } from './settle/outcomes';
 
 /** A round starts no expression after this, so that the worker gets back to sending and looking for work. */
 const ROUND_MS = SECOND / 2;

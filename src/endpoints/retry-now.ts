@@ -1,5 +1,6 @@
 // Whoever mends an endpoint expects its retries to go out then, and not hours later.
 import { isDeepStrictEqual } from 'node:util';
+import { hastenDeliveries } from '../delivery/route/sql/requeue';
 import type { Endpoint } from '../model/endpoint';
 import type { JobKind } from '../model/job';
 import { chunk } from '../platform/collections';
@@ -7,7 +8,6 @@ import { randomId } from '../platform/ids';
 import { TOUCHED_BYTES } from '../store/bounded';
 import { allowRequestNow } from '../store/endpoints';
 import { insertJobs } from '../store/jobs';
-import { hastenDeliveries } from '../store/requeue';
 import { costOfRewriting } from '../store/rewrite';
 import { selectWaitingRetries } from '../store/undelivered';
 import type { EndpointChangeInput, HeadersChangeInput } from './endpoint-input';

@@ -1,18 +1,19 @@
 // Leases what is due, within one worker's share, and hands it to the dispatcher.
 import type { Assignment } from '../delivery/assignment';
-import type { Dispatcher } from '../delivery/dispatcher';
-import { paceOf } from '../delivery/health';
-import { oneAtATime } from '../delivery/ordering';
-import { sendsAsIs } from '../delivery/shape';
+import { oneAtATime } from '../delivery/order/ordering';
+import { sendsAsIs } from '../delivery/prepare/shape';
+import { paceOf } from '../delivery/settle/health';
+import { CLAIM_ROWS } from '../delivery/sql/leased';
+import { selectDue, type Waiting } from '../delivery/sql/waiting';
 import type { LeasedState } from '../model/delivery';
 import type { Endpoint } from '../model/endpoint';
 import { chunk, groupBy, interleave } from '../platform/collections';
 import { SECOND } from '../platform/time';
-import { CLAIM_ROWS, claimDeliveries } from '../store/claim';
 import { claimNextRequest } from '../store/endpoints';
-import { selectDue, type Waiting } from '../store/select-waiting';
-import type { EndpointQueue, Snapshot } from '../store/snapshot';
+import type { Dispatcher } from './dispatcher';
 import { dueOf, screenableAt, sendableAt } from './due-times';
+import { claimDeliveries } from './sql/leases';
+import type { EndpointQueue, Snapshot } from './sql/snapshot';
 
 /** A lease lasts this much longer than the longest timeout in its claim. */
 const LEASE_MARGIN_MS = 30 * SECOND;

@@ -1,11 +1,12 @@
 // What can be done for each endpoint, and when. Pure.
-import { isBreakerOpen, paceOf } from '../delivery/health';
-import { LONG_PARK_MS } from '../delivery/ordering';
-import { ENDPOINT_CONCURRENCY } from '../delivery/request-limiter';
+
+import { LONG_PARK_MS } from '../delivery/order/ordering';
+import { ENDPOINT_CONCURRENCY } from '../delivery/send/request-limiter';
+import { isBreakerOpen, paceOf } from '../delivery/settle/health';
 import type { OpenState } from '../model/delivery';
 import { takesNothing } from '../model/endpoint';
 import { MOST_JOBS_RUNNING } from '../model/job';
-import { type EndpointQueue, HEARTBEAT_LAPSE_MS, type Snapshot } from '../store/snapshot';
+import { type EndpointQueue, HEARTBEAT_LAPSE_MS, type Snapshot } from './sql/snapshot';
 
 export function dueOf(queue: EndpointQueue, state: OpenState): number {
   return queue.open[state]?.dueAt ?? Infinity;

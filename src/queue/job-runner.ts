@@ -1,8 +1,8 @@
 import { JOB_STEP_BUDGET, type JobKind, MOST_JOBS_RUNNING } from '../model/job';
 import { describeError, logFault } from '../platform/log';
 import { HOUR, SECOND } from '../platform/time';
-import { type ClaimedJob, claimJobs, settleJob } from '../store/jobs';
-import type { Snapshot } from '../store/snapshot';
+import { type ClaimedJob, claimJobs, settleJob } from './sql/jobs';
+import type { Snapshot } from './sql/snapshot';
 
 const JOBS_A_WORKER = 4;
 const BACKOFF_MS = { first: 5 * SECOND, most: HOUR };

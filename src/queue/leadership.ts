@@ -1,9 +1,9 @@
 // A pass for each event of a burst would use up Forge's statements, so one worker leads and the others only store.
 import { newToken } from '../platform/ids';
 import { SECOND } from '../platform/time';
-import { NO_HINTS, readHints, standForElection, takeStandbySeat, writeHints } from '../store/hints';
-import { FLOOD_ARRIVALS, type Snapshot } from '../store/snapshot';
+import { NO_HINTS, readHints, standForElection, takeStandbySeat, writeHints } from './hints';
 import type { Role } from './next-move';
+import { FLOOD_ARRIVALS, type Snapshot } from './sql/snapshot';
 
 /** Arrivals in half a second. */
 const BURST = { begins: 5, goesOn: 2 };

@@ -1,24 +1,24 @@
-import { abandonDeliveries } from '../delivery/abandon';
-import type { Dispatcher } from '../delivery/dispatcher';
-import { deliveriesOf } from '../delivery/new-delivery';
-import { releaseDue } from '../delivery/ordering';
-import { interrupted } from '../delivery/outcomes';
-import { screenInHand } from '../delivery/screen-in-hand';
+import { sealGroups } from '../delivery/group/seal';
+import { foldGroups, type GroupingState } from '../delivery/group/sql';
+import { releaseDue } from '../delivery/order/ordering';
+import { deliveriesOf } from '../delivery/route/new-delivery';
+import type { Routed, Router } from '../delivery/route/route';
+import { screenInHand } from '../delivery/route/screen-in-hand';
+import { abandonDeliveries } from '../delivery/settle/abandon';
+import { interrupted } from '../delivery/settle/outcomes';
+import type { Waiting } from '../delivery/sql/waiting';
 import { LEASED_STATES, WAITING_STATES } from '../model/delivery';
 import { type Endpoint, takesNothing } from '../model/endpoint';
 import type { NewMessage } from '../model/message';
 import { logFault } from '../platform/log';
-import { selectExpired } from '../store/claim';
 import type { SettingsCache } from '../store/endpoints';
-import { foldGroups, type GroupingState } from '../store/groups';
 import { payloadWithSite } from '../store/insert-messages';
-import type { Waiting } from '../store/select-waiting';
-import { type EndpointQueue, noteWaiting, type Snapshot } from '../store/snapshot';
 import { claimForScreening, claimForSending } from './claim-work';
+import type { Dispatcher } from './dispatcher';
 import { dueOf, hasBatchToSeal, hasHeldToLookAt, hasWindowToSeal } from './due-times';
 import type { JobRunner } from './job-runner';
-import type { Routed, Router } from './route';
-import { sealGroups } from './seal';
+import { selectExpired } from './sql/leases';
+import { type EndpointQueue, noteWaiting, type Snapshot } from './sql/snapshot';
 
 export interface Tools {
   settings: SettingsCache;

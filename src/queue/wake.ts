@@ -1,7 +1,7 @@
 import { tryPush } from '../platform/queue';
 import { SECOND } from '../platform/time';
-import { promiseWake } from '../store/promise-wake';
-import { WAKE_HORIZON_MS } from '../store/snapshot';
+import { promiseWake } from './sql/promise-wake';
+import { WAKE_HORIZON_MS } from './sql/snapshot';
 
 /** Allows for the clocks of two invocations to differ. */
 const SKEW_MS = 100;

@@ -1,4 +1,5 @@
-import { Dispatcher } from '../delivery/dispatcher';
+import { Router } from '../delivery/route/route';
+import { retryDeferred } from '../delivery/route/sql/inbox';
 import type { Feature } from '../model/feature';
 import { JOB_STEP_BUDGET } from '../model/job';
 import type { NewMessage } from '../model/message';
@@ -6,15 +7,14 @@ import { callsLeft, millisLeft, wasThrottled } from '../platform/budget';
 import { logFault } from '../platform/log';
 import { tryPush } from '../platform/queue';
 import { MINUTE, SECOND, Signal } from '../platform/time';
-import { retryDeferred } from '../store/inbox';
 import { insertAsRouted, insertForRouting } from '../store/insert-messages';
-import { takeSnapshot } from '../store/snapshot';
+import { Dispatcher } from './dispatcher';
 import { nextDueAt } from './due-times';
 import { JobRunner } from './job-runner';
 import { LEAD_MS, Leadership } from './leadership';
 import { nextMove, type Situation } from './next-move';
 import { Pass, type Tools } from './pass';
-import { Router } from './route';
+import { takeSnapshot } from './sql/snapshot';
 import { arrangeWake } from './wake';
 
 /** Kept back for one pass, for writing its results and for handing over. */

@@ -2,7 +2,7 @@ import { createPublicKey, verify } from 'node:crypto';
 import { Webhook } from 'standardwebhooks';
 import { expect, test } from 'vitest';
 import { issueCreated } from '../../sandbox/jira/sample-events';
-import { signingHeaders } from '../../src/delivery/sign';
+import { signingHeaders } from '../../src/delivery/send/sign';
 import { HOUR, startSite } from '../support/site';
 
 // The test vector of Svix's server.

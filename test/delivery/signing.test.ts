@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { signingHeaders } from '../../src/delivery/sign';
+import { signingHeaders } from '../../src/delivery/send/sign';
 
 // The first vector is from the Standard Webhooks test suite, the second from Svix's documentation.
 test.each([

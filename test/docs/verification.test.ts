@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { signingHeaders } from '../../src/delivery/sign';
+import { signingHeaders } from '../../src/delivery/send/sign';
 import { newPrivateKey, verifyingKeyOf } from '../../src/endpoints/key-pair';
 import { newSecret } from '../../src/endpoints/signing-secret';
 import { blocksOf } from './pages';

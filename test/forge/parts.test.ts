@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { readStart } from '../../src/delivery/read-answer';
+import { readStart } from '../../src/delivery/send/read-answer';
 import jsonata from '../../src/transform/jsonata-source.json';
 
 test('the copy of JSONata is the installed one, as `npm run jsonata` writes it', () => {

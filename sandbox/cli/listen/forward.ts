@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { signingHeaders, withSvixHeaders } from '../../../src/delivery/sign';
+import { signingHeaders, withSvixHeaders } from '../../../src/delivery/send/sign';
 import { parsedOrNothing, textAt } from '../../../src/platform/json';
 import { clip } from '../../../src/platform/text';
 import { SECOND } from '../../../src/platform/time';

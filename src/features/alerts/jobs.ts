@@ -1,4 +1,4 @@
-import { isAlert } from '../../delivery/alerts';
+import { isAlert } from '../../delivery/settle/alerts';
 import type { Endpoint } from '../../model/endpoint';
 import type { MessageObserver } from '../../model/feature';
 import type { JobKind, JobStep } from '../../model/job';

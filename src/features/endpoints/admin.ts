@@ -5,7 +5,7 @@ import { auditName, endpointById } from '../../admin/endpoint-lookup';
 import type { EndpointSummary } from '../../admin/endpoint-summary';
 import { byId, idInput, nothing, PAGE_ROWS } from '../../admin/inputs';
 import { provenSummaries } from '../../admin/proven-summaries';
-import { deliveryIdOf } from '../../delivery/new-delivery';
+import { deliveryIdOf } from '../../delivery/route/new-delivery';
 import { getApplication, resolveAppId } from '../../endpoints/applications';
 import { endpointChangeInput, headersChangeInput, newEndpointInput } from '../../endpoints/endpoint-input';
 import { deleteEndpoint, setPaused } from '../../endpoints/manage';

@@ -1,12 +1,12 @@
 // What an endpoint's filters and transform, saved or not, make of the newest events. Nothing is stored or sent.
 import { mismatchWords, reasonInFull } from '../../admin/filter-words';
-import { enrich, mayAskJira } from '../../delivery/enrich';
-import { dataOf, hasValueFilters, judgeFully } from '../../delivery/filters/judge';
-import { fetchIssueFields } from '../../delivery/jira-reads';
-import { JQL_UNMET, JQL_WITHOUT_ISSUE } from '../../delivery/match-jql';
-import { projectsIn } from '../../delivery/match-projects';
-import { unmetCondition } from '../../delivery/screen';
-import { namedExpressionsFor, shapeRequest } from '../../delivery/shape';
+import { enrich, mayAskJira } from '../../delivery/jira/enrich';
+import { fetchIssueFields } from '../../delivery/jira/reads';
+import { namedExpressionsFor, shapeRequest } from '../../delivery/prepare/shape';
+import { dataOf, hasValueFilters, judgeFully } from '../../delivery/screen/judge';
+import { JQL_UNMET, JQL_WITHOUT_ISSUE } from '../../delivery/screen/match-jql';
+import { projectsIn } from '../../delivery/screen/match-projects';
+import { unmetCondition } from '../../delivery/screen/screen';
 import { namesProject, otherProjectWords, passesProjects } from '../../endpoints/project-filter';
 import { mismatchOf, namesType } from '../../endpoints/subscription';
 import { placeOf } from '../../events/from-forge';
@@ -16,8 +16,8 @@ import { unique } from '../../platform/collections';
 import { JiraError } from '../../platform/jira';
 import { matchIssues } from '../../platform/jql-match';
 import { isoTime, SECOND } from '../../platform/time';
-import { selectPayloads } from '../../store/inbox';
 import { type MessageSummary, selectMessagePage } from '../../store/log';
+import { selectPayloads } from '../../store/payloads';
 import type { DeliveryFacts } from '../../transform/evaluate';
 
 /** More are read than are tried, since tests and others that were for one endpoint do not count. */

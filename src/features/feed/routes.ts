@@ -8,7 +8,7 @@ import { messageOut } from '../../api/wire';
 import { stringifyJson } from '../../platform/json-text';
 import { parseInput } from '../../platform/refusal';
 import { SECOND } from '../../platform/time';
-import { selectPayloads } from '../../store/inbox';
+import { selectPayloads } from '../../store/payloads';
 import { awaitFeed } from './read-feed';
 
 const MOST_EVENTS = 1000;

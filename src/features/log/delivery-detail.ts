@@ -2,8 +2,8 @@ import { viewDeliveries } from '../../admin/delivery-search';
 import type { DeliveryView } from '../../admin/delivery-status';
 import { readable } from '../../admin/readable';
 import { plainNameOf } from '../../events/plain-names';
-import { selectPayloads } from '../../store/inbox';
 import { selectAttemptPage, selectSentBody } from '../../store/log';
+import { selectPayloads } from '../../store/payloads';
 import type { AttemptRow } from '../../store/schema/pipeline';
 import { type FoundDelivery, selectCarriedBy, selectFoundById } from '../../store/search-deliveries';
 

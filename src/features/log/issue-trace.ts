@@ -3,15 +3,15 @@
 import { type DeliveryStatus, viewDelivery } from '../../admin/delivery-status';
 import { endpointById, endpointName } from '../../admin/endpoint-lookup';
 import { mismatchWords, reasonInFull } from '../../admin/filter-words';
-import { dataOf } from '../../delivery/filters/judge';
-import { actorOf, BY_IGNORED_ACTOR } from '../../delivery/filters/values';
+import { dataOf } from '../../delivery/screen/judge';
+import { actorOf, BY_IGNORED_ACTOR } from '../../delivery/screen/values';
 import { mismatchOf } from '../../endpoints/subscription';
 import { plainNameOf } from '../../events/plain-names';
 import type { Endpoint } from '../../model/endpoint';
 import { JIRA_APP_ID } from '../../model/message';
 import { selectEndpointPage } from '../../store/endpoints';
-import { selectPayloads } from '../../store/inbox';
 import type { MessageSummary } from '../../store/log';
+import { selectPayloads } from '../../store/payloads';
 import { type FoundDelivery, selectDeliveriesBetween, selectFoundById } from '../../store/search-deliveries';
 import { selectIssueMessagePage } from './sql';
 

@@ -21,7 +21,7 @@ import {
   STATUS_OF_OUTCOME,
   STATUS_OF_STATE,
 } from '../../api/wire';
-import { resendMessage } from '../../delivery/resend';
+import { resendMessage } from '../../delivery/route/resend';
 import { Refusal } from '../../platform/refusal';
 import { wireBytes } from '../../platform/text';
 import { DAY } from '../../platform/time';

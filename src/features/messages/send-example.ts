@@ -1,4 +1,4 @@
-import { readyForReplay } from '../../delivery/resend';
+import { readyForReplay } from '../../delivery/route/resend';
 import { publish } from '../../events/publish';
 import type { Endpoint } from '../../model/endpoint';
 import type { NewMessage } from '../../model/message';

@@ -1,5 +1,6 @@
-import { readyForReplay } from '../../delivery/resend';
-import { sendAgain, sendMissed } from '../../delivery/send-again';
+import { readyForReplay } from '../../delivery/route/resend';
+import { sendAgain, sendMissed } from '../../delivery/route/send-again';
+import { selectBusyWithReplays, selectReplayable } from '../../delivery/route/sql/requeue';
 import type { Endpoint } from '../../model/endpoint';
 import { takesNothing } from '../../model/endpoint';
 import type { Job, JobKind, JobStep } from '../../model/job';
@@ -9,7 +10,6 @@ import { MINUTE, SECOND } from '../../platform/time';
 import { rewrittenBytes, TOUCHED_BYTES } from '../../store/bounded';
 import { selectEndpointsById } from '../../store/endpoints';
 import { type ReplayCriteria, selectMessageHeads, sliceRowsFor } from '../../store/replay-matches';
-import { selectBusyWithReplays, selectReplayable } from '../../store/requeue';
 import type { ReplayKind } from './input';
 import { type Cursor, countPicks, type Picked, pickPage } from './pick';
 

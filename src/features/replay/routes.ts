@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { taskSchemaOf } from '../../admin/tasks';
 import { type Route, route } from '../../api/route';
-import { replayDelivery } from '../../delivery/resend';
+import { replayDelivery } from '../../delivery/route/resend';
 import { timeInput } from '../../platform/time-input';
 import { missedInput, oneReplayInput, type ReplayInput, type ReplayKind, replayInput } from './input';
 import { countReplay, REPLAY_TASKS, sendUndelivered, startReplay } from './tasks';

@@ -1,7 +1,7 @@
 // Bulk replays as a person sees them: counted and started.
 import { z } from 'zod';
 import { startTask, type Task, type TaskKind } from '../../admin/tasks';
-import { requireEnabled } from '../../delivery/resend';
+import { requireEnabled } from '../../delivery/route/resend';
 import { retryNow } from '../../endpoints/retry-now';
 import type { Endpoint } from '../../model/endpoint';
 import { takesNothing } from '../../model/endpoint';

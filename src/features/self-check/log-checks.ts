@@ -1,19 +1,21 @@
 // The statements of replay and retention.
-import type { Endpoint } from '../../model/endpoint';
-import { randomId } from '../../platform/ids';
-import { DAY } from '../../platform/time';
-import { moveMessages, selectPayloads } from '../../store/inbox';
-import { insertMessages } from '../../store/insert-messages';
-import { insertNew } from '../../store/insert-new';
-import { type ReplayCriteria, selectLoggedPage, selectMissedPage, sliceRowsFor } from '../../store/replay-matches';
+
+import { moveMessages } from '../../delivery/route/sql/inbox';
 import {
-  abandonWaiting,
   hastenDeliveries,
   requeueDeliveries,
   selectBusyWithReplays,
   selectReplayable,
   supersedeDeliveries,
-} from '../../store/requeue';
+} from '../../delivery/route/sql/requeue';
+import { abandonWaiting } from '../../delivery/settle/sql';
+import type { Endpoint } from '../../model/endpoint';
+import { randomId } from '../../platform/ids';
+import { DAY } from '../../platform/time';
+import { insertMessages } from '../../store/insert-messages';
+import { insertNew } from '../../store/insert-new';
+import { selectPayloads } from '../../store/payloads';
+import { type ReplayCriteria, selectLoggedPage, selectMissedPage, sliceRowsFor } from '../../store/replay-matches';
 import { attempts } from '../../store/schema/pipeline';
 import { describeStates, selectScratchAttempts } from '../../store/trial-statements';
 import { trimLog } from '../../store/trim-oldest';

@@ -1,6 +1,6 @@
 import { fetch, webTrigger } from '@forge/api';
-import { type Exchange, exchange } from '../../delivery/http';
-import { readStart } from '../../delivery/read-answer';
+import { type Exchange, exchange } from '../../delivery/send/http';
+import { readStart } from '../../delivery/send/read-answer';
 import { urlProblem } from '../../endpoints/url-policy';
 import { spendCall } from '../../platform/budget';
 import { SECOND } from '../../platform/time';

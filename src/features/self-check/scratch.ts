@@ -1,5 +1,7 @@
 // Rows for the scratch tables, and the frame of a check that runs on them.
-import { newDelivery } from '../../delivery/new-delivery';
+import { newDelivery } from '../../delivery/route/new-delivery';
+import { insertDeliveries } from '../../delivery/route/sql/inbox';
+import type { Waiting } from '../../delivery/sql/waiting';
 import { DEFAULT_OPTIONS, type Endpoint, type EndpointStatus } from '../../model/endpoint';
 import type { NewMessage } from '../../model/message';
 import { SQL_LIMITS } from '../../platform/forge-limits';
@@ -8,8 +10,6 @@ import { wireBytes } from '../../platform/text';
 import { HOUR } from '../../platform/time';
 import { isTooMuch } from '../../store/bounded';
 import { insertEndpoint } from '../../store/endpoints';
-import { insertDeliveries } from '../../store/inbox';
-import type { Waiting } from '../../store/select-waiting';
 import { onScratchTables, type TimedStatement } from '../../store/trial-scope';
 import { type Check, type Finding, failedBy, passedIf, untried } from './check';
 

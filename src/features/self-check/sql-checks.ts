@@ -1,7 +1,7 @@
 // How Forge SQL answers, where its documentation is silent.
-import { insertDeliveries } from '../../store/inbox';
+import { insertDeliveries } from '../../delivery/route/sql/inbox';
+import { selectDue, type Waiting } from '../../delivery/sql/waiting';
 import { insertMessages } from '../../store/insert-messages';
-import { selectDue, type Waiting } from '../../store/select-waiting';
 import { ERRNO, hasErrno } from '../../store/statement';
 import { addUpPiece, selectEstimatedBytes } from '../../store/storage-use';
 import { TRIAL_PREFIX } from '../../store/trial-scope';

@@ -1,15 +1,15 @@
 import { webTrigger } from '@forge/api';
-import { Dispatcher } from '../../delivery/dispatcher';
+import { Router } from '../../delivery/route/route';
 import { newSecret } from '../../endpoints/signing-secret';
 import { writeSecret } from '../../endpoints/vault';
 import { callsLeft } from '../../platform/budget';
 import { SECOND, waitAtMost } from '../../platform/time';
+import { Dispatcher } from '../../queue/dispatcher';
 import { JobRunner } from '../../queue/job-runner';
 import { Pass } from '../../queue/pass';
-import { Router } from '../../queue/route';
+import { takeSnapshot } from '../../queue/sql/snapshot';
 import { selectEndpointsById } from '../../store/endpoints';
 import { insertForRouting } from '../../store/insert-messages';
-import { takeSnapshot } from '../../store/snapshot';
 import { describeStates, selectScratchAttempts } from '../../store/trial-statements';
 import { type Finding, passedIf } from './check';
 import { shareableCause } from './network-checks';

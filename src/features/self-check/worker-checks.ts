@@ -1,24 +1,35 @@
 // Each kind of statement that a worker makes, with the hints that it carries.
-import { randomId } from '../../platform/ids';
-import { HOUR, MINUTE } from '../../platform/time';
-import { type Claimed, claimDeliveries, loadContent, selectExpired } from '../../store/claim';
+
 import {
   flushWindows,
   foldGroups,
   markMembers,
   postponeMembers,
-  selectCarriedEvents,
   selectMarked,
   selectMembers,
-} from '../../store/groups';
-import { nudgeLines, parkHeld, releaseHeld, selectDueHeld, selectInFlight, selectLineParts } from '../../store/held';
-import { moveMessages, selectInbox, selectPayloads } from '../../store/inbox';
+} from '../../delivery/group/sql';
+import {
+  nudgeLines,
+  parkHeld,
+  releaseHeld,
+  selectDueHeld,
+  selectInFlight,
+  selectLineParts,
+} from '../../delivery/order/sql';
+import { selectCarriedEvents, storePrepared } from '../../delivery/prepare/sql';
+import { moveMessages, selectInbox } from '../../delivery/route/sql/inbox';
+import { recordHeartbeat, type Settlement, settleDeliveries } from '../../delivery/settle/sql';
+import { type Claimed, loadContent } from '../../delivery/sql/leased';
+import { selectDue, type Waiting } from '../../delivery/sql/waiting';
+import { randomId } from '../../platform/ids';
+import { HOUR, MINUTE } from '../../platform/time';
+import { claimJobs, settleJob } from '../../queue/sql/jobs';
+import { claimDeliveries, selectExpired } from '../../queue/sql/leases';
+import { promiseWake } from '../../queue/sql/promise-wake';
+import { takeSnapshot } from '../../queue/sql/snapshot';
 import { insertForRouting, insertMessages, payloadWithSite } from '../../store/insert-messages';
-import { claimJobs, insertJobs, requestJobRun, selectJob, settleJob } from '../../store/jobs';
-import { promiseWake } from '../../store/promise-wake';
-import { selectDue, type Waiting } from '../../store/select-waiting';
-import { recordHeartbeat, type Settlement, settleDeliveries, storePrepared } from '../../store/settle';
-import { takeSnapshot } from '../../store/snapshot';
+import { insertJobs, requestJobRun, selectJob } from '../../store/jobs';
+import { selectPayloads } from '../../store/payloads';
 import { describeStates, SCRATCH_SITE, selectScratchAttempts } from '../../store/trial-statements';
 import { type Check, expectSame } from './check';
 import { echoJob } from './echo-job';

@@ -1,8 +1,8 @@
 import { route } from '@forge/api';
 import { z } from 'zod';
 import { startTask, type Task, type TaskKind } from '../../admin/tasks';
-import { mayAskJira } from '../../delivery/enrich';
-import { requireEnabled } from '../../delivery/resend';
+import { mayAskJira } from '../../delivery/jira/enrich';
+import { requireEnabled } from '../../delivery/route/resend';
 import type { Endpoint } from '../../model/endpoint';
 import type { Job } from '../../model/job';
 import { callJira, JiraError } from '../../platform/jira';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { isBreakerOpen } from '../../delivery/health';
+import { isBreakerOpen } from '../../delivery/settle/health';
 import { type DeliveryState, OPEN_STATES } from '../../model/delivery';
 import { groupBy, unique } from '../../platform/collections';
 import { isoTime, SECOND } from '../../platform/time';

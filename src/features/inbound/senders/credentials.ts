@@ -1,5 +1,5 @@
 import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
-import { signingHeaders } from '../../../delivery/sign';
+import { signingHeaders } from '../../../delivery/send/sign';
 import { Refusal } from '../../../platform/refusal';
 import { MINUTE, SECOND } from '../../../platform/time';
 

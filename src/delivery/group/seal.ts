@@ -1,0 +1,55 @@
+import type { Endpoint } from '../../model/endpoint';
+import { groupBy } from '../../platform/collections';
+import { shortToken } from '../../platform/ids';
+import type { Waiting } from '../sql/waiting';
+import { authorsToKeepApart } from './authors';
+import { fold, groupBatches, groupWindow } from './grouping';
+import * as store from './sql';
+
+export interface Sealed {
+  /** Windows of one that can be sent now. They have nothing to fold, so the claim takes them as they are. */
+  lone: Waiting[];
+  /** The deliveries that moved on, as they now stand. */
+  carriers: Waiting[];
+}
+
+/** Closes the windows or batches that are due at these endpoints. */
+export async function sealGroups(state: store.GroupingState, endpoints: Endpoint[]): Promise<Sealed> {
+  const byId = new Map(endpoints.map((endpoint) => [endpoint.id, endpoint]));
+  const endpointOf = ([{ endpointId }]: [Waiting, ...Waiting[]]): Endpoint => byId.get(endpointId) as Endpoint;
+  const share = Math.ceil(store.MEMBER_ROWS / endpoints.length);
+  const waiting = await store.selectMembers(
+    state,
+    endpoints.map(({ id, options }) => ({ endpointId: id, limit: Math.max(share, options.batch?.maxEvents ?? 0) })),
+  );
+  const authors = await authorsToKeepApart(waiting, byId);
+  const [now, token, field] = [Date.now(), shortToken(), store.MARK_FIELD[state]];
+  const lineOf = (row: Waiting): string => `${row.endpointId}:${state === 'collecting' ? row.subject : ''}`;
+  const inGroups = (rows: Waiting[]) => [...groupBy(rows, (row) => `${lineOf(row)}:${row[field]}`).values()];
+  const [singles, toMark, toPostpone]: [Waiting[], Waiting[], Waiting[]] = [[], [], []];
+
+  for (const members of inGroups(waiting.filter((row) => row[field] === null))) {
+    const { coalesce, batch } = endpointOf(members).options;
+    const { closed, open, closesAt } =
+      state === 'collecting'
+        ? groupWindow(members, coalesce, now, authors)
+        : { closed: groupBatches(members, batch, now), open: [], closesAt: now };
+    if (state === 'collecting' && members.length === 1) singles.push(...closed.flat());
+    else
+      toMark.push(...closed.flatMap((group, index) => group.map((row) => ({ ...row, [field]: `${token}${index}` }))));
+    toPostpone.push(...open.filter(({ dueAt }) => (dueAt ?? now) <= now).map((row) => ({ ...row, dueAt: closesAt })));
+  }
+  await store.postponeMembers(toPostpone);
+  // Marks that were already there are those of a worker that stopped halfway.
+  const unsure = waiting.filter((row) => row[field] !== null);
+  if (!(await store.markMembers(state, toMark))) unsure.push(...toMark.splice(0));
+  const oneOfEach = inGroups(unsure).map(([first]) => first);
+  const marked = [...toMark, ...(await store.selectMarked(state, oneOfEach))];
+
+  const sealed = inGroups([...marked, ...singles]).map((members) => fold(state, members, endpointOf(members)));
+  const isLone = ([row]: [Waiting, ...Waiting[]]): boolean =>
+    row[field] === null && row.state === 'pending' && row.readyAt <= now;
+  const groups = sealed.filter((group) => !isLone(group));
+  await store.foldGroups(state, groups);
+  return { lone: sealed.filter(isLone).map(([row]) => ({ ...row, state })), carriers: groups.map(([row]) => row) };
+}

@@ -1,0 +1,79 @@
+import { and, eq, inArray, sql } from 'drizzle-orm';
+import type { RequestExtras } from '../../model/delivery';
+import { wireBytes } from '../../platform/text';
+import { inBatches } from '../../store/bounded';
+import { db, perRow, renamed, rowsChanged } from '../../store/db';
+import { selectPayloads } from '../../store/payloads';
+import { deliveries, messages } from '../../store/schema/pipeline';
+import { WRITE_BYTES } from '../../store/statement';
+import { type Leased, stillLeased } from '../sql/leased';
+
+export interface CarriedEvent {
+  id: string;
+  carrierId: string;
+  windowId: string | null;
+  issueId: string | null;
+  occurredAt: number;
+  tiebreak: number;
+  isRaw: boolean;
+  payload: string;
+}
+
+/** The events that these deliveries send, each carrier's own among them. */
+export async function selectCarriedEvents(carrierIds: string[]): Promise<CarriedEvent[]> {
+  const branch = (carrier: typeof deliveries.id | typeof deliveries.carrierId, ids: string[]) =>
+    db
+      .select({
+        id: deliveries.id,
+        carrierId: sql<string>`${carrier}`.as('carrier'),
+        windowId: deliveries.windowId,
+        occurredAt: deliveries.occurredAt,
+        tiebreak: deliveries.tiebreak,
+        messageId: deliveries.messageId,
+        issueId: messages.issueId,
+        contentType: messages.contentType,
+        bytes: renamed(messages.bytes, 'message_bytes'),
+      })
+      .from(deliveries)
+      .innerJoin(messages, eq(messages.id, deliveries.messageId))
+      .where(inArray(carrier, ids));
+  const rows = (
+    await inBatches(carrierIds, { rows: 600 }, (ids) =>
+      branch(deliveries.id, ids).unionAll(branch(deliveries.carrierId, ids)),
+    )
+  ).flat();
+  const payloads = await selectPayloads(rows.map((row) => ({ id: row.messageId, bytes: row.bytes })));
+  return rows.flatMap((row) => {
+    const payload = payloads.get(row.messageId);
+    return payload === undefined ? [] : [{ ...row, isRaw: row.contentType !== null, payload }];
+  });
+}
+
+export interface PreparedRequest extends Leased {
+  /** Null when the message's payload is the body. */
+  body: string | null;
+  bytes: number;
+  extras: RequestExtras | null;
+}
+
+/** Fixes the bytes before they are first sent, so that every repeat is identical. Gives the ones safe to send. */
+export async function storePrepared<Request extends PreparedRequest>(requests: Request[]): Promise<Request[]> {
+  const stored: Request[] = [];
+  const sizeOf = (request: Request): number => (request.body ? request.bytes : 0) + 2 * wireBytes(request.extras) + 300;
+  await inBatches(requests, { rows: 600, bytes: WRITE_BYTES, sizeOf }, async (batch) => {
+    const written = await rowsChanged(
+      db
+        .update(deliveries)
+        .set({
+          prepared: true,
+          body: perRow(deliveries.id, batch, (row) => row.body),
+          bytes: perRow(deliveries.id, batch, (row) => row.bytes),
+          extras: perRow(deliveries.id, batch, (row) => row.extras && JSON.stringify(row.extras)),
+        })
+        .where(and(stillLeased(batch), sql`not ${deliveries.prepared}`)),
+    );
+    // A shortfall means that the lease has run out; whoever takes the rows up sends them.
+    if (written === batch.length) stored.push(...batch);
+  });
+  return stored;
+}

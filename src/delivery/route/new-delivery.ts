@@ -1,0 +1,64 @@
+import { passesProjects } from '../../endpoints/project-filter';
+import { mismatchOf } from '../../endpoints/subscription';
+import type { Endpoint } from '../../model/endpoint';
+import type { MessageHead } from '../../model/message';
+import { derivedId, isShortId, timedDerivedId } from '../../platform/ids';
+import { SECOND } from '../../platform/time';
+import type { Waiting } from '../sql/waiting';
+import { nextStage } from '../stages';
+
+export const ENDPOINT_DISABLED = 'The endpoint was disabled.';
+export const PROJECT_UNKNOWN = 'Waiting to learn which project the event belongs to.';
+
+const UNTOUCHED = {
+  reason: null,
+  leaseToken: null,
+  failures: 0,
+  interruptions: 0,
+  manual: false,
+  windowId: null,
+  batchId: null,
+  carrierId: null,
+  carried: 0,
+  replayOf: null,
+  prepared: false,
+};
+
+/** An endpoint made by version 0.1.0 has a long id and keeps long ones: a second id for a delivery would send it again. */
+export function deliveryIdOf({ id, receivedAt }: Pick<MessageHead, 'id' | 'receivedAt'>, endpointId: string): string {
+  return isShortId(endpointId) ? timedDerivedId('dlv', receivedAt, id, endpointId) : derivedId('dlv', id, endpointId);
+}
+
+/** A disabled endpoint gets its deliveries too, as failed, so that recovering it sends what it missed. */
+export function newDelivery(message: MessageHead, endpoint: Endpoint): Waiting {
+  const { type, occurredAt, tiebreak, bytes, receivedAt } = message;
+  const delivery = {
+    ...UNTOUCHED,
+    id: deliveryIdOf(message, endpoint.id),
+    messageId: message.id,
+    endpointId: endpoint.id,
+    type,
+    subject: message.issueId ?? null,
+    occurredAt,
+    tiebreak,
+    bytes,
+    readyAt: Math.max(receivedAt + Math.round(endpoint.options.delaySeconds * SECOND), message.deliverAt ?? 0),
+    createdAt: receivedAt,
+    updatedAt: receivedAt,
+  };
+  if (endpoint.status === 'disabled') return { ...delivery, state: 'failed', dueAt: null, reason: ENDPOINT_DISABLED };
+  if (!message.onlyEndpointId && passesProjects(endpoint, message) === undefined)
+    return { ...delivery, state: 'screening', dueAt: receivedAt, reason: PROJECT_UNKNOWN };
+  // A message addressed to one endpoint, such as a test, is subject to no filter but `restricted`.
+  const skipsFilters = message.onlyEndpointId && !(message.issueId && endpoint.options.restricted === 'withhold');
+  return { ...delivery, ...nextStage(skipsFilters ? 'screening' : 'routing', delivery, endpoint) };
+}
+
+/** A message that has come again is not for endpoints that were added after it first came. */
+export function deliveriesOf(message: MessageHead, endpoints: Endpoint[]): Waiting[] {
+  const isListening = ({ appId, status, createdAt }: Endpoint): boolean =>
+    appId === message.appId && status !== 'deleted' && !(message.duplicates && createdAt > message.receivedAt);
+  return endpoints
+    .filter((endpoint) => isListening(endpoint) && !mismatchOf(endpoint, message))
+    .map((endpoint) => newDelivery(message, endpoint));
+}

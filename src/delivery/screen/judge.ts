@@ -1,0 +1,84 @@
+// Decides the filters that compare values: by the event alone where it can, and else by asking, in batches.
+import { LIST_FILTERS } from '../../endpoints/filter-input';
+import type { EndpointOptions } from '../../model/endpoint';
+import { groupBy, unique } from '../../platform/collections';
+import { JiraError } from '../../platform/jira';
+import { fetchCommentsById, fetchWorklogsById } from '../../platform/jira-items';
+import { parsedOrNothing, valueAt } from '../../platform/json';
+import { fetchIssueFields } from '../jira/reads';
+import { askJira } from '../jira/retry';
+import { restrictionFindings, WITHHELD } from './restricted';
+import { selectDeletionsOfKnownIssues, selectFilterReasons } from './sql';
+import type { Candidate, Question, Reason } from './types';
+import { valueFindings } from './values';
+
+export function hasValueFilters(options: EndpointOptions): boolean {
+  return options.restricted === 'withhold' || LIST_FILTERS.some((name) => options[name] !== null);
+}
+
+export const dataOf = (payload: string): unknown => valueAt(parsedOrNothing(payload), 'data');
+
+/** What the event itself settles. With a reason there are no questions; with neither, it passes. */
+export function judgeEvent(candidate: Candidate): { reason: Reason; questions: Question[] } {
+  const findings = [...restrictionFindings(candidate), ...(candidate.isOnlyRestricted ? [] : valueFindings(candidate))];
+  const reason = findings.find((finding) => typeof finding === 'string');
+  return { reason, questions: reason ? [] : findings.filter((finding) => typeof finding === 'object') };
+}
+
+interface Asked {
+  candidate: Candidate;
+  question: Question;
+}
+
+/** In the same order: why each is left out, if it is, or the fault that kept Jira from telling. */
+export async function judgeFully(candidates: Candidate[]): Promise<(Reason | JiraError)[]> {
+  const judged = candidates.map((candidate) => {
+    const { reason, questions } = judgeEvent(candidate);
+    return { reason, asked: questions.map((question) => ({ candidate, question })) };
+  });
+  const answer = await gatherAnswers(judged.flatMap(({ asked }) => asked));
+  return judged.map(({ reason, asked }) => {
+    const answers = asked.map(answer);
+    return reason ?? answers.find((one) => typeof one === 'string') ?? answers.find(Boolean);
+  });
+}
+
+async function fromJira<Found>(
+  ids: string[],
+  fetch: (ids: string[]) => Promise<Map<string, Found>>,
+): Promise<(id: string) => Found | JiraError | undefined> {
+  const found = ids.length > 0 ? await askJira(() => fetch(ids)) : undefined;
+  return (id) => (found instanceof JiraError ? found : found?.get(id));
+}
+
+async function gatherAnswers(all: Asked[]): Promise<(asked: Asked) => Reason | JiraError> {
+  const byKind = groupBy(all, ({ question }) => question.about);
+  const of = (about: Question['about']): Asked[] => byKind.get(about) ?? [];
+  const idsOf = (asked: Asked[]): string[] =>
+    unique(asked.flatMap(({ question }) => ('id' in question ? question.id : [])));
+  const fields = unique(all.flatMap(({ question }) => (question.about === 'issue' ? question.field : [])));
+  const jira = {
+    issue: await fromJira(idsOf(of('issue')), (ids) => fetchIssueFields(ids, fields)),
+    comment: await fromJira(idsOf(of('comment')), fetchCommentsById),
+    worklog: await fromJira(idsOf(of('worklog')), fetchWorklogsById),
+  };
+  const passed = new Set(
+    await selectDeletionsOfKnownIssues(
+      unique(of('earlier passes').flatMap(({ candidate }) => candidate.deliveryId ?? [])),
+    ),
+  );
+  const earlier = of('earlier reasons');
+  const logged = await selectFilterReasons(
+    idsOf(earlier),
+    unique(earlier.map(({ candidate }) => candidate.endpoint.id)),
+    WITHHELD,
+  );
+  const reasons = groupBy(logged, ({ issueId, endpointId }) => `${endpointId} ${issueId}`);
+  return ({ candidate: { endpoint, deliveryId, hasPassed }, question }) => {
+    if (question.about === 'earlier passes') return question.decide(hasPassed ?? passed.has(deliveryId ?? ''));
+    if (question.about === 'earlier reasons')
+      return question.decide((reasons.get(`${endpoint.id} ${question.id}`) ?? []).map(({ reason }) => reason));
+    const found = jira[question.about](question.id);
+    return found instanceof JiraError ? found : question.decide(found);
+  };
+}

@@ -1,0 +1,90 @@
+import { and, eq, inArray, type SQL, sql } from 'drizzle-orm';
+import { type DeliveryState, WAITING_STATES } from '../../model/delivery';
+import type { Endpoint } from '../../model/endpoint';
+import { chunk } from '../../platform/collections';
+import { wireBytes } from '../../platform/text';
+import { inBatches, rewrittenBytes, TOUCHED_BYTES, withShrinkingLimit } from '../../store/bounded';
+import { db, perRow } from '../../store/db';
+import { insertNew } from '../../store/insert-new';
+import { planned } from '../../store/plan';
+import { bodyBytes, costOfRewriting, rewriteRows } from '../../store/rewrite';
+import { type AttemptRow, attempts, deliveries, endpoints } from '../../store/schema/pipeline';
+import { WRITE_BYTES } from '../../store/statement';
+import { unindexed } from '../../store/unindexed';
+import { type Leased, stillLeased } from '../sql/leased';
+
+/** What one call ends: a few statements' worth. */
+const ABANDONED = { rows: 2000, bytes: 4 * TOUCHED_BYTES };
+
+/**
+ * Ends some waiting deliveries of an endpoint that takes none, and gives their number. Its status is read again, in
+ * case it was just enabled.
+ */
+export async function abandonWaiting(endpoint: Endpoint, state: DeliveryState, reason: string): Promise<number> {
+  const stillSo = sql`(select status from ${endpoints} where ${endpoints.id} = ${endpoint.id}) = ${endpoint.status}`;
+  // A marked group is left for sealing to fold: its members must end as one.
+  const isMidSeal = sql`(state = 'collecting' and window_id is not null) or (state = 'batching' and batch_id is not null)`;
+  const isWaiting = and(inArray(deliveries.state, WAITING_STATES), sql`not (${isMidSeal})`);
+  const waiting = await withShrinkingLimit(ABANDONED.rows, (limit) =>
+    db
+      .select({ id: planned(deliveries.id, { deliveries: 'by_due' }), textBytes: bodyBytes() })
+      .from(deliveries)
+      .where(and(isWaiting, eq(deliveries.endpointId, endpoint.id)))
+      .limit(limit),
+  );
+  const [first = []] = chunk(waiting, { ...ABANDONED, sizeOf: costOfRewriting });
+  return rewriteRows(first, (ids) =>
+    db
+      .update(deliveries)
+      .set({ state, reason, dueAt: null, updatedAt: Date.now() })
+      .where(and(inArray(deliveries.id, ids), unindexed(isWaiting), stillSo)),
+  );
+}
+
+interface Sized extends Leased {
+  /** The size of the body that its row holds, which any write to the row rewrites. */
+  bodyBytes: number;
+}
+
+const ROWS = { rows: 600, sizeOf: ({ bodyBytes }: Sized): number => rewrittenBytes(bodyBytes) };
+
+/** What becomes of a leased delivery. */
+export interface Settlement extends Sized {
+  state: DeliveryState;
+  dueAt: number | null;
+  reason: string | null;
+  failures: number;
+  interruptions: number;
+  manual: boolean;
+  attempt?: AttemptRow;
+}
+
+/** The log is written first, so no delivery is ever finished without its attempt. Both writes are safe to repeat. */
+export async function settleDeliveries(settlements: Settlement[]): Promise<void> {
+  const logged = settlements.flatMap((settlement) => settlement.attempt ?? []);
+  await inBatches(logged, { rows: 600, bytes: WRITE_BYTES, sizeOf: wireBytes }, (batch) => insertNew(attempts, batch));
+  await inBatches(settlements, ROWS, async (batch) => {
+    const each = (field: Exclude<keyof Settlement, 'attempt'>): SQL =>
+      perRow(deliveries.id, batch, (row) => row[field]);
+    await db
+      .update(deliveries)
+      .set({
+        state: each('state'),
+        dueAt: each('dueAt'),
+        reason: each('reason'),
+        failures: each('failures'),
+        interruptions: each('interruptions'),
+        manual: each('manual'),
+        leaseToken: null,
+        updatedAt: Date.now(),
+      })
+      .where(stillLeased(batch));
+  });
+}
+
+/** Tells other workers that these leases are in living hands. */
+export async function recordHeartbeat(leases: Sized[]): Promise<void> {
+  await inBatches(leases, ROWS, (batch) =>
+    db.update(deliveries).set({ updatedAt: Date.now() }).where(stillLeased(batch)),
+  );
+}

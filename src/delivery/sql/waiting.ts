@@ -1,0 +1,44 @@
+import { getTableColumns, type SQL, sql } from 'drizzle-orm';
+import type { WaitingState } from '../../model/delivery';
+import { db } from '../../store/db';
+import { hintsFor } from '../../store/plan';
+import { type DeliveryRow, deliveries } from '../../store/schema/pipeline';
+
+/** A delivery without its large texts. */
+export interface Waiting extends Omit<DeliveryRow, 'body' | 'extras'> {
+  /** Its message's payload, when the worker has that in hand. */
+  content?: string;
+}
+
+export interface Quota {
+  endpointId: string;
+  limit: number;
+}
+
+const { body: _body, extras: _extras, ...columns } = getTableColumns(deliveries);
+
+export const waitingColumns = columns;
+
+/** The first rows of each endpoint by due time. Each is an index range of its own, so no backlog is read to its end. */
+export function firstOfEach(state: WaitingState, quotas: Quota[], fields: SQL, where: SQL): SQL {
+  const ranges = quotas.map(
+    ({ endpointId, limit }) => sql`(select ${hintsFor({ deliveries: 'by_due' })} ${fields} from ${deliveries}
+      where state = ${state} and endpoint_id = ${endpointId} and ${where} order by due_at limit ${limit})`,
+  );
+  return sql.join(ranges, sql` union all `);
+}
+
+/** The rows that `picked` leads to, each found through the index. */
+export function selectJoined(picked: SQL, index: 'PRIMARY' | 'by_subject', on: SQL) {
+  const hints = sql.raw(`/*+ INL_JOIN(deliveries) USE_INDEX(deliveries, ${index}) */ straight_join`);
+  // The query builder has no place for a hint but before the first column.
+  const id = sql<string>`${hints} ${deliveries.id}`.as('id');
+  return db
+    .select({ ...columns, id })
+    .from(sql`(${picked}) picked`)
+    .innerJoin(deliveries, on);
+}
+
+export function selectDue(state: WaitingState, quotas: Quota[], where = sql`due_at <= ${Date.now()}`) {
+  return selectJoined(firstOfEach(state, quotas, sql`id`, where), 'PRIMARY', sql`${deliveries.id} = picked.id`);
+}

@@ -1,0 +1,189 @@
+import { type Assignment, PAYLOAD_GONE, webhookIdOf } from '../delivery/assignment';
+import { FairShare } from '../delivery/fair-share';
+import { nudgeLines } from '../delivery/order/sql';
+import { isPreparedByJira, prepare } from '../delivery/prepare/prepare';
+import { needsRecheck } from '../delivery/prepare/redact';
+import { isScreenedByJira, screen } from '../delivery/screen/screen';
+import { CredentialCache } from '../delivery/send/credentials';
+import { ENDPOINT_CONCURRENCY, RequestLimiter } from '../delivery/send/request-limiter';
+import { sendWebhook } from '../delivery/send/send';
+import { isBreakerOpen, paceOf } from '../delivery/settle/health';
+import { afterSend, deferred, endedUnsent, type Outcome } from '../delivery/settle/outcomes';
+import { recordHealth } from '../delivery/settle/record-health';
+import { recordHeartbeat, settleDeliveries } from '../delivery/settle/sql';
+import { type Claimed, loadContent } from '../delivery/sql/leased';
+import type { Endpoint } from '../model/endpoint';
+import { groupBy } from '../platform/collections';
+import { logFault } from '../platform/log';
+import { SECOND } from '../platform/time';
+import { HEARTBEAT_LAPSE_MS, type Snapshot } from './sql/snapshot';
+
+const AFTER_FAULT_MS = 5 * SECOND;
+/** Left on a lease, beyond the timeout, for writing the result. */
+const SETTLE_MARGIN_MS = 5 * SECOND;
+/** Leased at once for a responsive endpoint, so that one round of statements serves several rounds of requests. */
+const PLACES_AHEAD = 200;
+
+/** Carries one worker's leased deliveries to their outcomes, side by side, and writes those in batches. */
+export class Dispatcher {
+  readonly #credentials = new CredentialCache();
+  readonly #share = new FairShare();
+  /** With the time at which each was started. */
+  readonly #inFlight = new Map<Claimed, number>();
+  readonly #endpoints = new Map<string, Endpoint>();
+  readonly #limiters = new Map<string, RequestLimiter>();
+  #outcomes: Outcome[] = [];
+  #queues: Snapshot['queues'] = new Map();
+
+  constructor(private readonly onOutcome: () => void) {}
+
+  get rowsInFlight(): number {
+    return this.#inFlight.size;
+  }
+
+  get bytesInFlight(): number {
+    return [...this.#inFlight.keys()].reduce((sum, row) => sum + row.bytes, 0);
+  }
+
+  hasStartedSince(time: number): boolean {
+    for (const startedAt of this.#inFlight.values()) if (startedAt >= time) return true;
+    return false;
+  }
+
+  get unsettled(): number {
+    return this.#outcomes.length;
+  }
+
+  /** How many more may be leased, beside the `leased` ones. It goes ahead only where all of those are its own. */
+  freePlaces(endpoint: Endpoint, leased: number): number {
+    const sending = [...this.#inFlight.keys()].filter(({ state }) => state === 'sending');
+    const count = (rows: { endpointId: string }[]): number =>
+      rows.filter((row) => row.endpointId === endpoint.id).length;
+    const own = count(sending) + count(this.#outcomes.filter(({ attempt }) => attempt));
+    const goesAhead = own >= leased && this.#limiters.get(endpoint.id)?.isResponsive && !paceOf(endpoint, Date.now());
+    return goesAhead ? PLACES_AHEAD - count(sending) : ENDPOINT_CONCURRENCY - Math.max(leased, count(sending));
+  }
+
+  /** Takes endpoints as they now stand. */
+  heed(queues: Snapshot['queues']): void {
+    this.#queues = queues;
+    for (const { endpoint } of queues.values()) this.#limiters.get(endpoint.id)?.heed(endpoint);
+  }
+
+  /** Shows that this worker is alive, where its leases could keep another from an endpoint. */
+  async heartbeat(): Promise<void> {
+    const isCrowded = (rows: [Claimed, ...Claimed[]]): boolean =>
+      rows.length + (this.#queues.get(rows[0].endpointId)?.open.sending?.count ?? 0) >= ENDPOINT_CONCURRENCY / 2;
+    const leases = [...groupBy(this.#inFlight.keys(), ({ endpointId }) => endpointId).values()].flatMap((rows) =>
+      isCrowded(rows) ? rows : rows.filter(({ state }) => state === 'checking'),
+    );
+    const now = Date.now();
+    if (!leases.some(({ updatedAt }) => updatedAt <= now - HEARTBEAT_LAPSE_MS / 2)) return;
+    for (const row of leases) row.updatedAt = now;
+    await recordHeartbeat(leases.map((row) => deferred(row, 0))).catch((error) => logFault('a heartbeat', error));
+  }
+
+  /** For deliveries that need no more work than being written back. */
+  report(outcomes: Outcome[]): void {
+    this.#outcomes.push(...outcomes);
+  }
+
+  /** Here and in `send`, what needs Jira is a task of its own, so that the rest do not wait for its answer. */
+  screen(assignments: Assignment[]): void {
+    for (const task of groupBy(assignments, isScreenedByJira).values())
+      this.#start(task, async () => this.report(await screen(task, this.#share)));
+  }
+
+  send(assignments: Assignment[]): void {
+    const byReadiness = groupBy(assignments, (each) => each.row.prepared && !needsRecheck(each));
+    this.#sendPrepared(byReadiness.get(true) ?? []);
+    for (const task of groupBy(byReadiness.get(false) ?? [], isPreparedByJira).values()) {
+      this.#start(task, async () => {
+        const { ready, ended } = await prepare(task, this.#share);
+        this.report(ended);
+        this.#sendPrepared(ready);
+      });
+    }
+  }
+
+  /**
+   * Outcomes are kept until they are written, so a fault here does not turn into a repeated send.
+   * True when they may have freed or scheduled work that the last snapshot does not show.
+   */
+  async settle(): Promise<boolean> {
+    const outcomes = [...this.#outcomes];
+    if (outcomes.length > 0) {
+      // Before the results, so that a crash in between leaves no line asleep.
+      await nudgeLines(outcomes.filter((outcome) => this.#mayFreeItsLine(outcome)));
+      await settleDeliveries(outcomes);
+      await recordHealth(outcomes, this.#endpoints);
+      this.#outcomes = this.#outcomes.slice(outcomes.length);
+    }
+    await this.heartbeat();
+    return !outcomes.every((outcome) => this.#changesNothing(outcome));
+  }
+
+  /** A success at an endpoint that is well and had nothing else open. */
+  #changesNothing({ state, endpointId }: Outcome): boolean {
+    const { endpoint, open = {} } = this.#queues.get(endpointId) ?? {};
+    const hasMore = open.sending || open.held || (open.pending?.dueAt ?? Infinity) <= Date.now();
+    return state === 'succeeded' && !hasMore && endpoint?.health === null && !endpoint.options.ordered;
+  }
+
+  #mayFreeItsLine({ endpointId, dueAt }: Outcome): boolean {
+    const queue = this.#queues.get(endpointId);
+    const isOrdered = (this.#endpoints.get(endpointId) ?? queue?.endpoint)?.options.ordered;
+    return isOrdered ? dueAt === null : queue?.open.held !== undefined;
+  }
+
+  #sendPrepared(assignments: Assignment[]): void {
+    const unread = assignments.filter(({ row }) => row.content === null).map(({ row }) => row);
+    const loading = unread.length ? loadContent(unread) : undefined;
+    for (const assignment of assignments) {
+      this.#start([assignment], async () => {
+        if (assignment.row.content === null) await loading;
+        const outcome = await this.#limiterOf(assignment.endpoint).inTurn(() => this.#attempt(assignment));
+        this.report([outcome ?? deferred(assignment.row, 0)]);
+      });
+    }
+  }
+
+  #limiterOf({ id, version }: Endpoint): RequestLimiter {
+    const limiter = this.#limiters.get(id) ?? new RequestLimiter(version);
+    this.#limiters.set(id, limiter);
+    return limiter;
+  }
+
+  async #attempt({ row, endpoint }: Assignment): Promise<Outcome> {
+    if (row.content === null) return endedUnsent(row, 'failed', PAYLOAD_GONE);
+    const credentials = await this.#credentials.of(endpoint);
+    // Once the lease ends another worker may send it too.
+    if (Date.now() + endpoint.options.timeoutSeconds * SECOND + SETTLE_MARGIN_MS > row.dueAt) return deferred(row, 0);
+    const webhook = {
+      id: webhookIdOf(row),
+      body: row.content,
+      contentType: row.hasOwnBody ? null : row.contentType,
+      extras: row.extras,
+      retries: row.failures,
+    };
+    return afterSend(row, endpoint, await sendWebhook(endpoint, credentials, webhook), isBreakerOpen(endpoint));
+  }
+
+  /** A fault of the platform's is not the receiver's: the deliveries go back, with no attempt used. */
+  #start(assignments: Assignment[], task: () => Promise<void>): void {
+    if (assignments.length === 0) return;
+    for (const { row, endpoint } of assignments) {
+      this.#inFlight.set(row, Date.now());
+      this.#endpoints.set(endpoint.id, endpoint);
+    }
+    task()
+      .catch((error) => {
+        if (this.#outcomes.length === 0) logFault('a delivery', error);
+        this.report(assignments.map(({ row }) => deferred(row, AFTER_FAULT_MS * (1 + Math.random()))));
+      })
+      .finally(() => {
+        for (const { row } of assignments) this.#inFlight.delete(row);
+        if (this.#outcomes.length > 0 || this.#inFlight.size === 0) this.onOutcome();
+      });
+  }
+}
