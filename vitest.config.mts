@@ -6,7 +6,7 @@ const INSTALLED = 'test/package/*.test.ts';
 
 export default defineConfig({
   test: {
-    // The embedded database takes seconds to start, so each worker keeps one for all its files.
+    // A database takes seconds to start, so each worker keeps one for all its files.
     isolate: false,
     maxWorkers: 2,
     testTimeout: 300_000,

@@ -2,6 +2,7 @@
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { openEmbedded } from '../sandbox/database/embedded';
+import { startScratchServer } from '../sandbox/database/scratch';
 import { openServer } from '../sandbox/database/server';
 import { bundleApp, loadApp } from '../sandbox/forge/app-code';
 import { readManifest } from '../sandbox/forge/manifest';
@@ -57,7 +58,8 @@ async function main(): Promise<void> {
   const unknown = names.filter((name) => !(name in MEASURES));
   if (unknown.length > 0)
     throw new Error(`There is no measure ${unknown.join(', ')}. There are: ${Object.keys(MEASURES).join(', ')}.`);
-  const serverUrl = process.env.MARIADB_URL && `${process.env.MARIADB_URL}/hookline_bench`;
+  const server = process.env.MARIADB_URL || (await startScratchServer())?.url;
+  const serverUrl = server && `${server}/hookline_bench`;
   const manifest = readManifest();
   const bench = {
     manifest,

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { parseArgs } from 'node:util';
 import fc from 'fast-check';
 import { clearDatabase } from '../sandbox/database/clear';
-import { openEmbedded } from '../sandbox/database/embedded';
+import { openScratch } from '../sandbox/database/scratch';
 import { openServer } from '../sandbox/database/server';
 import { bundleApp, loadApp } from '../sandbox/forge/app-code';
 import { readManifest } from '../sandbox/forge/manifest';
@@ -77,7 +77,7 @@ async function runInProcesses({ events, seed, db, without }: Soak, processes: nu
 async function runHere({ events, seed: firstSeed, db, without }: Soak): Promise<number> {
   const manifest = readManifest();
   const app = loadApp(await bundleApp(manifest, without ? [withoutSafeguard(without as keyof typeof MUTATIONS)] : []));
-  const database = await (db ? openServer(db) : openEmbedded());
+  const database = await (db ? openServer(db) : openScratch());
   for (let seed = firstSeed; total.events < events; seed++) {
     const [scenario] = fc.sample(SCENARIOS, { seed, numRuns: 1 });
     if (!scenario) continue;

@@ -1,13 +1,14 @@
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { StartupError } from '../startup-error';
+import { isRunning, readPid } from './process-id';
 
 /** Takes the folder for this process, and gives the way to let it go. A dead process's lock is taken over. */
 export function lockFolder(folder: string): () => void {
   const file = join(folder, 'lock');
   try {
     mkdirSync(folder, { recursive: true });
-    const holder = Number(readIfThere(file));
+    const holder = readPid(file);
     if (holder && holder !== process.pid && isRunning(holder)) {
       throw new StartupError(
         `The data folder ${folder} is in use by another sandbox (process ${holder}). Stop it, or choose another with --data-dir.`,
@@ -22,22 +23,4 @@ export function lockFolder(folder: string): () => void {
     );
   }
   return () => rmSync(file, { force: true });
-}
-
-function readIfThere(file: string): string | undefined {
-  try {
-    return readFileSync(file, 'utf8');
-  } catch {
-    return undefined;
-  }
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EPERM';
-  }
-  // A killed process keeps its id until its parent collects it.
-  return !/\) Z /.test(readIfThere(`/proc/${pid}/stat`) ?? '');
 }

@@ -10,6 +10,7 @@ import {
 import { StartupError } from '../startup-error';
 import { CASE_SENSITIVE_BY_DEFAULT, type Database, SESSION_SETUP, type Session } from './database';
 import { likeTidb } from './like-tidb';
+import type { Mariadbd } from './mariadbd';
 
 const CONNECTIONS = 8;
 /** TiDB takes no gap locks, and this is the nearest that InnoDB comes. */
@@ -49,6 +50,12 @@ export async function openServer(url: string): Promise<Database> {
       await Promise.all([pool.end(), owner.end()]);
     },
   });
+}
+
+/** A server that this process started, which stops when its database is closed. */
+export async function openOwnServer(server: Mariadbd): Promise<Database> {
+  const { query, close } = await openServer(`${server.url}/hookline`);
+  return { query, close: () => close().finally(server.stop) };
 }
 
 function sessionOn(connection: PoolConnection): Session {

@@ -1,11 +1,11 @@
 import { clearDatabase } from '../../sandbox/database/clear';
-import { openEmbedded } from '../../sandbox/database/embedded';
+import { openScratch } from '../../sandbox/database/scratch';
 import { openServer } from '../../sandbox/database/server';
 
-/** With HOOKLINE_TEST_DB=mysql://…/name the same tests run on a server, each worker in a database of its own. */
+/** Each worker has a database of its own: a throwaway one, or with HOOKLINE_TEST_DB=mysql://…/name one on that server. */
 async function open() {
   const url = process.env.HOOKLINE_TEST_DB;
-  const database = await (url ? openServer(`${url}_${process.env.VITEST_POOL_ID}`) : openEmbedded());
+  const database = await (url ? openServer(`${url}_${process.env.VITEST_POOL_ID}`) : openScratch());
   await clearDatabase(database, { withoutTables: true });
   return database;
 }
