@@ -1,10 +1,15 @@
 import { z } from 'zod';
 import { unique } from '../platform/collections';
-import { toCsv } from '../platform/csv';
 import { clip } from '../platform/text';
 import { isoTime } from '../platform/time';
 import { selectEndpointsById } from '../store/endpoints';
-import { type DeliveryFilter, type FoundDelivery, type Position, searchDeliveries } from '../store/search-deliveries';
+import {
+  type DeliveryFilter,
+  type FoundDelivery,
+  type Position,
+  searchDeliveries,
+} from '../store/log/search-deliveries';
+import { toCsv } from './csv';
 import { type DeliveryView, STATES_OF, STATUS_GROUPS, viewDelivery } from './delivery-status';
 import { idInput, issueKeyInput, PAGE_ROWS } from './inputs';
 

@@ -2,7 +2,7 @@ import { isBreakerOpen } from '../delivery/settle/health';
 import { plainNameOf } from '../events/plain-names';
 import { type DeliveryState, OPEN_STATES } from '../model/delivery';
 import type { Endpoint } from '../model/endpoint';
-import type { FoundDelivery } from '../store/search-deliveries';
+import type { FoundDelivery } from '../store/log/search-deliveries';
 import { endpointName } from './endpoint-lookup';
 
 /** The pipeline's states, in the groups that an admin searches by. */

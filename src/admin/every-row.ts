@@ -1,4 +1,4 @@
-import type { Page, PageRequest } from '../store/paging';
+import type { Page, PageRequest } from '../store/driver/paging';
 
 const ROWS_A_PAGE = 250;
 

@@ -1,5 +1,5 @@
 import type { Endpoint } from '../model/endpoint';
-import { selectEverSucceeded } from '../store/undelivered';
+import { selectEverSucceeded } from '../store/log/undelivered';
 import { type EndpointSummary, summarise } from './endpoint-summary';
 
 const UNTESTED = { condition: 'untested', note: 'No request has succeeded yet. Send a test event.' } as const;

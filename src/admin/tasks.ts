@@ -6,9 +6,9 @@ import { randomId } from '../platform/ids';
 import { wakeWorker } from '../platform/queue';
 import { Refusal } from '../platform/refusal';
 import { isoTime } from '../platform/time';
+import type { Page, PageRequest } from '../store/driver/paging';
 import { cancelJobs, insertJobs } from '../store/jobs';
-import type { Page, PageRequest } from '../store/paging';
-import { selectTaskPage } from '../store/tasks';
+import { selectTaskPage } from './sql';
 
 export interface TaskKind<Data = unknown> {
   /** Of its kinds of job. */

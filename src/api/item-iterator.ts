@@ -1,5 +1,5 @@
 // Svix's iterator is an item's id, behind a "-" to go back, and some programs make one themselves.
-import type { Key, PageRequest } from '../store/paging';
+import type { Key, PageRequest } from '../store/driver/paging';
 
 const ITEM_ID = /^(-?)([a-z]+_\w{1,60})$/;
 

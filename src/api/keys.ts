@@ -8,9 +8,9 @@ import { derivedId } from '../platform/ids';
 import { withKvs } from '../platform/kvs';
 import { invalidFields, Refusal } from '../platform/refusal';
 import { timeInput } from '../platform/time-input';
-import { deleteUsage } from '../store/api-usage';
 import { floodGuard } from './flood-guard';
 import type { Capability } from './portal-capabilities';
+import { deleteUsage } from './sql';
 
 const ENTITY = 'api-key';
 const KEY_SHAPE = /^hlk_[\w-]{43}$/;

@@ -8,13 +8,13 @@ import { getEndpoint } from '../endpoints/manage';
 import { passesProjects } from '../endpoints/project-filter';
 import { derivedId } from '../platform/ids';
 import { Refusal } from '../platform/refusal';
+import { fitPage, type Page, type PageRequest } from '../store/driver/paging';
 import {
   type DeliverySummary,
   type MessageSummary,
   selectDeliveriesOfMessage,
   selectMessageSummaries,
-} from '../store/log';
-import { fitPage, type Page, type PageRequest } from '../store/paging';
+} from '../store/log/log';
 import { selectPayloads } from '../store/payloads';
 import type { ApiKey } from './keys';
 

@@ -1,7 +1,7 @@
 import { RateRefusal } from '../platform/refusal';
 import { MINUTE } from '../platform/time';
-import { countRequest } from '../store/api-usage';
 import { secondsLeftInMinute } from './minute-memory';
+import { countRequest } from './sql';
 
 /**
  * For all keys and sources together. Forge gives web triggers and resolvers 5,000 invocations a minute between them,

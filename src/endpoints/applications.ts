@@ -9,9 +9,9 @@ import {
   selectApplicationPage,
   updateApplicationRow,
 } from '../store/applications';
-import type { Page, PageRequest } from '../store/paging';
+import type { Page, PageRequest } from '../store/driver/paging';
+import { ERRNO, hasErrno } from '../store/driver/statement';
 import type { Application } from '../store/schema/api';
-import { ERRNO, hasErrno } from '../store/statement';
 import type { ApplicationChangeInput, NewApplicationInput } from './application-input';
 
 const MAX_APPLICATIONS = 10_000;

@@ -4,6 +4,7 @@ import { shortToken } from '../platform/ids';
 import { withLock } from '../platform/lock';
 import { wakeWorker } from '../platform/queue';
 import { Refusal } from '../platform/refusal';
+import { ERRNO, hasErrno } from '../store/driver/statement';
 import {
   countEndpoints,
   type EndpointChange,
@@ -11,7 +12,6 @@ import {
   selectEndpoint,
   updateEndpointRow,
 } from '../store/endpoints';
-import { ERRNO, hasErrno } from '../store/statement';
 import { checkAutomation, checkReferences, checkUrlVariables } from './check-references';
 import type { EndpointChangeInput, HeadersChangeInput, NewEndpointInput } from './endpoint-input';
 import { eraseUnusedSecrets, storeOptionSecrets } from './option-secrets';

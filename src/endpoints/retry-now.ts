@@ -5,11 +5,11 @@ import type { Endpoint } from '../model/endpoint';
 import type { JobKind } from '../model/job';
 import { chunk } from '../platform/collections';
 import { randomId } from '../platform/ids';
-import { TOUCHED_BYTES } from '../store/bounded';
+import { TOUCHED_BYTES } from '../store/driver/bounded';
+import { costOfRewriting } from '../store/driver/rewrite';
 import { allowRequestNow } from '../store/endpoints';
 import { insertJobs } from '../store/jobs';
-import { costOfRewriting } from '../store/rewrite';
-import { selectWaitingRetries } from '../store/undelivered';
+import { selectWaitingRetries } from '../store/log/undelivered';
 import type { EndpointChangeInput, HeadersChangeInput } from './endpoint-input';
 
 /** A few statements' worth. */

@@ -1,7 +1,7 @@
 import { and, count, eq, inArray, ne, or, sql } from 'drizzle-orm';
-import { db } from './db';
-import { type Page, type PageRequest, selectPage } from './paging';
-import { bytesOfTexts, rewriteRows } from './rewrite';
+import { db } from './driver/db';
+import { type Page, type PageRequest, selectPage } from './driver/paging';
+import { bytesOfTexts, rewriteRows } from './driver/rewrite';
 import { type Application, applications } from './schema/api';
 import { endpoints } from './schema/pipeline';
 

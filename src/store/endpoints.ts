@@ -1,11 +1,11 @@
 import { and, count, eq, inArray, lte, ne, or, type SQL, sql } from 'drizzle-orm';
 import { DEFAULT_OPTIONS, type Endpoint, type EndpointSettings, type Health } from '../model/endpoint';
 import { chunk } from '../platform/collections';
-import { db, hasIdOf, rowsChanged } from './db';
-import { type Page, type PageRequest, selectPage } from './paging';
+import { db, hasIdOf, rowsChanged } from './driver/db';
+import { type Page, type PageRequest, selectPage } from './driver/paging';
+import { selectWide } from './driver/select-wide';
+import { READ_BYTES } from './driver/statement';
 import { endpoints } from './schema/pipeline';
-import { selectWide } from './select-wide';
-import { READ_BYTES } from './statement';
 
 export type EndpointRow = typeof endpoints.$inferSelect;
 export type EndpointOutline = Omit<EndpointRow, 'settings'> & { settings: string | null; settingsBytes: number };
@@ -165,4 +165,10 @@ export async function replaceHealth(read: Endpoint, health: Health | null, nextR
         .where(and(eq(endpoints.id, read.id), unchanged)),
     )) > 0
   );
+}
+
+/** Of every application, oldest first. */
+export async function selectAllEndpoints(): Promise<Endpoint[]> {
+  const outlines = await selectOutlines(inArray(endpoints.status, ['active', 'paused', 'disabled']));
+  return completeEndpoints(outlines.sort((a, b) => a.createdAt - b.createdAt || (a.id < b.id ? -1 : 1)));
 }

@@ -1,11 +1,11 @@
 // Plain SQL, to keep drizzle out of the trigger's bundle.
 import type { NewMessage } from '../model/message';
 import { wireBytes } from '../platform/text';
-import { inBatches } from './bounded';
+import { inBatches } from './driver/bounded';
+import { ERRNO, hasErrno, type Parameter, runStatement, WRITE_BYTES } from './driver/statement';
 import { ID_UNLESS_CLAIMED, withClaimedIds } from './recovery-claims';
 import { asTail, packText, plainText } from './schema/packed-text';
 import { CONTROL_ID, learnSite } from './site';
-import { ERRNO, hasErrno, type Parameter, runStatement, WRITE_BYTES } from './statement';
 
 const asJson = (value: unknown): string | null => (value ? JSON.stringify(value) : null);
 

@@ -2,9 +2,9 @@ import { and, eq, inArray, isNotNull, type SQL, sql } from 'drizzle-orm';
 import type { Job, JobKind } from '../model/job';
 import { chunk } from '../platform/collections';
 import { wireBytes } from '../platform/text';
-import { db } from './db';
+import { db } from './driver/db';
+import { WRITE_BYTES } from './driver/statement';
 import { jobs } from './schema/pipeline';
-import { WRITE_BYTES } from './statement';
 
 export interface NewJob<Input> {
   id: string;

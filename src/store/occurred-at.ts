@@ -1,5 +1,5 @@
 // Plain SQL, to keep drizzle out of the trigger's bundle.
-import { runStatement } from './statement';
+import { runStatement } from './driver/statement';
 
 /** When a stored message's event happened; nothing if no message has this id. */
 export async function selectOccurredAt(id: string): Promise<number | undefined> {

@@ -1,7 +1,7 @@
-import { inBatches } from './bounded';
-import { db, hasIdOf } from './db';
+import { inBatches } from './driver/bounded';
+import { db, hasIdOf } from './driver/db';
+import { READ_BYTES } from './driver/statement';
 import { messages } from './schema/pipeline';
-import { READ_BYTES } from './statement';
 
 interface Content {
   payload: string;

@@ -1,7 +1,7 @@
 import { randomId } from '../platform/ids';
 import { logFault } from '../platform/log';
 import { clip } from '../platform/text';
-import { db } from './db';
+import { db } from './driver/db';
 import { audit } from './schema/audit';
 
 export type Actor = { accountId: string } | { keyName: string };

@@ -5,7 +5,7 @@
 import type { NewMessage } from '../model/message';
 import { SQL_LIMITS } from '../platform/forge-limits';
 import { SECOND, sleep } from '../platform/time';
-import { runStatement } from './statement';
+import { runStatement } from './driver/statement';
 
 /** An insert that saw no claim has committed or failed by then. */
 export const CLAIM_SETTLES_MS = SQL_LIMITS.timeoutMs.write + 2 * SECOND;

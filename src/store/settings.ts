@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { ACCOUNT_ID } from '../platform/jira';
 import { withKvs } from '../platform/kvs';
 import { withLock } from '../platform/lock';
-import { SLOW_STATEMENT_MS } from './slow-statement';
+import { SLOW_STATEMENT_MS } from './driver/slow-statement';
 
 const KEY = 'site-settings';
 

@@ -2,7 +2,7 @@
 import { getAppContext, route } from '@forge/api';
 import type { Site } from '../model/message';
 import { callJira } from '../platform/jira';
-import { runStatement } from './statement';
+import { runStatement } from './driver/statement';
 
 export const CONTROL_ID = 1;
 

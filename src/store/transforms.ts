@@ -1,9 +1,9 @@
 import { and, count, eq, inArray, sql } from 'drizzle-orm';
 import type { Endpoint } from '../model/endpoint';
 import { chunk } from '../platform/collections';
-import { db } from './db';
+import { db } from './driver/db';
+import { type Page, type PageRequest, selectPage } from './driver/paging';
 import { completeEndpoints, selectOutlines } from './endpoints';
-import { type Page, type PageRequest, selectPage } from './paging';
 import { endpoints } from './schema/pipeline';
 import { type NamedTransform, transforms } from './schema/transforms';
 

@@ -7,7 +7,7 @@ import { INVOCATION_LIMITS } from '../platform/forge-limits';
 import { logFault } from '../platform/log';
 import { type QueueBody, retryRequest } from '../platform/queue';
 import { Worker } from '../queue/worker';
-import { migrateIfBehind } from '../store/migrate';
+import { migrateIfBehind } from '../store/migrations/migrate';
 
 const FIRST_RETRY_SECONDS = 5;
 const LONGEST_RETRY_SECONDS = 40;

@@ -4,8 +4,8 @@ import { INVOCATION_LIMITS } from '../platform/forge-limits';
 import { type JsonObject, valueAt } from '../platform/json';
 import { logFault } from '../platform/log';
 import { retryRequest } from '../platform/queue';
-import { logStart } from '../store/log-start';
-import { migrateInConsumer } from '../store/migrate';
+import { logStart } from '../store/log/log-start';
+import { migrateInConsumer } from '../store/migrations/migrate';
 import { learnSite } from '../store/site';
 
 /** Doubled for each of Forge's four retries, which then outlast an install whose every statement is slow. */

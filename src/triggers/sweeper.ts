@@ -2,9 +2,9 @@ import { FEATURES } from '../features/background';
 import { withBudget } from '../platform/budget';
 import { INVOCATION_LIMITS } from '../platform/forge-limits';
 import { logFault } from '../platform/log';
+import { recordSweep } from '../queue/last-sweep';
 import { Worker } from '../queue/worker';
-import { recordSweep } from '../store/last-sweep';
-import { migrateIfBehind } from '../store/migrate';
+import { migrateIfBehind } from '../store/migrations/migrate';
 
 /** The safety net: does the work itself, since a wake-up may have been lost or the queue may be down. */
 export function handler(): Promise<{ statusCode: number }> {

@@ -4,7 +4,7 @@ import { Clock } from '../../sandbox/clock';
 import { type Database, selectRows } from '../../sandbox/database/database';
 import { newMeters } from '../../sandbox/forge/platform';
 import { SqlService } from '../../sandbox/forge/sql';
-import { withColumnNames } from '../../src/store/column-names';
+import { withColumnNames } from '../../src/store/driver/column-names';
 import { emptyDatabase } from '../support/database';
 import { range, startSite } from '../support/site';
 

@@ -1,7 +1,7 @@
 import { Inline, SectionMessage, Stack, Text } from '@forge/react';
 import React, { type ReactNode, useEffect, useRef, useState } from 'react';
 import type { EndpointSummary } from '../../admin/endpoint-summary';
-import type { Undelivered } from '../../store/undelivered';
+import type { Undelivered } from '../../store/log/undelivered';
 import { ConfirmButton } from '../../ui/dialog';
 import { Problem } from '../../ui/loaded';
 import { useLoaded } from '../../ui/use-loaded';

@@ -3,10 +3,10 @@
 
 import { and, asc, eq, gt, inArray, isNull, type SQL, sql } from 'drizzle-orm';
 import { chunk } from '../../platform/collections';
-import { inBatches, rewrittenBytes, withShrinkingLimit } from '../../store/bounded';
-import { db, hasIdOf, perRow, rowsChanged } from '../../store/db';
+import { inBatches, rewrittenBytes, withShrinkingLimit } from '../../store/driver/bounded';
+import { db, hasIdOf, perRow, rowsChanged } from '../../store/driver/db';
+import { unindexed } from '../../store/driver/plan';
 import { deliveries } from '../../store/schema/pipeline';
-import { unindexed } from '../../store/unindexed';
 import { firstOfEach, type Quota, selectDue, selectJoined, type Waiting, waitingColumns } from '../sql/waiting';
 
 export type GroupingState = 'collecting' | 'batching';

@@ -2,11 +2,10 @@
 import { and, eq, inArray, type SQL, sql } from 'drizzle-orm';
 import type { OpenState } from '../../model/delivery';
 import { groupBy } from '../../platform/collections';
-import { inBatches, rewrittenBytes } from '../../store/bounded';
-import { db, hasIdOf, perRow, selectRaw } from '../../store/db';
-import { hintsFor } from '../../store/plan';
+import { inBatches, rewrittenBytes } from '../../store/driver/bounded';
+import { db, hasIdOf, perRow, selectRaw } from '../../store/driver/db';
+import { hintsFor, unindexed } from '../../store/driver/plan';
 import { deliveries } from '../../store/schema/pipeline';
-import { unindexed } from '../../store/unindexed';
 import { selectDue, type Waiting } from '../sql/waiting';
 
 const LINES = 500;

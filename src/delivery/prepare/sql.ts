@@ -1,11 +1,11 @@
 import { and, eq, inArray, sql } from 'drizzle-orm';
 import type { RequestExtras } from '../../model/delivery';
 import { wireBytes } from '../../platform/text';
-import { inBatches } from '../../store/bounded';
-import { db, perRow, renamed, rowsChanged } from '../../store/db';
+import { inBatches } from '../../store/driver/bounded';
+import { db, perRow, renamed, rowsChanged } from '../../store/driver/db';
+import { WRITE_BYTES } from '../../store/driver/statement';
 import { selectPayloads } from '../../store/payloads';
 import { deliveries, messages } from '../../store/schema/pipeline';
-import { WRITE_BYTES } from '../../store/statement';
 import { type Leased, stillLeased } from '../sql/leased';
 
 export interface CarriedEvent {

@@ -1,8 +1,8 @@
 import { inArray, type SQL, sql } from 'drizzle-orm';
 import type { DeliveryState } from '../../model/delivery';
-import { inBatches } from '../../store/bounded';
-import { db, selectRaw } from '../../store/db';
-import { hintsFor, type Plan } from '../../store/plan';
+import { inBatches } from '../../store/driver/bounded';
+import { db, selectRaw } from '../../store/driver/db';
+import { hintsFor, type Plan } from '../../store/driver/plan';
 import { deliveries, messages } from '../../store/schema/pipeline';
 
 /** Those of these messages that are for one endpoint alone. */

@@ -3,14 +3,13 @@ import { type DeliveryState, WAITING_STATES } from '../../model/delivery';
 import type { Endpoint } from '../../model/endpoint';
 import { chunk } from '../../platform/collections';
 import { wireBytes } from '../../platform/text';
-import { inBatches, rewrittenBytes, TOUCHED_BYTES, withShrinkingLimit } from '../../store/bounded';
-import { db, perRow } from '../../store/db';
-import { insertNew } from '../../store/insert-new';
-import { planned } from '../../store/plan';
-import { bodyBytes, costOfRewriting, rewriteRows } from '../../store/rewrite';
+import { inBatches, rewrittenBytes, TOUCHED_BYTES, withShrinkingLimit } from '../../store/driver/bounded';
+import { db, perRow } from '../../store/driver/db';
+import { insertNew } from '../../store/driver/insert-new';
+import { planned, unindexed } from '../../store/driver/plan';
+import { bodyBytes, costOfRewriting, rewriteRows } from '../../store/driver/rewrite';
+import { WRITE_BYTES } from '../../store/driver/statement';
 import { type AttemptRow, attempts, deliveries, endpoints } from '../../store/schema/pipeline';
-import { WRITE_BYTES } from '../../store/statement';
-import { unindexed } from '../../store/unindexed';
 import { type Leased, stillLeased } from '../sql/leased';
 
 /** What one call ends: a few statements' worth. */

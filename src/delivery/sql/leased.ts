@@ -1,10 +1,10 @@
 import { and, eq, type SQL } from 'drizzle-orm';
 import type { RequestExtras } from '../../model/delivery';
-import { inBatches } from '../../store/bounded';
-import { db, hasIdOf, perRow } from '../../store/db';
+import { inBatches } from '../../store/driver/bounded';
+import { db, hasIdOf, perRow } from '../../store/driver/db';
+import { READ_BYTES } from '../../store/driver/statement';
 import { selectContents } from '../../store/payloads';
 import { deliveries } from '../../store/schema/pipeline';
-import { READ_BYTES } from '../../store/statement';
 import type { Waiting } from './waiting';
 
 export const CLAIM_ROWS = 600;

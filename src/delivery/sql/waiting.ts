@@ -1,7 +1,7 @@
 import { getTableColumns, type SQL, sql } from 'drizzle-orm';
 import type { WaitingState } from '../../model/delivery';
-import { db } from '../../store/db';
-import { hintsFor } from '../../store/plan';
+import { db } from '../../store/driver/db';
+import { hintsFor } from '../../store/driver/plan';
 import { type DeliveryRow, deliveries } from '../../store/schema/pipeline';
 
 /** A delivery without its large texts. */

@@ -1,7 +1,7 @@
+import { forgetMakers, readMakers } from '../../endpoints/makers';
 import type { Feature } from '../../model/feature';
 import { unique } from '../../platform/collections';
-import { selectAllEndpoints } from '../../store/all-endpoints';
-import { forgetMakers, readMakers } from '../../store/endpoint-makers';
+import { selectAllEndpoints } from '../../store/endpoints';
 import { changeSettings, getSettings } from '../../store/settings';
 import { noticeJob, observeAlerts, watchJob } from './jobs';
 

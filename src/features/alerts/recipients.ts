@@ -1,5 +1,5 @@
+import { readMakers } from '../../endpoints/makers';
 import { unique } from '../../platform/collections';
-import { readMakers } from '../../store/endpoint-makers';
 import { getSettings, MOST_ALERT_RECIPIENTS } from '../../store/settings';
 import { selectActingAdmins } from './sql';
 

@@ -1,9 +1,9 @@
 import { eq, lt } from 'drizzle-orm';
-import { db } from '../../store/db';
-import { type Page, type PageRequest, selectPage } from '../../store/paging';
-import { rewriteSome } from '../../store/rewrite';
+import { db } from '../../store/driver/db';
+import { type Page, type PageRequest, selectPage } from '../../store/driver/paging';
+import { rewriteSome } from '../../store/driver/rewrite';
+import { selectDistinctAfter } from '../../store/driver/select-distinct';
 import { audit } from '../../store/schema/audit';
-import { selectDistinctAfter } from '../../store/select-distinct';
 
 const BATCH_ROWS = 1000;
 

@@ -5,7 +5,7 @@ import { listApiKeys } from '../../api/keys';
 import { plainNameOf } from '../../events/plain-names';
 import { unique } from '../../platform/collections';
 import { selectEndpointsById } from '../../store/endpoints';
-import { selectFoundById } from '../../store/search-deliveries';
+import { selectFoundById } from '../../store/log/search-deliveries';
 import { thingsIn } from './api-path';
 import { settingsInWords } from './setting-words';
 import type { AuditRow } from './sql';

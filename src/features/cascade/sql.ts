@@ -1,12 +1,12 @@
 import { and, asc, eq, getTableColumns, inArray, isNotNull, isNull, lt, lte, min, type SQL, sql } from 'drizzle-orm';
 import { chunk } from '../../platform/collections';
 import { wireBytes } from '../../platform/text';
-import { inBatches } from '../../store/bounded';
-import { db, hasIdOf, rowsChanged } from '../../store/db';
-import { planned } from '../../store/plan';
-import { rewriteSome } from '../../store/rewrite';
+import { inBatches } from '../../store/driver/bounded';
+import { db, hasIdOf, rowsChanged } from '../../store/driver/db';
+import { planned } from '../../store/driver/plan';
+import { rewriteSome } from '../../store/driver/rewrite';
+import { WRITE_BYTES } from '../../store/driver/statement';
 import { jobs } from '../../store/schema/pipeline';
-import { WRITE_BYTES } from '../../store/statement';
 import { cascadeIndex } from './tables';
 import { canHaveChildren, type EntryId, type IndexEntry } from './types';
 

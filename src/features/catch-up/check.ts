@@ -5,7 +5,7 @@ import { type QuotaShare, shareFreeAt, spendFromShare } from '../../platform/jir
 import { SEARCH_LAG_MS } from '../../platform/jira-scan';
 import { clip } from '../../platform/text';
 import { MINUTE } from '../../platform/time';
-import { logStart } from '../../store/log-start';
+import { logStart } from '../../store/log/log-start';
 import { JiraReader } from './read-jira';
 import { recoverLost } from './recover';
 import type { CheckProgress } from './types';

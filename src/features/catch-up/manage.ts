@@ -1,13 +1,13 @@
 import { z } from 'zod';
+import { countTasks } from '../../admin/sql';
 import { startTask, type Task, type TaskKind } from '../../admin/tasks';
 import type { Job } from '../../model/job';
 import { invalidFields, Refusal } from '../../platform/refusal';
 import { HOUR, isoTime } from '../../platform/time';
 import { timeInput } from '../../platform/time-input';
 import { selectJob } from '../../store/jobs';
-import { logStart } from '../../store/log-start';
+import { logStart } from '../../store/log/log-start';
 import { getSettings } from '../../store/settings';
-import { countTasks } from '../../store/tasks';
 import { LAG_MS, QUOTA_SHARE } from './check';
 import { HOURLY_JOB_ID, periodJob, uncheckedMs } from './jobs';
 import type { CheckProgress, Period } from './types';

@@ -2,7 +2,7 @@ import { recoveredIdOf } from '../../events/recovered-id';
 import { groupBy, unique } from '../../platform/collections';
 import { isObject, parsedOrNothing, valueAt } from '../../platform/json';
 import { MINUTE } from '../../platform/time';
-import { CLOCK_SKEW_MS } from '../../store/log-start';
+import { CLOCK_SKEW_MS } from '../../store/log/log-start';
 import { selectPayloads } from '../../store/payloads';
 import { type Logged, selectLogged } from './sql';
 import type { Occurrence } from './types';

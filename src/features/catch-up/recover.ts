@@ -7,7 +7,7 @@ import { listAt, textAt } from '../../platform/json';
 import { wireBytes } from '../../platform/text';
 import { sleep } from '../../platform/time';
 import { insertMessages } from '../../store/insert-messages';
-import { logStart } from '../../store/log-start';
+import { logStart } from '../../store/log/log-start';
 import { CLAIM_SETTLES_MS } from '../../store/recovery-claims';
 import type { JiraReader } from './read-jira';
 import { findInLog } from './read-log';

@@ -1,12 +1,11 @@
 import { and, eq, gte, inArray, lt } from 'drizzle-orm';
 import type { MessageHead } from '../../model/message';
-import { inBatches, withShrinkingLimit } from '../../store/bounded';
-import { db } from '../../store/db';
-import { insertNew } from '../../store/insert-new';
-import { planned } from '../../store/plan';
-import { rewriteSome } from '../../store/rewrite';
+import { inBatches, withShrinkingLimit } from '../../store/driver/bounded';
+import { db } from '../../store/driver/db';
+import { insertNew } from '../../store/driver/insert-new';
+import { planned, unindexed } from '../../store/driver/plan';
+import { rewriteSome } from '../../store/driver/rewrite';
 import { messages } from '../../store/schema/pipeline';
-import { unindexed } from '../../store/unindexed';
 import { recoveryClaims } from './tables';
 
 const LOGGED_ROWS = 5000;

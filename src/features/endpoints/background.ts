@@ -1,7 +1,7 @@
 import { editEndpoint, withChanges } from '../../endpoints/manage';
 import type { Feature } from '../../model/feature';
 import { unique } from '../../platform/collections';
-import { selectAllEndpoints } from '../../store/all-endpoints';
+import { selectAllEndpoints } from '../../store/endpoints';
 
 /** Each costs a statement. */
 const ERASED_A_CALL = 10;

@@ -11,8 +11,7 @@ import { urlInput } from '../../endpoints/url-policy';
 import { DEFAULT_OPTIONS, type Endpoint } from '../../model/endpoint';
 import { JIRA_APP_UID } from '../../model/message';
 import { Refusal } from '../../platform/refusal';
-import { selectAllEndpoints } from '../../store/all-endpoints';
-import { selectEndpoint } from '../../store/endpoints';
+import { selectAllEndpoints, selectEndpoint } from '../../store/endpoints';
 import { updateEndpoint } from '../save-endpoint';
 import { createUnder } from './create';
 

@@ -16,7 +16,7 @@ import { unique } from '../../platform/collections';
 import { JiraError } from '../../platform/jira';
 import { matchIssues } from '../../platform/jql-match';
 import { isoTime, SECOND } from '../../platform/time';
-import { type MessageSummary, selectMessagePage } from '../../store/log';
+import { type MessageSummary, selectMessagePage } from '../../store/log/log';
 import { selectPayloads } from '../../store/payloads';
 import type { DeliveryFacts } from '../../transform/evaluate';
 

@@ -1,13 +1,12 @@
 import { and, asc, desc, eq, gt, gte, inArray, isNull, lt, lte, ne, notInArray, or, type SQL, sql } from 'drizzle-orm';
 import { OPT_IN_TYPES } from '../../model/message';
-import { isTooMuch } from '../../store/bounded';
-import { db, selectRaw } from '../../store/db';
-import { hasTraits, type MessageFilter, type MessageSummary, messageSummaryColumns, within } from '../../store/log';
-import { hintsFor, planned } from '../../store/plan';
+import { isTooMuch } from '../../store/driver/bounded';
+import { db, selectRaw } from '../../store/driver/db';
+import { hintsFor, planned, unindexed } from '../../store/driver/plan';
+import { selectSiftedPage } from '../../store/driver/slices';
+import { ERRNO, hasErrno } from '../../store/driver/statement';
+import { hasTraits, type MessageFilter, type MessageSummary, messageSummaryColumns, within } from '../../store/log/log';
 import { messages } from '../../store/schema/pipeline';
-import { selectSiftedPage } from '../../store/slices';
-import { ERRNO, hasErrno } from '../../store/statement';
-import { unindexed } from '../../store/unindexed';
 import { feed } from './tables';
 
 const LONG_SLICE_ROWS = 100_000;

@@ -3,7 +3,7 @@
 import { JIRA_APP_ID } from '../../model/message';
 import { unique } from '../../platform/collections';
 import { DAY, HOUR } from '../../platform/time';
-import { selectMessage } from '../../store/log';
+import { selectMessage } from '../../store/log/log';
 import { countActionsOnIssue, selectGreatestDepth } from './sql/actions';
 
 const MOST_DEPTH = 5;

@@ -1,10 +1,10 @@
 import { z } from 'zod';
+import { deleteUsage } from '../../api/sql';
 import { GRACE_SECONDS, newSecret, rotated, rotationInput, secretInput } from '../../endpoints/signing-secret';
 import { randomId } from '../../platform/ids';
 import { isActiveUser } from '../../platform/jira-users';
 import { withLock } from '../../platform/lock';
 import { invalidFields, parseInput, Refusal } from '../../platform/refusal';
-import { deleteUsage } from '../../store/api-usage';
 import { projectKeyInput } from './input';
 import { eraseRefusals } from './refusals';
 import { customSenderInput } from './senders/custom';

@@ -4,7 +4,7 @@ import { deliveryFilterInput, exportDeliveries, findDeliveries, positionInput } 
 import { auditName, endpointById } from '../../admin/endpoint-lookup';
 import { byId, idInput, issueKeyInput, iteratorInput } from '../../admin/inputs';
 import { operation } from '../../platform/resolver';
-import { countUndelivered } from '../../store/undelivered';
+import { countUndelivered } from '../../store/log/undelivered';
 import { describeDelivery } from './delivery-detail';
 import { traceIssue } from './issue-trace';
 import { cancelFailed } from './sql';

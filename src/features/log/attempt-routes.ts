@@ -9,15 +9,15 @@ import { attemptShape, listShape } from '../../api/shapes';
 import { attemptOut, listOut, meantBy, messageOut, STATUS_OF_OUTCOME } from '../../api/wire';
 import { unique } from '../../platform/collections';
 import { Refusal } from '../../platform/refusal';
-import { expungeResponse } from '../../store/expunge';
+import { fitPage, type Page } from '../../store/driver/paging';
+import { expungeResponse } from '../../store/log/expunge';
 import {
   type AttemptFilter,
   selectAttempt,
   selectAttemptPage,
   selectMessageSummaries,
   selectSentBody,
-} from '../../store/log';
-import { fitPage, type Page } from '../../store/paging';
+} from '../../store/log/log';
 import type { AttemptRow } from '../../store/schema/pipeline';
 
 const ATTEMPT = '/app/:app/msg/:message/attempt/:attempt';

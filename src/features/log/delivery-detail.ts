@@ -2,10 +2,10 @@ import { viewDeliveries } from '../../admin/delivery-search';
 import type { DeliveryView } from '../../admin/delivery-status';
 import { readable } from '../../admin/readable';
 import { plainNameOf } from '../../events/plain-names';
-import { selectAttemptPage, selectSentBody } from '../../store/log';
+import { selectAttemptPage, selectSentBody } from '../../store/log/log';
+import { type FoundDelivery, selectCarriedBy, selectFoundById } from '../../store/log/search-deliveries';
 import { selectPayloads } from '../../store/payloads';
 import type { AttemptRow } from '../../store/schema/pipeline';
-import { type FoundDelivery, selectCarriedBy, selectFoundById } from '../../store/search-deliveries';
 
 const SHOWN = { attempts: 50, carried: 200 };
 

@@ -10,9 +10,9 @@ import { plainNameOf } from '../../events/plain-names';
 import type { Endpoint } from '../../model/endpoint';
 import { JIRA_APP_ID } from '../../model/message';
 import { selectEndpointPage } from '../../store/endpoints';
-import type { MessageSummary } from '../../store/log';
+import type { MessageSummary } from '../../store/log/log';
+import { type FoundDelivery, selectDeliveriesBetween, selectFoundById } from '../../store/log/search-deliveries';
 import { selectPayloads } from '../../store/payloads';
-import { type FoundDelivery, selectDeliveriesBetween, selectFoundById } from '../../store/search-deliveries';
 import { selectIssueMessagePage } from './sql';
 
 const SHOWN = { events: 10, endpoints: 50 };

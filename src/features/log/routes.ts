@@ -26,17 +26,17 @@ import { Refusal } from '../../platform/refusal';
 import { wireBytes } from '../../platform/text';
 import { DAY } from '../../platform/time';
 import { timeInput } from '../../platform/time-input';
+import { fitPage, type Key } from '../../store/driver/paging';
+import { selectEndpointsById } from '../../store/endpoints';
 import {
   countByState,
   countOutcomes,
   keyOfStatus,
   selectStatusesAtEndpoint,
   selectStatusesOfMessage,
-} from '../../store/delivery-statuses';
-import { selectEndpointsById } from '../../store/endpoints';
-import { EXPUNGED } from '../../store/expunge';
-import type { TimeRange } from '../../store/log';
-import { fitPage, type Key } from '../../store/paging';
+} from '../../store/log/delivery-statuses';
+import { EXPUNGED } from '../../store/log/expunge';
+import type { TimeRange } from '../../store/log/log';
 import { ATTEMPT_ROUTES } from './attempt-routes';
 
 const ENDPOINT = '/app/:app/endpoint/:endpoint';

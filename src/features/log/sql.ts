@@ -1,13 +1,12 @@
 import { and, eq, inArray } from 'drizzle-orm';
 import { chunk } from '../../platform/collections';
-import { TOUCHED_BYTES, withShrinkingLimit } from '../../store/bounded';
-import { db } from '../../store/db';
-import { type MessageSummary, messageSummaryColumns } from '../../store/log';
-import { type Page, type PageRequest, selectPage } from '../../store/paging';
-import { planned } from '../../store/plan';
-import { bodyBytes, costOfRewriting, rewriteRows } from '../../store/rewrite';
+import { TOUCHED_BYTES, withShrinkingLimit } from '../../store/driver/bounded';
+import { db } from '../../store/driver/db';
+import { type Page, type PageRequest, selectPage } from '../../store/driver/paging';
+import { planned, unindexed } from '../../store/driver/plan';
+import { bodyBytes, costOfRewriting, rewriteRows } from '../../store/driver/rewrite';
+import { type MessageSummary, messageSummaryColumns } from '../../store/log/log';
 import { deliveries, messages } from '../../store/schema/pipeline';
-import { unindexed } from '../../store/unindexed';
 
 /** What one call dismisses: a few statements' worth. */
 const DISMISSED = { rows: 2000, bytes: 4 * TOUCHED_BYTES };

@@ -5,8 +5,8 @@ import { derivedId, randomId } from '../../platform/ids';
 import { wakeWorker } from '../../platform/queue';
 import { Refusal } from '../../platform/refusal';
 import { DAY, HOUR } from '../../platform/time';
-import { expungePayloads } from '../../store/expunge';
 import { insertJobs } from '../../store/jobs';
+import { expungePayloads } from '../../store/log/expunge';
 import type { MessageInput } from './input';
 
 /** Svix's default, which some of its clients send unasked. From here up, the site's retention decides alone. */

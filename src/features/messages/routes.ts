@@ -8,7 +8,7 @@ import { listOut, messageOut } from '../../api/wire';
 import { uidInput } from '../../endpoints/endpoint-input';
 import { mismatchOf } from '../../endpoints/subscription';
 import { selectEndpointsOfApps } from '../../store/endpoints';
-import { selectMessagePage, selectMessageSummaries } from '../../store/log';
+import { selectMessagePage, selectMessageSummaries } from '../../store/log/log';
 import { EVENT_TYPE_ROUTES } from './event-type-routes';
 import { INGEST_ROUTES } from './ingest-routes';
 import { messageInput } from './input';

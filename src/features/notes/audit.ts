@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { toCsv } from '../../platform/csv';
+import { toCsv } from '../../admin/csv';
 import { isoTime } from '../../platform/time';
 import { recordAudit } from '../../store/record-audit';
 import type { exportInput } from './input';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { isAdmin, requireAdmin } from '../../admin/require-admin';
 import { type Caller, type Operation, operation } from '../../platform/resolver';
-import type { Page } from '../../store/paging';
+import type { Page } from '../../store/driver/paging';
 import { exportAudit } from './audit';
 import { auditInput, exportInput, listInput, noteIdInput, openInput, partInput, sendInput, startInput } from './input';
 import { openNote } from './open';

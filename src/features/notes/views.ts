@@ -1,5 +1,5 @@
 import { getAppContext } from '@forge/api';
-import type { Page } from '../../store/paging';
+import type { Page } from '../../store/driver/paging';
 import { type DeletionReason, type Note, type SentState, standingOf } from './types';
 
 /** What an admin may know of a note. */

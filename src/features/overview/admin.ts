@@ -4,9 +4,9 @@ import { wasDisabledByHookline } from '../../endpoints/manage';
 import { OPEN_STATES } from '../../model/delivery';
 import { operation } from '../../platform/resolver';
 import { HOUR } from '../../platform/time';
-import { selectAllEndpoints } from '../../store/all-endpoints';
-import { countDeliveries } from '../../store/search-deliveries';
-import { countUndelivered } from '../../store/undelivered';
+import { selectAllEndpoints } from '../../store/endpoints';
+import { countDeliveries } from '../../store/log/search-deliveries';
+import { countUndelivered } from '../../store/log/undelivered';
 import { statisticsSince } from './statistics';
 
 const MOST_COUNTED = 50_000;

@@ -1,10 +1,10 @@
 import { and, gte, inArray, lt, max, ne, or, type SQL, sql } from 'drizzle-orm';
 import { HOUR } from '../../platform/time';
-import { withShrinkingLimit } from '../../store/bounded';
-import { db, selectRaw } from '../../store/db';
-import { hintsFor } from '../../store/plan';
+import { withShrinkingLimit } from '../../store/driver/bounded';
+import { db, selectRaw } from '../../store/driver/db';
+import { hintsFor } from '../../store/driver/plan';
+import { ERRNO, hasErrno } from '../../store/driver/statement';
 import { attempts, endpoints } from '../../store/schema/pipeline';
-import { ERRNO, hasErrno } from '../../store/statement';
 import { tallies } from './tables';
 
 /** No statement here sums more attempts than this. */

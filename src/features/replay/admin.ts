@@ -8,7 +8,7 @@ import { replayDelivery } from '../../delivery/route/resend';
 import { isBreakerOpen } from '../../delivery/settle/health';
 import { JIRA_APP_ID } from '../../model/message';
 import { operation } from '../../platform/resolver';
-import { countUndelivered, isAnyReplayOpen } from '../../store/undelivered';
+import { countUndelivered, isAnyReplayOpen } from '../../store/log/undelivered';
 import type { ReplayInput, ReplayKind } from './input';
 import { countReplay, REPLAY_TASKS, type ReplayTarget, sendUndelivered, startReplay } from './tasks';
 

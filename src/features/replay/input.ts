@@ -3,7 +3,7 @@ import { endpointChangeInput } from '../../endpoints/endpoint-input';
 import type { DeliveryState } from '../../model/delivery';
 import { invalidFields } from '../../platform/refusal';
 import { timeInput } from '../../platform/time-input';
-import type { ReplayCriteria } from '../../store/replay-matches';
+import type { ReplayCriteria } from '../../store/log/replay-matches';
 
 /** By Svix's numbers. Its 3, a request under way, is not something to replay. */
 const STATES_OF_STATUS = {

@@ -7,9 +7,9 @@ import type { Job, JobKind, JobStep } from '../../model/job';
 import { chunk } from '../../platform/collections';
 import { logFault } from '../../platform/log';
 import { MINUTE, SECOND } from '../../platform/time';
-import { rewrittenBytes, TOUCHED_BYTES } from '../../store/bounded';
+import { rewrittenBytes, TOUCHED_BYTES } from '../../store/driver/bounded';
 import { selectEndpointsById } from '../../store/endpoints';
-import { type ReplayCriteria, selectMessageHeads, sliceRowsFor } from '../../store/replay-matches';
+import { type ReplayCriteria, selectMessageHeads, sliceRowsFor } from '../../store/log/replay-matches';
 import type { ReplayKind } from './input';
 import { type Cursor, countPicks, type Picked, pickPage } from './pick';
 

@@ -9,7 +9,7 @@ import {
   selectLoggedPage,
   selectMissedPage,
   sliceRowsFor,
-} from '../../store/replay-matches';
+} from '../../store/log/replay-matches';
 import type { ReplayKind } from './input';
 
 /** Counting stops here, to fit one request. A replay itself has no limit. */

@@ -1,5 +1,6 @@
 // Bulk replays as a person sees them: counted and started.
 import { z } from 'zod';
+import { countTasks } from '../../admin/sql';
 import { startTask, type Task, type TaskKind } from '../../admin/tasks';
 import { requireEnabled } from '../../delivery/route/resend';
 import { retryNow } from '../../endpoints/retry-now';
@@ -9,7 +10,6 @@ import type { Job } from '../../model/job';
 import { Refusal } from '../../platform/refusal';
 import { isoTime } from '../../platform/time';
 import { selectEndpointsOfApps } from '../../store/endpoints';
-import { countTasks } from '../../store/tasks';
 import { criteriaOf, REPLAY_KINDS, type ReplayInput, type ReplayKind } from './input';
 import { type ReplayOrder, type ReplayProgress, replayJob } from './jobs';
 import { countPicks, type ReplayCount } from './pick';

@@ -4,7 +4,7 @@ import { endpointName } from '../../admin/endpoint-lookup';
 import { everyRow } from '../../admin/every-row';
 import { byId, idInput, nothing } from '../../admin/inputs';
 import { operation } from '../../platform/resolver';
-import { selectAllEndpoints } from '../../store/all-endpoints';
+import { selectAllEndpoints } from '../../store/endpoints';
 import { destinationsOf, lastOutcomes } from './destinations';
 import { newScheduleInput, previewInput, scheduleChangeInput } from './input';
 import {

@@ -1,10 +1,10 @@
 import { and, count, eq, inArray, lte, sql } from 'drizzle-orm';
 import { alias } from 'drizzle-orm/mysql-core';
 import type { DeliveryState } from '../../model/delivery';
-import { inBatches } from '../../store/bounded';
-import { db, rowsChanged } from '../../store/db';
-import { type Page, type PageRequest, selectPage } from '../../store/paging';
-import { planned } from '../../store/plan';
+import { inBatches } from '../../store/driver/bounded';
+import { db, rowsChanged } from '../../store/driver/db';
+import { type Page, type PageRequest, selectPage } from '../../store/driver/paging';
+import { planned } from '../../store/driver/plan';
 import { deliveries } from '../../store/schema/pipeline';
 import { schedules } from './tables';
 import type { RunReport, Schedule, ScheduleSettings } from './types';

@@ -4,7 +4,7 @@ import { withKvs } from '../../platform/kvs';
 import { logFault } from '../../platform/log';
 import { type Probe, pushOrExplain, retryRequest } from '../../platform/queue';
 import { SECOND } from '../../platform/time';
-import { onScratchTables } from '../../store/trial-scope';
+import { onScratchTables } from '../../store/driver/trial-scope';
 import { type Finding, failedBy, passedIf } from './check';
 import { runUnderWay } from './run';
 import { sendTrialEvent } from './trial-event';

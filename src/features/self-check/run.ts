@@ -5,7 +5,7 @@ import { randomId } from '../../platform/ids';
 import { withKvs } from '../../platform/kvs';
 import { MINUTE } from '../../platform/time';
 import { insertJobs } from '../../store/jobs';
-import { dropScratchTables } from '../../store/trial-statements';
+import { dropScratchTables } from './sql';
 import { TRIAL_ENDPOINT_ID } from './trial-receiver';
 
 const KEY = 'self-check-run';

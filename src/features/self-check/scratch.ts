@@ -8,9 +8,9 @@ import { SQL_LIMITS } from '../../platform/forge-limits';
 import { randomId, shortToken } from '../../platform/ids';
 import { wireBytes } from '../../platform/text';
 import { HOUR } from '../../platform/time';
-import { isTooMuch } from '../../store/bounded';
+import { isTooMuch } from '../../store/driver/bounded';
+import { onScratchTables, type TimedStatement } from '../../store/driver/trial-scope';
 import { insertEndpoint } from '../../store/endpoints';
-import { onScratchTables, type TimedStatement } from '../../store/trial-scope';
 import { type Check, type Finding, failedBy, passedIf, untried } from './check';
 
 export const AWKWARD_TEXT = `Grüße 你好 🪝 ' " \\ ? %`;

@@ -1,13 +1,13 @@
 // How Forge SQL answers, where its documentation is silent.
 import { insertDeliveries } from '../../delivery/route/sql/inbox';
 import { selectDue, type Waiting } from '../../delivery/sql/waiting';
+import { ERRNO, hasErrno } from '../../store/driver/statement';
+import { TRIAL_PREFIX } from '../../store/driver/trial-scope';
 import { insertMessages } from '../../store/insert-messages';
-import { ERRNO, hasErrno } from '../../store/statement';
-import { addUpPiece, selectEstimatedBytes } from '../../store/storage-use';
-import { TRIAL_PREFIX } from '../../store/trial-scope';
-import { FAULTY_STATEMENTS, selectSample } from '../../store/trial-statements';
+import { addUpPiece, selectEstimatedBytes } from '../../store/log/storage-use';
 import { type Check, codesOf, expectSame } from './check';
 import { AWKWARD_TEXT, onScratch, scratchDeliveries, scratchEndpoint, scratchMessages } from './scratch';
+import { FAULTY_STATEMENTS, selectSample } from './sql';
 
 const LARGE = { rows: 2, bytes: 300_000 };
 

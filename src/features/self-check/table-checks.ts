@@ -1,11 +1,11 @@
 import { millisLeft } from '../../platform/budget';
 import { isRateLimited } from '../../platform/throttling';
 import { SECOND } from '../../platform/time';
-import { ERRNO, hasErrno } from '../../store/statement';
-import { onScratchTables } from '../../store/trial-scope';
-import { describeStates, insertScratchControl, SCRATCH_TABLE_STEPS } from '../../store/trial-statements';
+import { ERRNO, hasErrno } from '../../store/driver/statement';
+import { onScratchTables } from '../../store/driver/trial-scope';
 import { type Check, passedIf } from './check';
 import { cleanUp, saveRun } from './run';
+import { describeStates, insertScratchControl, SCRATCH_TABLE_STEPS } from './sql';
 
 /** Forge gives a DDL statement 20 seconds. */
 const STEP_MS = 21 * SECOND;

@@ -10,10 +10,10 @@ import { Pass } from '../../queue/pass';
 import { takeSnapshot } from '../../queue/sql/snapshot';
 import { selectEndpointsById } from '../../store/endpoints';
 import { insertForRouting } from '../../store/insert-messages';
-import { describeStates, selectScratchAttempts } from '../../store/trial-statements';
 import { type Finding, passedIf } from './check';
 import { shareableCause } from './network-checks';
 import { scratchEndpoint, scratchMessages } from './scratch';
+import { describeStates, selectScratchAttempts } from './sql';
 import { TRIAL_ENDPOINT_ID, TRIAL_PATH, VERIFIED } from './trial-receiver';
 
 /** Routing, screening and sending may each take a pass. */

@@ -30,10 +30,10 @@ import { takeSnapshot } from '../../queue/sql/snapshot';
 import { insertForRouting, insertMessages, payloadWithSite } from '../../store/insert-messages';
 import { insertJobs, requestJobRun, selectJob } from '../../store/jobs';
 import { selectPayloads } from '../../store/payloads';
-import { describeStates, SCRATCH_SITE, selectScratchAttempts } from '../../store/trial-statements';
 import { type Check, expectSame } from './check';
 import { echoJob } from './echo-job';
 import { AWKWARD_TEXT, onScratch, scratchDeliveries, scratchEndpoint, scratchMessages } from './scratch';
+import { describeStates, SCRATCH_SITE, selectScratchAttempts } from './sql';
 
 async function inbox(): Promise<string> {
   const endpoint = await scratchEndpoint();

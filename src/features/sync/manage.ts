@@ -1,5 +1,6 @@
 import { route } from '@forge/api';
 import { z } from 'zod';
+import { countTasks } from '../../admin/sql';
 import { startTask, type Task, type TaskKind } from '../../admin/tasks';
 import { mayAskJira } from '../../delivery/jira/enrich';
 import { requireEnabled } from '../../delivery/route/resend';
@@ -9,7 +10,6 @@ import { callJira, JiraError } from '../../platform/jira';
 import { MAX_JQL_LENGTH, validateJql } from '../../platform/jql';
 import { withoutOrderBy } from '../../platform/jql-match';
 import { invalidFields, Refusal } from '../../platform/refusal';
-import { countTasks } from '../../store/tasks';
 import { type SyncOrder, type SyncProgress, syncJob } from './jobs';
 
 const MOST_RUNNING = 10;

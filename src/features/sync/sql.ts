@@ -1,6 +1,6 @@
 import { sql } from 'drizzle-orm';
-import { db, hasIdOf, selectRaw } from '../../store/db';
-import { hintsFor } from '../../store/plan';
+import { db, hasIdOf, selectRaw } from '../../store/driver/db';
+import { hintsFor } from '../../store/driver/plan';
 import { deliveries, messages } from '../../store/schema/pipeline';
 
 /** Whether this many of the endpoint's deliveries are due and not yet under way. */

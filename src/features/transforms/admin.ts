@@ -6,7 +6,7 @@ import { readable } from '../../admin/readable';
 import { PRESET_NAMES } from '../../model/endpoint';
 import { JIRA_APP_ID } from '../../model/message';
 import { operation } from '../../platform/resolver';
-import { selectMessagePage } from '../../store/log';
+import { selectMessagePage } from '../../store/log/log';
 import { selectTransformPage } from '../../store/transforms';
 import { PRESETS } from '../../transform/presets';
 import { withStraightQuotes } from '../../transform/straighten';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { Refusal } from '../../platform/refusal';
+import { ERRNO, hasErrno } from '../../store/driver/statement';
 import type { NamedTransform } from '../../store/schema/transforms';
-import { ERRNO, hasErrno } from '../../store/statement';
 import {
   countTransforms,
   deleteTransformRow,

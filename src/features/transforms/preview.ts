@@ -21,7 +21,7 @@ import { fetchNames } from '../../platform/jira-names';
 import { type JsonObject, textAt } from '../../platform/json';
 import { invalidFields, Refusal } from '../../platform/refusal';
 import { isoTime } from '../../platform/time';
-import { selectMessage } from '../../store/log';
+import { selectMessage } from '../../store/log/log';
 import { asJson } from '../../transform/as-json';
 import type { DeliveryFacts } from '../../transform/evaluate';
 import { PRESETS } from '../../transform/presets';

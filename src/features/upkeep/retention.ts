@@ -1,8 +1,8 @@
 import type { Feature } from '../../model/feature';
 import { DAY } from '../../platform/time';
+import type { LogRange } from '../../store/log/trim-log';
+import { trimLog } from '../../store/log/trim-oldest';
 import { getSettings } from '../../store/settings';
-import type { LogRange } from '../../store/trim-log';
-import { trimLog } from '../../store/trim-oldest';
 import type { Chore } from './chores';
 import type { Pace } from './pace';
 

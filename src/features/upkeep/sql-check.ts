@@ -2,8 +2,8 @@ import { z } from 'zod';
 import { withKvs } from '../../platform/kvs';
 import { describeError } from '../../platform/log';
 import { HOUR, isoTime } from '../../platform/time';
+import { takeSlowestStatement } from '../../store/driver/slow-statement';
 import { getSettings } from '../../store/settings';
-import { takeSlowestStatement } from '../../store/slow-statement';
 import { selectHeaviestStatements } from './sql/statement-summary';
 
 const KEY = 'sql-checks';

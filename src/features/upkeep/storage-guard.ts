@@ -12,9 +12,9 @@ import {
   selectEstimatedBytes,
   selectLastArrival,
   TEXT_TABLES,
-} from '../../store/storage-use';
-import type { LogRange } from '../../store/trim-log';
-import { trimLog } from '../../store/trim-oldest';
+} from '../../store/log/storage-use';
+import type { LogRange } from '../../store/log/trim-log';
+import { trimLog } from '../../store/log/trim-oldest';
 import type { Pace } from './pace';
 
 const KEY = 'storage-use';

@@ -2,8 +2,8 @@ import { and, asc, eq, getTableColumns, lte, type SQL, sql } from 'drizzle-orm';
 import { JOB_LEASE_MS, type Job, type JobStatus } from '../../model/job';
 import { newToken } from '../../platform/ids';
 import { SECOND } from '../../platform/time';
-import { db, hasIdOf, rowsChanged } from '../../store/db';
-import { hintsFor } from '../../store/plan';
+import { db, hasIdOf, rowsChanged } from '../../store/driver/db';
+import { hintsFor } from '../../store/driver/plan';
 import { jobs } from '../../store/schema/pipeline';
 
 export interface ClaimedJob extends Job {

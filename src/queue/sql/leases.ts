@@ -3,10 +3,10 @@ import { CLAIM_ROWS, type Claimed } from '../../delivery/sql/leased';
 import { type Waiting, waitingColumns } from '../../delivery/sql/waiting';
 import { LEASED_STATES, type LeasedState } from '../../model/delivery';
 import { shortToken } from '../../platform/ids';
-import { inBatches, rewrittenBytes } from '../../store/bounded';
-import { db, hasIdOf, perRow, rowsChanged } from '../../store/db';
+import { inBatches, rewrittenBytes } from '../../store/driver/bounded';
+import { db, hasIdOf, perRow, rowsChanged } from '../../store/driver/db';
+import { unindexed } from '../../store/driver/plan';
 import { deliveries } from '../../store/schema/pipeline';
-import { unindexed } from '../../store/unindexed';
 
 export interface ClaimRequest {
   state: LeasedState;

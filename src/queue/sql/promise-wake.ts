@@ -1,5 +1,5 @@
 import { and, eq, gt, lte, or } from 'drizzle-orm';
-import { db, rowsChanged } from '../../store/db';
+import { db, rowsChanged } from '../../store/driver/db';
 import { control } from '../../store/schema/pipeline';
 import { CONTROL_ID } from '../../store/site';
 

@@ -4,14 +4,14 @@ import type { Waiting } from '../../delivery/sql/waiting';
 import { LEASED_STATES, type OpenState, WAITING_STATES, type WaitingState } from '../../model/delivery';
 import type { Endpoint } from '../../model/endpoint';
 import { MINUTE, SECOND } from '../../platform/time';
-import { db, renamed } from '../../store/db';
+import { db, renamed } from '../../store/driver/db';
+import { hintsFor } from '../../store/driver/plan';
 import {
   completeEndpoints,
   type EndpointOutline,
   endpointOutlineColumns,
   type SettingsCache,
 } from '../../store/endpoints';
-import { hintsFor } from '../../store/plan';
 import { control, deliveries, endpoints, jobs, messages } from '../../store/schema/pipeline';
 import { CONTROL_ID } from '../../store/site';
 import { countRunningJobs } from './jobs';

@@ -1,10 +1,10 @@
 import { and, asc, eq, getTableColumns, inArray } from 'drizzle-orm';
 import type { MessageHead, MessageState } from '../../../model/message';
-import { inBatches, rewrittenBytes, withShrinkingLimit } from '../../../store/bounded';
-import { db, hasIdOf } from '../../../store/db';
-import { insertNew } from '../../../store/insert-new';
+import { inBatches, rewrittenBytes, withShrinkingLimit } from '../../../store/driver/bounded';
+import { db, hasIdOf } from '../../../store/driver/db';
+import { insertNew } from '../../../store/driver/insert-new';
+import { unindexed } from '../../../store/driver/plan';
 import { type DeliveryRow, deliveries, messages } from '../../../store/schema/pipeline';
-import { unindexed } from '../../../store/unindexed';
 
 const {
   payload: _payload,

@@ -1,8 +1,8 @@
 // A trim cannot see a delivery that is inserted while its DELETE runs. So a replay inserts, and then changes the row
 // that it builds on: the two writes conflict, and either the trim looks again or the replay learns that it came too late.
 import { inArray, sql } from 'drizzle-orm';
-import { db, hasIdOf } from '../../../store/db';
-import { rewriteRows, type Sized } from '../../../store/rewrite';
+import { db, hasIdOf } from '../../../store/driver/db';
+import { rewriteRows, type Sized } from '../../../store/driver/rewrite';
 import { deliveries, messages } from '../../../store/schema/pipeline';
 import { insertDeliveries, type NewDelivery } from './inbox';
 

@@ -1,11 +1,10 @@
 import { and, eq, inArray, lte, sql } from 'drizzle-orm';
 import { type DeliveryState, WAITING_STATES } from '../../../model/delivery';
 import type { Endpoint } from '../../../model/endpoint';
-import { db, renamed, selectRaw } from '../../../store/db';
-import { hintsFor, planned } from '../../../store/plan';
-import { bodyBytes, rewriteRows, type Sized } from '../../../store/rewrite';
+import { db, renamed, selectRaw } from '../../../store/driver/db';
+import { hintsFor, planned, unindexed } from '../../../store/driver/plan';
+import { bodyBytes, rewriteRows, type Sized } from '../../../store/driver/rewrite';
 import { deliveries, messages } from '../../../store/schema/pipeline';
-import { unindexed } from '../../../store/unindexed';
 
 export type Replayable = Awaited<ReturnType<typeof selectReplayable>>[number];
 

@@ -1,12 +1,12 @@
 import { and, eq, getTableColumns, gt, inArray, isNull, lt, max, or, type SQL, sql } from 'drizzle-orm';
 import { wireBytes } from '../../../platform/text';
-import { inBatches, withShrinkingLimit } from '../../../store/bounded';
-import { db, hasIdOf, rowsChanged } from '../../../store/db';
-import { type Page, type PageRequest, selectPage } from '../../../store/paging';
-import { bytesOfTexts, rewriteRows } from '../../../store/rewrite';
-import { selectDistinctAfter } from '../../../store/select-distinct';
-import { WRITE_BYTES } from '../../../store/statement';
-import { unindexed } from '../../../store/unindexed';
+import { inBatches, withShrinkingLimit } from '../../../store/driver/bounded';
+import { db, hasIdOf, rowsChanged } from '../../../store/driver/db';
+import { type Page, type PageRequest, selectPage } from '../../../store/driver/paging';
+import { unindexed } from '../../../store/driver/plan';
+import { bytesOfTexts, rewriteRows } from '../../../store/driver/rewrite';
+import { selectDistinctAfter } from '../../../store/driver/select-distinct';
+import { WRITE_BYTES } from '../../../store/driver/statement';
 import { type Action, type ActionSummary, inboundActions as actions, type NewAction } from '../tables';
 import type { ActionStatus } from '../types';
 

@@ -1,6 +1,6 @@
 import { and, asc, eq } from 'drizzle-orm';
-import { db } from '../../../store/db';
-import { type Page, type PageRequest, selectPage } from '../../../store/paging';
+import { db } from '../../../store/driver/db';
+import { type Page, type PageRequest, selectPage } from '../../../store/driver/paging';
 import { inboundRules } from '../tables';
 import type { Rule } from '../types';
 

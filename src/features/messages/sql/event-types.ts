@@ -1,6 +1,6 @@
 import { eq, inArray } from 'drizzle-orm';
-import { db } from '../../../store/db';
-import { bytesOfTexts } from '../../../store/rewrite';
+import { db } from '../../../store/driver/db';
+import { bytesOfTexts } from '../../../store/driver/rewrite';
 import { type EventTypeRow, eventTypes } from '../tables';
 
 export const MAX_EVENT_TYPES = 2000;

@@ -1,4 +1,4 @@
-import { db, hasIdOf } from '../../../store/db';
+import { db, hasIdOf } from '../../../store/driver/db';
 import { type MessageRow, messages } from '../../../store/schema/pipeline';
 
 type Stamp = Pick<MessageRow, 'tiebreak' | 'receivedAt'>;

@@ -1,7 +1,7 @@
 import { and, eq } from 'drizzle-orm';
 import { unique } from '../../../platform/collections';
-import { db, hasIdOf } from '../../../store/db';
-import { selectDistinctAfter } from '../../../store/select-distinct';
+import { db, hasIdOf } from '../../../store/driver/db';
+import { selectDistinctAfter } from '../../../store/driver/select-distinct';
 import { notes } from '../tables';
 import { type Note, UNKNOWN_ACCOUNT } from '../types';
 import { involves } from './conditions';

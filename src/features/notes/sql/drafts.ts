@@ -1,6 +1,6 @@
 import { and, count, eq, gt, isNull, lt } from 'drizzle-orm';
-import { db } from '../../../store/db';
-import { rewriteSome } from '../../../store/rewrite';
+import { db } from '../../../store/driver/db';
+import { rewriteSome } from '../../../store/driver/rewrite';
 import { notes } from '../tables';
 import type { Note } from '../types';
 

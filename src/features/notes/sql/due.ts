@@ -1,5 +1,5 @@
 import { and, asc, eq, lte, min } from 'drizzle-orm';
-import { db, hasIdOf, perRow } from '../../../store/db';
+import { db, hasIdOf, perRow } from '../../../store/driver/db';
 import { historyText, notes } from '../tables';
 import type { Note } from '../types';
 

@@ -1,6 +1,6 @@
 import { and, asc, getTableColumns, gt, inArray, or, type SQL, sql } from 'drizzle-orm';
-import { db } from '../../../store/db';
-import { hintsFor, planned } from '../../../store/plan';
+import { db } from '../../../store/driver/db';
+import { hintsFor, planned } from '../../../store/driver/plan';
 import { jobs } from '../../../store/schema/pipeline';
 import { notes } from '../tables';
 import type { Note } from '../types';

@@ -1,6 +1,6 @@
 import { and, eq, inArray, lte, not, or, type SQL } from 'drizzle-orm';
-import { db } from '../../../store/db';
-import { type Page, type PageRequest, selectPage } from '../../../store/paging';
+import { db } from '../../../store/driver/db';
+import { type Page, type PageRequest, selectPage } from '../../../store/driver/paging';
 import { notes } from '../tables';
 import { type Note, SENT_STATES, type SentState } from '../types';
 import { hasTriesLeft, involves, isOpenable, isUnread } from './conditions';

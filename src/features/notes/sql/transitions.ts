@@ -2,7 +2,7 @@
 // No assignment reads a column that another one writes: MySQL would see the new value, and TiDB the old.
 import { and, eq, inArray, isNotNull, lte, not, type SQL, sql } from 'drizzle-orm';
 import type { MySqlUpdateSetSource } from 'drizzle-orm/mysql-core';
-import { db, rowsChanged } from '../../../store/db';
+import { db, rowsChanged } from '../../../store/driver/db';
 import { notes } from '../tables';
 import type { DeletionReason, NoteEventName } from '../types';
 import { hasTriesLeft, isOpenable, isUnread } from './conditions';

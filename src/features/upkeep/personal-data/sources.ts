@@ -1,5 +1,5 @@
 import type { Feature, PersonalData } from '../../../model/feature';
-import type { LogTable } from '../../../store/storage-use';
+import type { LogTable } from '../../../store/log/storage-use';
 import { type Account, noteAccounts } from '../sql/accounts';
 import { rewriteTexts, selectOwn, selectPending, selectTexts } from '../sql/log-texts';
 import { accountIdsIn, isAccountId } from './account-ids';

@@ -1,6 +1,6 @@
 import { and, inArray, isNotNull, isNull, lte, sql } from 'drizzle-orm';
 import { chunk } from '../../../platform/collections';
-import { db, hasIdOf, perRow } from '../../../store/db';
+import { db, hasIdOf, perRow } from '../../../store/driver/db';
 import { accounts, type Verdict } from '../tables';
 
 export type Account = typeof accounts.$inferSelect;

@@ -1,9 +1,9 @@
 // What is waiting, and what has gone wrong, for queue health.
 import { and, desc, eq, inArray, isNotNull, min } from 'drizzle-orm';
 import { OPEN_STATES } from '../../../model/delivery';
-import { db } from '../../../store/db';
-import { type PageRequest, selectPage } from '../../../store/paging';
-import { planned, plannedCount } from '../../../store/plan';
+import { db } from '../../../store/driver/db';
+import { type PageRequest, selectPage } from '../../../store/driver/paging';
+import { planned, plannedCount } from '../../../store/driver/plan';
 import { deliveries, jobs, messages } from '../../../store/schema/pipeline';
 
 /** For each endpoint and open state, how many deliveries there are and when the first is due. */

@@ -3,11 +3,11 @@ import { type SQL, sql } from 'drizzle-orm';
 import { OPEN_STATES } from '../../../model/delivery';
 import { chunk, groupBy, unique } from '../../../platform/collections';
 import { wireBytes } from '../../../platform/text';
-import { inBatches, rewrittenBytes, TOUCHED_BYTES, withShrinkingLimit } from '../../../store/bounded';
-import { db, selectRaw } from '../../../store/db';
+import { inBatches, rewrittenBytes, TOUCHED_BYTES, withShrinkingLimit } from '../../../store/driver/bounded';
+import { db, selectRaw } from '../../../store/driver/db';
+import { READ_BYTES, WRITE_BYTES } from '../../../store/driver/statement';
+import type { LogTable } from '../../../store/log/storage-use';
 import { looksPacked, packText, plainText, unpackText } from '../../../store/schema/packed-text';
-import { READ_BYTES, WRITE_BYTES } from '../../../store/statement';
-import type { LogTable } from '../../../store/storage-use';
 
 const PAGE_ROWS = 1000;
 /** Messages whose deliveries one statement reads: each has one for every endpoint. */

@@ -1,7 +1,7 @@
 import { and, eq, inArray, isNull, lt, ne, or, sql } from 'drizzle-orm';
-import { db } from '../../../store/db';
-import { hintsFor } from '../../../store/plan';
-import { rewriteSome } from '../../../store/rewrite';
+import { db } from '../../../store/driver/db';
+import { hintsFor } from '../../../store/driver/plan';
+import { rewriteSome } from '../../../store/driver/rewrite';
 import { deliveries, endpoints, jobs } from '../../../store/schema/pipeline';
 
 const SECRETS_ERASED = 'It was deleted, and its secrets are erased.';

@@ -1,6 +1,6 @@
 // Columns and units are those of TiDB's page "Statement Summary Tables".
-import { STATEMENT_LENGTH } from '../../../store/slow-statement';
-import { runWithoutMigrating } from '../../../store/statement';
+import { STATEMENT_LENGTH } from '../../../store/driver/slow-statement';
+import { runWithoutMigrating } from '../../../store/driver/statement';
 
 const TABLES = ['CLUSTER_STATEMENTS_SUMMARY', 'CLUSTER_STATEMENTS_SUMMARY_HISTORY'];
 const PLAN_LENGTH = 4000;

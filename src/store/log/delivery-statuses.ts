@@ -1,8 +1,12 @@
 // What became of deliveries. One that was coalesced or batched shares the state of its carrier.
 import { and, type Column, eq, inArray, ne, or, sql } from 'drizzle-orm';
 import { alias } from 'drizzle-orm/mysql-core';
-import type { AttemptOutcome, DeliveryState } from '../model/delivery';
-import { db, renamed } from './db';
+import type { AttemptOutcome, DeliveryState } from '../../model/delivery';
+import { db, renamed } from '../driver/db';
+import { type Page, type PageRequest, selectPage } from '../driver/paging';
+import { planned, plannedCount, unindexed } from '../driver/plan';
+import { readAllSlices, type Stretch, selectSiftedPage } from '../driver/slices';
+import { attempts, deliveries, messages } from '../schema/pipeline';
 import {
   hasTraits,
   type MessageFilter,
@@ -11,11 +15,6 @@ import {
   type TimeRange,
   within,
 } from './log';
-import { type Page, type PageRequest, selectPage } from './paging';
-import { planned, plannedCount } from './plan';
-import { attempts, deliveries, messages } from './schema/pipeline';
-import { readAllSlices, type Stretch, selectSiftedPage } from './slices';
-import { unindexed } from './unindexed';
 
 const carrier = alias(deliveries, 'carrier');
 const carries = eq(carrier.id, deliveries.carrierId);

@@ -1,8 +1,8 @@
 import { sql } from '@forge/sql';
-import { SQL_LIMITS } from '../platform/forge-limits';
-import { callWithBackoff, isRateLimited } from '../platform/throttling';
+import { SQL_LIMITS } from '../../platform/forge-limits';
+import { callWithBackoff, isRateLimited } from '../../platform/throttling';
+import { migrate } from '../migrations/migrate';
 import { ERRNO, hasErrno, type Refusal } from './errno';
-import { migrate } from './migrate';
 import { noteTiming } from './slow-statement';
 import { inScope, trialStatements } from './trial-scope';
 

@@ -1,4 +1,4 @@
-import { rootCause } from '../platform/log';
+import { rootCause } from '../../platform/log';
 
 export const ERRNO = {
   nullRefused: 1048,

@@ -1,15 +1,14 @@
 // What endpoints have had and have still to get, read from the index of due times.
 
 import { and, eq, gt, lte, type SQL, sql } from 'drizzle-orm';
-import { OPEN_STATES } from '../model/delivery';
-import type { Endpoint } from '../model/endpoint';
-import { chunk } from '../platform/collections';
-import { withShrinkingLimit } from './bounded';
-import { db, selectRaw } from './db';
-import { hintsFor, planned } from './plan';
-import { bodyBytes, type Sized } from './rewrite';
-import { deliveries } from './schema/pipeline';
-import { unindexed } from './unindexed';
+import { OPEN_STATES } from '../../model/delivery';
+import type { Endpoint } from '../../model/endpoint';
+import { chunk } from '../../platform/collections';
+import { withShrinkingLimit } from '../driver/bounded';
+import { db, selectRaw } from '../driver/db';
+import { hintsFor, planned, unindexed } from '../driver/plan';
+import { bodyBytes, type Sized } from '../driver/rewrite';
+import { deliveries } from '../schema/pipeline';
 
 const BY_DUE = hintsFor({ deliveries: 'by_due' });
 /** Of each state. */

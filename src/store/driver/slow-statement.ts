@@ -1,9 +1,9 @@
 // The app's own timing of its SQL, for where the database keeps none. In KVS, since SQL is what is slow.
-import { callsLeft, isSlowestYet, millisLeft } from '../platform/budget';
-import { withKvs } from '../platform/kvs';
-import { logFault } from '../platform/log';
-import { clip } from '../platform/text';
-import { SECOND } from '../platform/time';
+import { callsLeft, isSlowestYet, millisLeft } from '../../platform/budget';
+import { withKvs } from '../../platform/kvs';
+import { logFault } from '../../platform/log';
+import { clip } from '../../platform/text';
+import { SECOND } from '../../platform/time';
 
 const KEY = 'slowest-statement';
 /** Anything quicker costs no call to note. */

@@ -1,7 +1,7 @@
 import { eq, sql } from 'drizzle-orm';
-import { db } from './db';
-import { apiUsage } from './schema/api';
-import { ERRNO, hasErrno } from './statement';
+import { db } from '../store/driver/db';
+import { ERRNO, hasErrno } from '../store/driver/statement';
+import { apiUsage } from '../store/schema/api';
 
 /** The row that counts every key's requests. */
 const SITE_ID = 'site';

@@ -1,6 +1,6 @@
-import { chunk, groupBy } from '../platform/collections';
-import { MINUTE } from '../platform/time';
-import { withShrinkingLimit } from './bounded';
+import { chunk, groupBy } from '../../platform/collections';
+import { MINUTE } from '../../platform/time';
+import { withShrinkingLimit } from '../driver/bounded';
 import { logStart, moveLogStartPast } from './log-start';
 import {
   DELETED_BYTES,

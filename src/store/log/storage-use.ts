@@ -1,9 +1,9 @@
 import { max, type SQL, sql } from 'drizzle-orm';
-import { withShrinkingLimit } from './bounded';
-import { db, selectRaw } from './db';
-import { messages } from './schema/pipeline';
-import { runWithoutMigrating } from './statement';
-import { TRIAL_PREFIX, trialStatements } from './trial-scope';
+import { withShrinkingLimit } from '../driver/bounded';
+import { db, selectRaw } from '../driver/db';
+import { runWithoutMigrating } from '../driver/statement';
+import { TRIAL_PREFIX, trialStatements } from '../driver/trial-scope';
+import { messages } from '../schema/pipeline';
 
 export type LogTable = 'messages' | 'deliveries' | 'attempts';
 

@@ -1,18 +1,17 @@
 // Finding what a bulk replay sends. The log is read a slice at a time, so that no filter makes a statement scan all of it.
 import { and, between, type Column, count, eq, inArray, isNotNull, isNull, or, type SQL, sql } from 'drizzle-orm';
 import { alias } from 'drizzle-orm/mysql-core';
-import type { DeliveryState } from '../model/delivery';
-import type { Endpoint } from '../model/endpoint';
-import type { MessageHead } from '../model/message';
-import { unique } from '../platform/collections';
-import { inBatches } from './bounded';
-import { db, renamed, selectRaw } from './db';
+import type { DeliveryState } from '../../model/delivery';
+import type { Endpoint } from '../../model/endpoint';
+import type { MessageHead } from '../../model/message';
+import { unique } from '../../platform/collections';
+import { inBatches } from '../driver/bounded';
+import { db, renamed, selectRaw } from '../driver/db';
+import type { Page } from '../driver/paging';
+import { hintsFor, planned, unindexed } from '../driver/plan';
+import { selectSiftedPage } from '../driver/slices';
+import { attempts, deliveries, endpoints, messages } from '../schema/pipeline';
 import { hasTraits } from './log';
-import type { Page } from './paging';
-import { hintsFor, planned } from './plan';
-import { attempts, deliveries, endpoints, messages } from './schema/pipeline';
-import { selectSiftedPage } from './slices';
-import { unindexed } from './unindexed';
 
 /** The rows that one statement may examine, and those that each row of a slice costs beside one for each endpoint. */
 const EXAMINED = { rows: 150_000, forEachRow: 5 };

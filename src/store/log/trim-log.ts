@@ -2,16 +2,15 @@
 // A SELECT inside a write takes no locks, so each delete rests on the rows that it removes: a replay changes one of them.
 import { and, between, eq, gt, inArray, lte, notInArray, or, type SQL, sql } from 'drizzle-orm';
 import { alias } from 'drizzle-orm/mysql-core';
-import { OPEN_STATES } from '../model/delivery';
-import type { MessageState } from '../model/message';
-import { unique } from '../platform/collections';
-import { inBatches, TOUCHED_BYTES } from './bounded';
-import { db, hasIdOf, renamed, rowsChanged, selectRaw } from './db';
-import { hintsFor, planned } from './plan';
-import { rewriteSome } from './rewrite';
-import { attempts, deliveries, messages } from './schema/pipeline';
+import { OPEN_STATES } from '../../model/delivery';
+import type { MessageState } from '../../model/message';
+import { unique } from '../../platform/collections';
+import { inBatches, TOUCHED_BYTES } from '../driver/bounded';
+import { db, hasIdOf, renamed, rowsChanged, selectRaw } from '../driver/db';
+import { hintsFor, planned, unindexed } from '../driver/plan';
+import { rewriteSome } from '../driver/rewrite';
+import { attempts, deliveries, messages } from '../schema/pipeline';
 import { BYTES_OF_ROW } from './storage-use';
-import { unindexed } from './unindexed';
 
 /** A delete holds its rows in memory, and their index entries. */
 export const DELETED_BYTES = TOUCHED_BYTES / 2;

@@ -1,15 +1,15 @@
 // Reading the log: messages, their deliveries and the attempts made.
-import { and, between, type Column, eq, getTableColumns, gt, inArray, lt, or, type SQL, sql } from 'drizzle-orm';
-import type { AttemptOutcome } from '../model/delivery';
-import { wireBytes } from '../platform/text';
-import { inBatches } from './bounded';
-import { db, hasIdOf, renamed } from './db';
-import { fitPage, type Page, type Paged, type PageRequest, selectPage } from './paging';
-import { planned } from './plan';
-import { withImplied } from './schema/compact-request';
-import { type AttemptRow, attempts, type DeliveryRow, deliveries, type MessageRow, messages } from './schema/pipeline';
-import { selectSiftedPage } from './slices';
-import { unindexed } from './unindexed';
+
+import { and, between, type Column, desc, eq, getTableColumns, gt, inArray, lt, or, type SQL, sql } from 'drizzle-orm';
+import type { AttemptOutcome } from '../../model/delivery';
+import { wireBytes } from '../../platform/text';
+import { inBatches } from '../driver/bounded';
+import { db, hasIdOf, renamed } from '../driver/db';
+import { fitPage, type Page, type Paged, type PageRequest, selectPage } from '../driver/paging';
+import { planned, unindexed } from '../driver/plan';
+import { selectSiftedPage } from '../driver/slices';
+import { withImplied } from '../schema/compact-request';
+import { type AttemptRow, attempts, type DeliveryRow, deliveries, type MessageRow, messages } from '../schema/pipeline';
 
 export type MessageSummary = Omit<MessageRow, 'payload'>;
 export type DeliverySummary = Omit<DeliveryRow, 'body' | 'extras'>;
@@ -168,4 +168,17 @@ async function selectAttempts(wanted: { id: string }[]): Promise<AttemptRow[]> {
     .leftJoin(deliveries, isOfAttempt)
     .where(hasIdOf(attempts.id, wanted));
   return rows.map(({ messageOfDelivery, ...stored }) => withImplied(stored, messageOfDelivery));
+}
+
+export async function selectLastAttempt(
+  endpointId: string,
+): Promise<Pick<AttemptRow, 'outcome' | 'cause' | 'request'> | undefined> {
+  const { outcome, cause, request } = attempts;
+  const [last] = await db
+    .select({ outcome: planned(outcome, { attempts: 'by_endpoint' }), cause, request })
+    .from(attempts)
+    .where(eq(attempts.endpointId, endpointId))
+    .orderBy(desc(attempts.startedAt))
+    .limit(1);
+  return last;
 }

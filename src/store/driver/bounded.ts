@@ -1,6 +1,6 @@
 // Keeps statements within Forge's limits on memory and time, and splits those that it refuses all the same.
-import { chunk } from '../platform/collections';
-import { rootCause } from '../platform/log';
+import { chunk } from '../../platform/collections';
+import { rootCause } from '../../platform/log';
 import { hasErrno } from './statement';
 
 /** The rows that one statement reads or rewrites, of the 16 MiB that a query may use. */

@@ -1,13 +1,13 @@
 // What the self-check needs beside the app's own statements. All but the DDL runs inside `onScratchTables`.
 import { sql as forgeSql } from '@forge/sql';
 import { count, eq, sql } from 'drizzle-orm';
-import type { NewDelivery } from '../delivery/route/sql/inbox';
-import { spendCall } from '../platform/budget';
-import { randomId } from '../platform/ids';
-import { db, selectRaw } from './db';
-import { type AttemptRow, attempts, control, deliveries } from './schema/pipeline';
-import { CONTROL_ID } from './site';
-import { COPIED_TABLES, TRIAL_PREFIX } from './trial-scope';
+import type { NewDelivery } from '../../delivery/route/sql/inbox';
+import { spendCall } from '../../platform/budget';
+import { randomId } from '../../platform/ids';
+import { db, selectRaw } from '../../store/driver/db';
+import { COPIED_TABLES, TRIAL_PREFIX } from '../../store/driver/trial-scope';
+import { type AttemptRow, attempts, control, deliveries } from '../../store/schema/pipeline';
+import { CONTROL_ID } from '../../store/site';
 
 export const SCRATCH_SITE = { url: 'https://self-check.invalid', cloudId: 'self-check' };
 

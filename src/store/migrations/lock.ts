@@ -1,5 +1,5 @@
-import { claimKey, withKvs } from '../platform/kvs';
-import { SECOND } from '../platform/time';
+import { claimKey, withKvs } from '../../platform/kvs';
+import { SECOND } from '../../platform/time';
 
 const SLOT_MS = 15 * SECOND;
 

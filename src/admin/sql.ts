@@ -1,9 +1,9 @@
 import { and, eq, inArray, type SQL, sql } from 'drizzle-orm';
 import type { Job, JobStatus } from '../model/job';
-import { db } from './db';
-import { type Page, type PageRequest, selectPage } from './paging';
-import { planned, plannedCount } from './plan';
-import { jobs } from './schema/pipeline';
+import { db } from '../store/driver/db';
+import { type Page, type PageRequest, selectPage } from '../store/driver/paging';
+import { planned, plannedCount } from '../store/driver/plan';
+import { jobs } from '../store/schema/pipeline';
 
 export interface TaskFilter {
   kinds: readonly string[];

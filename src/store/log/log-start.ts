@@ -1,11 +1,11 @@
 // The time since which the log has every event that Forge delivered. What it lacks from before then was not lost.
 import { eq } from 'drizzle-orm';
-import { JIRA_APP_ID } from '../model/message';
-import { isKeyConflict, withKvs } from '../platform/kvs';
-import { HOUR, MINUTE } from '../platform/time';
-import { db } from './db';
-import { planned } from './plan';
-import { messages } from './schema/pipeline';
+import { JIRA_APP_ID } from '../../model/message';
+import { isKeyConflict, withKvs } from '../../platform/kvs';
+import { HOUR, MINUTE } from '../../platform/time';
+import { db } from '../driver/db';
+import { planned } from '../driver/plan';
+import { messages } from '../schema/pipeline';
 
 const KEY = 'log-start';
 

@@ -1,8 +1,8 @@
 // Writes to many rows, within what one statement may touch.
 import { type Column, type SQL, sql } from 'drizzle-orm';
+import { deliveries } from '../schema/pipeline';
 import { inBatches, rewrittenBytes, withShrinkingLimit } from './bounded';
 import { rowsChanged } from './db';
-import { deliveries } from './schema/pipeline';
 
 const BATCH_ROWS = 2000;
 

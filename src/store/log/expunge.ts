@@ -1,14 +1,13 @@
 import { and, eq, inArray, isNull, or, sql } from 'drizzle-orm';
 import { alias } from 'drizzle-orm/mysql-core';
-import { OPEN_STATES } from '../model/delivery';
-import { chunk } from '../platform/collections';
-import { wireBytes } from '../platform/text';
-import { inBatches, TOUCHED_BYTES } from './bounded';
-import { db } from './db';
-import { planned } from './plan';
-import { bodyBytes, costOfRewriting, rewriteRows, type Sized } from './rewrite';
-import { attempts, deliveries, messages } from './schema/pipeline';
-import { unindexed } from './unindexed';
+import { OPEN_STATES } from '../../model/delivery';
+import { chunk } from '../../platform/collections';
+import { wireBytes } from '../../platform/text';
+import { inBatches, TOUCHED_BYTES } from '../driver/bounded';
+import { db } from '../driver/db';
+import { planned, unindexed } from '../driver/plan';
+import { bodyBytes, costOfRewriting, rewriteRows, type Sized } from '../driver/rewrite';
+import { attempts, deliveries, messages } from '../schema/pipeline';
 
 /** What Svix puts in a payload's place. */
 const NO_PAYLOAD = '{"expired":true}';

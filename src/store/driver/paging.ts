@@ -1,7 +1,7 @@
 import { and, asc, type Column, desc, gt, gte, lt, lte, or, type SQL } from 'drizzle-orm';
 import type { MySqlSelect } from 'drizzle-orm/mysql-core';
-import { chunk } from '../platform/collections';
-import { invalidFields } from '../platform/refusal';
+import { chunk } from '../../platform/collections';
+import { invalidFields } from '../../platform/refusal';
 import { withShrinkingLimit } from './bounded';
 
 export interface PageRequest {

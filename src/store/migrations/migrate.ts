@@ -1,16 +1,16 @@
 // Forge's own runner has no lock, minds neither the time nor the rate, and spends two DDL calls on finding nothing to do.
 // This one keeps its record in the same table.
 import { migrationRunner, sql } from '@forge/sql';
-import { callsLeft, millisLeft, spendCall } from '../platform/budget';
-import { derivedId } from '../platform/ids';
-import { withKvs } from '../platform/kvs';
-import { tryPush } from '../platform/queue';
-import { callWithBackoff, isRateLimited } from '../platform/throttling';
-import { SECOND, sleep } from '../platform/time';
-import { ERRNO, hasErrno } from './errno';
-import { MigrationLock } from './migration-lock';
-import { MIGRATIONS } from './migrations';
-import type { Migration } from './migrations/migration';
+import { callsLeft, millisLeft, spendCall } from '../../platform/budget';
+import { derivedId } from '../../platform/ids';
+import { withKvs } from '../../platform/kvs';
+import { tryPush } from '../../platform/queue';
+import { callWithBackoff, isRateLimited } from '../../platform/throttling';
+import { SECOND, sleep } from '../../platform/time';
+import { ERRNO, hasErrno } from '../driver/errno';
+import { MIGRATIONS } from './index';
+import { MigrationLock } from './lock';
+import type { Migration } from './migration';
 
 const APPLIED_KEY = 'schema-applied';
 /** Forge gives a DDL statement 20 seconds. The rest is for recording it. */

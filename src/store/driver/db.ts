@@ -1,6 +1,6 @@
 import { type Column, type SQL, sql } from 'drizzle-orm';
 import { drizzle } from 'drizzle-orm/mysql-proxy';
-import { groupBy } from '../platform/collections';
+import { groupBy } from '../../platform/collections';
 import { withColumnNames } from './column-names';
 import { type Parameter, runStatement } from './statement';
 

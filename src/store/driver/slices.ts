@@ -1,7 +1,7 @@
 // Reads a long stretch of an index a slice at a time, so that no filter makes one statement scan all of it.
 import { and, asc, type Column, desc, type SQL, sql } from 'drizzle-orm';
 import type { MySqlSelect } from 'drizzle-orm/mysql-core';
-import { SECOND } from '../platform/time';
+import { SECOND } from '../../platform/time';
 import { withShrinkingLimit } from './bounded';
 import { selectRaw } from './db';
 import { beyond, directionOf, type Key, type Page, type Paged, type PageRequest, toPage } from './paging';

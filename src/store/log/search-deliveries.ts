@@ -1,10 +1,10 @@
 import { and, type Column, desc, eq, gte, inArray, lt, lte, or, type SQL, sql } from 'drizzle-orm';
-import type { DeliveryState } from '../model/delivery';
-import { withShrinkingLimit } from './bounded';
-import { db, selectRaw } from './db';
+import type { DeliveryState } from '../../model/delivery';
+import { withShrinkingLimit } from '../driver/bounded';
+import { db, selectRaw } from '../driver/db';
+import { hintsFor, planned } from '../driver/plan';
+import { deliveries, messages } from '../schema/pipeline';
 import { type DeliverySummary, deliverySummaryColumns } from './log';
-import { hintsFor, planned } from './plan';
-import { deliveries, messages } from './schema/pipeline';
 
 /** How far down an index one search reads for matches. */
 const SEARCHED_ROWS = 20_000;
