@@ -1,4 +1,5 @@
 import { route } from '@forge/api';
+import { isPassing } from '../platform/faults';
 import { callJira, JiraError } from '../platform/jira';
 import { Refusal } from '../platform/refusal';
 
@@ -11,7 +12,7 @@ export async function isAdmin(): Promise<boolean> {
     );
     return permissions.ADMINISTER?.havePermission === true;
   } catch (error) {
-    if (error instanceof JiraError && !error.isPassing) return false;
+    if (error instanceof JiraError && !isPassing(error)) return false;
     throw error;
   }
 }

@@ -1,6 +1,6 @@
+import { isRateLimited } from '../platform/forge-errors';
 import { logFault, rootCause } from '../platform/log';
 import { RateRefusal, Refusal, type RefusalKind } from '../platform/refusal';
-import { isRateLimited } from '../platform/throttling';
 
 const HTTP_ERRORS: Record<RefusalKind, [status: number, code: string]> = {
   invalid: [422, 'validation'],

@@ -1,6 +1,6 @@
 import { eq, sql } from 'drizzle-orm';
+import { ERRNO, hasErrno } from '../platform/forge-errors';
 import { db } from '../store/driver/db';
-import { ERRNO, hasErrno } from '../store/driver/statement';
 import { apiUsage } from '../store/schema/api';
 
 /** The row that counts every key's requests. */

@@ -1,4 +1,5 @@
 import { JIRA_APP_ID, JIRA_APP_UID } from '../model/message';
+import { ERRNO, hasErrno } from '../platform/forge-errors';
 import { randomId } from '../platform/ids';
 import { Refusal } from '../platform/refusal';
 import {
@@ -10,7 +11,6 @@ import {
   updateApplicationRow,
 } from '../store/applications';
 import type { Page, PageRequest } from '../store/driver/paging';
-import { ERRNO, hasErrno } from '../store/driver/statement';
 import type { Application } from '../store/schema/api';
 import type { ApplicationChangeInput, NewApplicationInput } from './application-input';
 

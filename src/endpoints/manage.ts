@@ -1,10 +1,10 @@
 import { DEFAULT_OPTIONS, type Endpoint, type EndpointSettings, HEALTHY } from '../model/endpoint';
 import { JIRA_APP_ID } from '../model/message';
+import { ERRNO, hasErrno } from '../platform/forge-errors';
 import { shortToken } from '../platform/ids';
 import { withLock } from '../platform/lock';
 import { wakeWorker } from '../platform/queue';
 import { Refusal } from '../platform/refusal';
-import { ERRNO, hasErrno } from '../store/driver/statement';
 import {
   countEndpoints,
   type EndpointChange,

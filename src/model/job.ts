@@ -26,5 +26,7 @@ export const MOST_JOBS_RUNNING = 8;
 
 export interface JobKind<Input = unknown, Progress = unknown> {
   name: string;
+  /** One standing job serves the whole site, so it is tried for as long as a fault lasts, and never given up. */
+  isStanding?: true;
   step(job: Job<Input, Progress>): Promise<JobStep<Progress>>;
 }

@@ -1,3 +1,4 @@
+import { isPassing } from './faults';
 import { JiraError } from './jira';
 import { withKvs } from './kvs';
 import { HOUR, MINUTE, SECOND } from './time';
@@ -19,7 +20,7 @@ export async function respectingRetryAfter<Result>(ask: () => Promise<Result>): 
   try {
     return await ask();
   } catch (error) {
-    if (!(error instanceof JiraError && error.isPassing && error.retryAfterMs)) throw error;
+    if (!(error instanceof JiraError && isPassing(error) && error.retryAfterMs)) throw error;
     const waitMs = Math.min(error.retryAfterMs, LONGEST_ASKED_MS);
     await withKvs((store) => store.set<Pause>(PAUSE_KEY, { until: Date.now() + waitMs, status: error.status }));
     throw new JiraError(error.status, error.reasons, waitMs);
@@ -28,7 +29,7 @@ export async function respectingRetryAfter<Result>(ask: () => Promise<Result>): 
 
 /** A fault that background work should wait out. 401 and 403 count: the app's permissions can lag an install. */
 export function isRetryable(error: unknown): error is JiraError {
-  return error instanceof JiraError && (error.isPassing || error.status === 401 || error.status === 403);
+  return error instanceof JiraError && (isPassing(error) || error.status === 401 || error.status === 403);
 }
 
 /** When to ask Jira again, after this fault and so many before it. */

@@ -14,11 +14,6 @@ export class JiraError extends Error {
       `Jira ${status ? `answered ${status}` : 'could not be reached'}${reasons.length ? `: ${reasons.join(' ')}` : '.'}`,
     );
   }
-
-  /** The same request may well succeed later. */
-  get isPassing(): boolean {
-    return this.status === 0 || this.status === 429 || this.status >= 500;
-  }
 }
 
 interface JiraCall {

@@ -1,9 +1,11 @@
 import { ForgeKvsAPIError, kvs } from '@forge/kvs';
-import { callWithBackoff, isRateLimited } from './throttling';
+import { asForgeCall } from './faults';
+import { isRateLimited } from './forge-errors';
+import { callWithBackoff } from './throttling';
 
 /** Every KVS call goes through here, to be counted and to wait out throttling. */
 export function withKvs<T>(call: (store: typeof kvs) => Promise<T>): Promise<T> {
-  return callWithBackoff(() => call(kvs), isRateLimited);
+  return callWithBackoff(() => asForgeCall(call(kvs)), isRateLimited);
 }
 
 /** True for the one caller that creates the key. */

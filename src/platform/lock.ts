@@ -13,6 +13,8 @@ const MOST_TRIES = 7;
 const TTL = { value: 1, unit: 'HOURS' } as const;
 
 class Busy extends Refusal {
+  override readonly isPassing = true;
+
   constructor() {
     super('conflict', 'Another change to this is under way. Try again in a minute.');
   }

@@ -12,6 +12,9 @@ export interface FieldProblem {
 
 /** A request that cannot be carried out, with a message meant for the person who made it. */
 export class Refusal extends Error {
+  /** The same request may be taken later. */
+  readonly isPassing: boolean = false;
+
   constructor(
     readonly kind: RefusalKind,
     message: string,
@@ -23,6 +26,8 @@ export class Refusal extends Error {
 
 /** Asks the caller to come back after a while. */
 export class RateRefusal extends Refusal {
+  override readonly isPassing = true;
+
   constructor(
     message: string,
     readonly retryAfterSeconds: number,

@@ -1,4 +1,5 @@
 import { callsLeft, millisLeft, noteThrottled, spendCall } from './budget';
+import { isRateLimited } from './forge-errors';
 import { MINUTE, SECOND, sleep } from './time';
 
 const BACKOFF = { firstMs: 300, growth: 2 };
@@ -28,9 +29,4 @@ export async function callWithBackoff<T>(
       await sleep(pause);
     }
   }
-}
-
-/** The SQL and KVS clients report the HTTP status in the same place. */
-export function isRateLimited(error: unknown): boolean {
-  return (error as { responseDetails?: { status?: number } } | undefined)?.responseDetails?.status === 429;
 }

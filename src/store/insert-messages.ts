@@ -1,8 +1,9 @@
 // Plain SQL, to keep drizzle out of the trigger's bundle.
 import type { NewMessage } from '../model/message';
+import { ERRNO, hasErrno } from '../platform/forge-errors';
 import { wireBytes } from '../platform/text';
 import { inBatches } from './driver/bounded';
-import { ERRNO, hasErrno, type Parameter, runStatement, WRITE_BYTES } from './driver/statement';
+import { type Parameter, runStatement, WRITE_BYTES } from './driver/statement';
 import { ID_UNLESS_CLAIMED, withClaimedIds } from './recovery-claims';
 import { asTail, packText, plainText } from './schema/packed-text';
 import { CONTROL_ID, learnSite } from './site';

@@ -2,6 +2,7 @@ import { BATCH_SUBJECT } from '../../model/delivery';
 import type { Endpoint, EndpointOptions } from '../../model/endpoint';
 import { AUTOMATION_TYPE, type Envelope, JIRA_APP_ID } from '../../model/message';
 import { unique } from '../../platform/collections';
+import { isPassing } from '../../platform/faults';
 import { JiraError } from '../../platform/jira';
 import { UnreadableIssueError } from '../../platform/jira-search';
 import { isObject, type JsonObject, listAt, textAt } from '../../platform/json';
@@ -78,7 +79,7 @@ export async function enrich(drafts: Draft[]): Promise<(string | JiraError)[]> {
     if (fault) return fault;
     for (const person of people) {
       if (!(users instanceof JiraError)) person.displayName = users.get(String(person.accountId))?.displayName;
-      else if (users.isPassing) return users;
+      else if (isPassing(users)) return users;
     }
     if (draft.format !== 'jira' || !isEnvelope(root))
       return withIssue.length + people.length > 0 ? write(root) : draft.body;
@@ -146,7 +147,7 @@ function noteFault(opened: Opened, event: Envelope, fault: JiraError): void {
   const { fields, format, isBatch } = opened.draft;
   const isUnreadable = fault instanceof UnreadableIssueError;
   // A preset can do with the issue's id, so it waits only for an outage.
-  if (fields === null && format !== 'jira' && (isUnreadable || !fault.isPassing)) return;
+  if (fields === null && format !== 'jira' && (isUnreadable || !isPassing(fault))) return;
   // A batch's other events do not wait for one issue.
   if (isBatch && isUnreadable) event.data.fieldsError = clip(fault.message, 500);
   else opened.fault = fault;

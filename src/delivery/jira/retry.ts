@@ -1,3 +1,4 @@
+import { isPassing } from '../../platform/faults';
 import { JiraError } from '../../platform/jira';
 import { respectingRetryAfter } from '../../platform/jira-backoff';
 import { UnreadableIssueError } from '../../platform/jira-search';
@@ -21,7 +22,7 @@ export function askJira<Result>(ask: () => Promise<Result>): Promise<Result | Ji
 /** An outage is waited out for as long as it lasts, with no attempt used. Any other fault fails the delivery. */
 export function afterJiraError(row: Claimed, error: JiraError, doing: string): Outcome {
   const words = clip(error.message, 500);
-  if (!error.isPassing || staysUnreadable(row, error))
+  if (!isPassing(error) || staysUnreadable(row, error))
     return endedUnsent(row, 'failed', `Could not ${doing}. ${words}`);
   return deferred(row, error.retryAfterMs || backoffOf(row, Date.now()), `Waiting to ${doing}. ${words}`);
 }

@@ -1,5 +1,6 @@
 import { namesType } from '../../endpoints/subscription';
 import { chunk, groupBy, unique } from '../../platform/collections';
+import { isPassing } from '../../platform/faults';
 import { JiraError } from '../../platform/jira';
 import { ISSUES_A_RECONCILE } from '../../platform/jira-search';
 import { judgeJql } from '../../platform/jql';
@@ -77,7 +78,7 @@ async function search(asked: Assignment[], verdicts: Map<Assignment, Verdict>): 
     return undefined;
   } catch (error) {
     if (!(error instanceof JiraError)) throw error;
-    if (!(error.isPassing && error.retryAfterMs)) for (const each of asked) verdicts.set(each, error);
+    if (!(isPassing(error) && error.retryAfterMs)) for (const each of asked) verdicts.set(each, error);
     return error;
   }
 }

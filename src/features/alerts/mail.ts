@@ -1,4 +1,5 @@
 import { getAppContext } from '@forge/api';
+import { isPassing } from '../../platform/faults';
 import { derivedId } from '../../platform/ids';
 import { JiraError } from '../../platform/jira';
 import { mailAbout } from '../../platform/jira-mail';
@@ -17,7 +18,7 @@ const NEWEST_ISSUES = { jql: 'created >= "1971-01-01" ORDER BY created DESC', ma
 const SENT_KEPT_HOURS = 72;
 const REFUSAL_KEY = 'alert-mail-refusal';
 
-const isRefusal = (error: unknown): error is JiraError => error instanceof JiraError && !error.isPassing;
+const isRefusal = (error: unknown): error is JiraError => error instanceof JiraError && !isPassing(error);
 
 /** By account, an issue that a mail to it can be about. Someone who sees none is left out. */
 export async function findIssuesFor(accountIds: string[]): Promise<Map<string, string>> {

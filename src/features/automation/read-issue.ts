@@ -1,5 +1,6 @@
 import { NeedsAuthenticationError, route } from '@forge/api';
 import { millisLeft } from '../../platform/budget';
+import { isPassing } from '../../platform/faults';
 import { callJira, JiraError } from '../../platform/jira';
 import type { JiraIssue } from '../../platform/jira-search';
 import { Refusal } from '../../platform/refusal';
@@ -27,7 +28,7 @@ export async function readIssueAsUser(key: string, moreFields: string[]): Promis
       if (error instanceof NeedsAuthenticationError) throw new Refusal('forbidden', NO_CONSENT);
       if (!(error instanceof JiraError)) throw error;
       const pause = Math.max(PAUSES_MS[tries] ?? Infinity, error.retryAfterMs ?? 0);
-      if (!error.isPassing || pause > millisLeft() - RESERVE_MS) throw refusalFor(key, error);
+      if (!isPassing(error) || pause > millisLeft() - RESERVE_MS) throw refusalFor(key, error);
       await sleep(pause);
     }
   }

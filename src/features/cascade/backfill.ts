@@ -1,4 +1,5 @@
 import type { JobStep } from '../../model/job';
+import { isPassing } from '../../platform/faults';
 import { JiraError } from '../../platform/jira';
 import { isRetryable, respectingRetryAfter, resumeAt } from '../../platform/jira-backoff';
 import { clip } from '../../platform/text';
@@ -59,7 +60,7 @@ export async function advanceBackfill(from: Backfill): Promise<JobStep<Backfill>
       if (!(error instanceof JiraError)) throw error;
       const problem = clip(error.message, 500);
       const { faults, skipped } = backfill;
-      if (error.isPassing || read.of === 'projects' || (isRetryable(error) && faults < TRIES_WHEN_DENIED))
+      if (isPassing(error) || read.of === 'projects' || (isRetryable(error) && faults < TRIES_WHEN_DENIED))
         return { progress: { ...backfill, faults: faults + 1, problem }, nextAt: resumeAt(error, faults) };
       result = { entries: [], next: wayAround(read) };
       if (result.next.length === 0) backfill = { ...backfill, skipped: skipped + 1, lastRefusal: problem };

@@ -1,10 +1,9 @@
 import { and, asc, desc, eq, gt, gte, inArray, isNull, lt, lte, ne, notInArray, or, type SQL, sql } from 'drizzle-orm';
 import { OPT_IN_TYPES } from '../../model/message';
-import { isTooMuch } from '../../store/driver/bounded';
+import { ERRNO, hasErrno, isTooMuch } from '../../platform/forge-errors';
 import { db, selectRaw } from '../../store/driver/db';
 import { hintsFor, planned, unindexed } from '../../store/driver/plan';
 import { selectSiftedPage } from '../../store/driver/slices';
-import { ERRNO, hasErrno } from '../../store/driver/statement';
 import { hasTraits, type MessageFilter, type MessageSummary, messageSummaryColumns, within } from '../../store/log/log';
 import { messages } from '../../store/schema/pipeline';
 import { feed } from './tables';

@@ -1,5 +1,6 @@
 // Jira has no idempotency keys. So each write carries its action's id, the time is recorded before it is made,
 // and a write whose answer was lost is looked for in Jira before it is made again.
+import { isPassing } from '../../platform/faults';
 import { JiraError } from '../../platform/jira';
 import { Refusal } from '../../platform/refusal';
 import { clip } from '../../platform/text';
@@ -39,7 +40,7 @@ export async function perform(queued: Action): Promise<number> {
 
 /** Jira answers 409 while another change of the issue, such as a transition, is under way. */
 function isTransient(error: JiraError): boolean {
-  return error.isPassing || error.status === 408 || error.status === 409;
+  return isPassing(error) || error.status === 409;
 }
 
 /** Half as long again as it has gone on. */

@@ -1,5 +1,6 @@
 import { route } from '@forge/api';
 import type { JobKind } from '../../model/job';
+import { isPassing } from '../../platform/faults';
 import { callJira, JiraError } from '../../platform/jira';
 import { mailAbout } from '../../platform/jira-mail';
 import { claimKey, withKvs } from '../../platform/kvs';
@@ -27,7 +28,7 @@ export const mailJob: JobKind<{ noteId: string; position: number }, never> = {
     } catch (error) {
       if (!(error instanceof JiraError)) throw error;
       if (error.retryAfterMs) return { nextAt: Date.now() + error.retryAfterMs };
-      if (error.isPassing) throw error;
+      if (isPassing(error)) throw error;
       logFault('mailing about a note', error);
     }
     return {};

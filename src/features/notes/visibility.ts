@@ -1,4 +1,5 @@
 import { route } from '@forge/api';
+import { isPassing } from '../../platform/faults';
 import { callJira, JiraError } from '../../platform/jira';
 import { browsableIssues } from '../../platform/jira-permissions';
 import { textAt, valueAt } from '../../platform/json';
@@ -56,7 +57,7 @@ export async function unlessRefused<T>(question: Promise<T>): Promise<T | undefi
   try {
     return await question;
   } catch (error) {
-    if (error instanceof JiraError && !error.isPassing) return undefined;
+    if (error instanceof JiraError && !isPassing(error)) return undefined;
     throw error;
   }
 }

@@ -1,9 +1,9 @@
 import { and, gte, inArray, lt, max, ne, or, type SQL, sql } from 'drizzle-orm';
+import { ERRNO, hasErrno } from '../../platform/forge-errors';
 import { HOUR } from '../../platform/time';
 import { withShrinkingLimit } from '../../store/driver/bounded';
 import { db, selectRaw } from '../../store/driver/db';
 import { hintsFor } from '../../store/driver/plan';
-import { ERRNO, hasErrno } from '../../store/driver/statement';
 import { attempts, endpoints } from '../../store/schema/pipeline';
 import { tallies } from './tables';
 

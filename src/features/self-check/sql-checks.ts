@@ -1,7 +1,7 @@
 // How Forge SQL answers, where its documentation is silent.
 import { insertDeliveries } from '../../delivery/route/sql/inbox';
 import { selectDue, type Waiting } from '../../delivery/sql/waiting';
-import { ERRNO, hasErrno } from '../../store/driver/statement';
+import { ERRNO, hasErrno } from '../../platform/forge-errors';
 import { TRIAL_PREFIX } from '../../store/driver/trial-scope';
 import { insertMessages } from '../../store/insert-messages';
 import { addUpPiece, selectEstimatedBytes } from '../../store/log/storage-use';

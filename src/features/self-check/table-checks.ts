@@ -1,7 +1,6 @@
 import { millisLeft } from '../../platform/budget';
-import { isRateLimited } from '../../platform/throttling';
+import { ERRNO, hasErrno, isRateLimited } from '../../platform/forge-errors';
 import { SECOND } from '../../platform/time';
-import { ERRNO, hasErrno } from '../../store/driver/statement';
 import { onScratchTables } from '../../store/driver/trial-scope';
 import { type Check, passedIf } from './check';
 import { cleanUp, saveRun } from './run';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { ERRNO, hasErrno } from '../../platform/forge-errors';
 import { Refusal } from '../../platform/refusal';
-import { ERRNO, hasErrno } from '../../store/driver/statement';
 import type { NamedTransform } from '../../store/schema/transforms';
 import {
   countTransforms,

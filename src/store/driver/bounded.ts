@@ -1,24 +1,15 @@
 // Keeps statements within Forge's limits on memory and time, and splits those that it refuses all the same.
 import { chunk } from '../../platform/collections';
-import { rootCause } from '../../platform/log';
-import { hasErrno } from './statement';
+import { isTooMuch } from '../../platform/forge-errors';
 
 /** The rows that one statement reads or rewrites, of the 16 MiB that a query may use. */
 export const TOUCHED_BYTES = 10 * 1024 * 1024;
 /** A generous size for a row without its large texts. */
 export const SMALL_COLUMNS_BYTES = 2000;
 
-const OUT_OF_MEMORY_ERRNO = 8175;
-
 /** TiDB rewrites a whole row for any UPDATE, and holds both the old row and the new one. */
 export function rewrittenBytes(textBytes: number): number {
   return 2 * (textBytes + SMALL_COLUMNS_BYTES);
-}
-
-/** The statement was refused for its memory, its time or the size of its answer. After a timeout it may still commit. */
-export function isTooMuch(error: unknown): boolean {
-  const { code, message = '' } = (rootCause(error) ?? {}) as { code?: string; message?: string };
-  return hasErrno(error, OUT_OF_MEMORY_ERRNO) || code === 'QUERY_TIMED_OUT' || /larger than|too large/i.test(message);
 }
 
 export interface BatchLimits<Item> {

@@ -1,6 +1,7 @@
 import { inArray, type SQL } from 'drizzle-orm';
 import type { MySqlColumn } from 'drizzle-orm/mysql-core';
-import { inBatches, isTooMuch } from './bounded';
+import { isTooMuch } from '../../platform/forge-errors';
+import { inBatches } from './bounded';
 import { db } from './db';
 
 const ROWS_A_PART = 100;

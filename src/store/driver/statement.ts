@@ -1,8 +1,9 @@
 import { sql } from '@forge/sql';
+import { asForgeCall } from '../../platform/faults';
+import { ERRNO, hasErrno, isThrottled } from '../../platform/forge-errors';
 import { SQL_LIMITS } from '../../platform/forge-limits';
-import { callWithBackoff, isRateLimited } from '../../platform/throttling';
+import { callWithBackoff } from '../../platform/throttling';
 import { migrate } from '../migrations/migrate';
-import { ERRNO, hasErrno, type Refusal } from './errno';
 import { noteTiming } from './slow-statement';
 import { inScope, trialStatements } from './trial-scope';
 
@@ -12,11 +13,8 @@ export type Parameter = string | number | null;
 export const WRITE_BYTES = Math.floor(SQL_LIMITS.requestBytes * 0.8);
 export const READ_BYTES = Math.floor(SQL_LIMITS.responseBytes * 0.7);
 
-export { ERRNO, hasErrno };
-
 /** Enough to outlast the minute over which Forge adds up query time. */
 const MOST_TRIES = 46;
-const SAYS_THROTTLED = /rate.?limit|throttl|too.many.requests|(query|execution).time.*(minute|quota)/i;
 
 /**
  * Runs one statement: a list of rows for a read, `{affectedRows}` for a write. It is repeated only when it
@@ -41,27 +39,17 @@ export function runWithoutMigrating(query: string, params: Parameter[]): Promise
   );
 }
 
-/**
- * Turned away for the rate of statements, or because the minute's query time is spent. Forge does not document the
- * second error: it may be a 429, TiDB's own for a spent quota, or another that says so in its code or its words.
- */
-function isThrottled(error: unknown): boolean {
-  if (isRateLimited(error) || hasErrno(error, ERRNO.quotaSpent)) return true;
-  const { code = '', message = '', context } = (error ?? {}) as Refusal;
-  // After a timeout the statement may have run, and the database's own messages can quote a user's text.
-  if (code === 'QUERY_TIMED_OUT' || context?.debug?.errno !== undefined) return false;
-  return SAYS_THROTTLED.test(`${code} ${message}`);
-}
-
 async function runTimed(query: string, params: Parameter[]): Promise<unknown> {
   const startedAt = Date.now();
   let databaseMs: unknown;
   let error: unknown;
   try {
-    const { rows, metadata } = await sql
-      .prepare(inScope(query))
-      .bindParams(...params)
-      .execute();
+    const { rows, metadata } = await asForgeCall(
+      sql
+        .prepare(inScope(query))
+        .bindParams(...params)
+        .execute(),
+    );
     databaseMs = metadata?.dbExecutionTime;
     if (Array.isArray(rows)) rows.forEach(restoreJsonText);
     return rows;

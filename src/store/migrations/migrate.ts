@@ -2,12 +2,12 @@
 // This one keeps its record in the same table.
 import { migrationRunner, sql } from '@forge/sql';
 import { callsLeft, millisLeft, spendCall } from '../../platform/budget';
+import { ERRNO, hasErrno, isRateLimited } from '../../platform/forge-errors';
 import { derivedId } from '../../platform/ids';
 import { withKvs } from '../../platform/kvs';
 import { tryPush } from '../../platform/queue';
-import { callWithBackoff, isRateLimited } from '../../platform/throttling';
+import { callWithBackoff } from '../../platform/throttling';
 import { SECOND, sleep } from '../../platform/time';
-import { ERRNO, hasErrno } from '../driver/errno';
 import { MIGRATIONS } from './index';
 import { MigrationLock } from './lock';
 import type { Migration } from './migration';

@@ -1,8 +1,8 @@
 import { chunk } from '../../../platform/collections';
+import { ERRNO, hasErrno } from '../../../platform/forge-errors';
 import { withLock } from '../../../platform/lock';
 import { invalidFields, Refusal } from '../../../platform/refusal';
 import type { Page, PageRequest } from '../../../store/driver/paging';
-import { ERRNO, hasErrno } from '../../../store/driver/statement';
 import { CATALOG, catalogEntry } from '../../event-types';
 import {
   deleteEventTypeRow,

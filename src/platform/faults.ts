@@ -1,0 +1,126 @@
+// The one rule for faults: what kind an error is, and what follows for the work that met it.
+import { chunk } from './collections';
+import { ERRNO, errnoOf, type ForgeAnswer, isTimeout, isTooMuch } from './forge-errors';
+import { JiraError } from './jira';
+import { describeError, rootCause } from './log';
+import { Refusal } from './refusal';
+import { HOUR, MINUTE, SECOND } from './time';
+
+const BACKOFF_MS = { first: 2 * SECOND, most: 5 * MINUTE };
+/** Jira's quota is reset on the hour. */
+const LONGEST_ASKED_MS = HOUR;
+/** A fault that looks lasting is still tried a few times, in case it is not. */
+const LASTING_TRIES = 4;
+/** With this many in a row, work has been held up for about ten minutes, and the admins are told. */
+export const FAULTS_TO_TELL = 9;
+/** Bounds what finding the faulty items of one batch may cost. */
+const MOST_SPLITS = 32;
+
+/** The database blames the statement or its values. Any other error of its own may be an outage. */
+const LASTING_ERRNOS = [ERRNO.nullRefused, ERRNO.duplicateKey, ...ERRNO.badStatement, ...ERRNO.badValue];
+/** The same for an answer with no errno. */
+const LASTING_STATUSES = [400, 404, 409, 413, 422];
+
+/** A call to SQL or KVS that got no answer. */
+class Unanswered extends Error {}
+
+/** For a call to SQL or KVS, whose network errors would otherwise look like faults of our own code. */
+export function asForgeCall<Result>(call: Promise<Result>): Promise<Result> {
+  return call.catch((error: Error) => {
+    const isClients = /^(Forge(SQL|Kvs)|Range)Error$/.test(error.name) || 'responseDetails' in error;
+    throw isClients ? error : new Unanswered(`Forge did not answer: ${describeError(error)}`);
+  });
+}
+
+/**
+ * A passing fault is an outage or a limit of Forge's or Jira's, and the same work may well succeed later.
+ * Every other is lasting, and so is an error that nobody foresaw.
+ */
+export function isPassing(error: unknown): boolean {
+  const root = rootCause(error);
+  if (root instanceof JiraError) return [0, 408, 429].includes(root.status) || root.status >= 500;
+  if (root instanceof Refusal) return root.isPassing;
+  const status = (root as ForgeAnswer | undefined)?.responseDetails?.status;
+  if (status === undefined) return root instanceof Unanswered;
+  if (isTimeout(root)) return true;
+  if (isTooMuch(root)) return false;
+  const errno = errnoOf(root);
+  return errno === undefined ? !LASTING_STATUSES.includes(status) : !LASTING_ERRNOS.includes(errno);
+}
+
+/** Jira turns the app away. For one item that is lasting. Long work waits for it, since permissions lag an install. */
+export function isDenied(error: unknown): error is JiraError {
+  return error instanceof JiraError && (error.status === 401 || error.status === 403);
+}
+
+/** What becomes of a piece of work that met a fault. */
+export interface Setback {
+  cause: string;
+  /** In a row, with this one. */
+  faults: number;
+  /** Null when the work is to fail, which a passing fault never brings about. */
+  retryAt: number | null;
+}
+
+export function setbackOf(error: unknown, earlierFaults: number, lastingTries = LASTING_TRIES): Setback {
+  const faults = earlierFaults + 1;
+  const isOver = faults >= lastingTries && !isPassing(error);
+  return { cause: describeError(error), faults, retryAt: isOver ? null : retryTimeOf(error, earlierFaults) };
+}
+
+/**
+ * The wait doubles with each fault. It ends on one of a few shared beats: work that waits out an outage is then tried
+ * together, and yet in time an item is parted from a faulty neighbour.
+ */
+export function retryTimeOf(error: unknown, earlierFaults: number): number {
+  const now = Date.now();
+  const askedMs = error instanceof JiraError ? Math.min(error.retryAfterMs ?? 0, LONGEST_ASKED_MS) : 0;
+  if (askedMs > 0) return now + Math.max(askedMs, BACKOFF_MS.first);
+  const beat = Math.min(BACKOFF_MS.most, BACKOFF_MS.first * 2 ** earlierFaults) / 4;
+  return (Math.floor(now / beat) + 3 + Math.floor(Math.random() * 2)) * beat;
+}
+
+export interface Faulted<Item> {
+  item: Item;
+  error: unknown;
+  /** It failed when run by itself. Otherwise the fault may be a neighbour's, and must not end it. */
+  isOwn: boolean;
+}
+
+/**
+ * Runs a batch, which must be safe to repeat, so that one item's fault costs the others nothing: a part that fails is
+ * halved. When both halves meet a passing fault it is an outage, and they are left. Gives the items that were not done.
+ */
+export async function isolateFaults<Item>(
+  items: Item[],
+  run: (part: Item[]) => Promise<unknown>,
+): Promise<Faulted<Item>[]> {
+  type Failed = { part: Item[]; error: unknown };
+  const tryPart = async (part: Item[]): Promise<Failed[]> => {
+    try {
+      await run(part);
+      return [];
+    } catch (error) {
+      return [{ part, error }];
+    }
+  };
+  const toSplit = items.length > 0 ? await tryPart(items) : [];
+  const left: Failed[] = [];
+  let splits = 0;
+  // Breadth first, so that the largest sound parts go before the splits run out.
+  for (const failed of toSplit) {
+    if (failed.part.length === 1 || splits++ >= MOST_SPLITS) {
+      left.push(failed);
+      continue;
+    }
+    const halves: Failed[] = [];
+    for (const half of chunk(failed.part, { rows: Math.ceil(failed.part.length / 2) }))
+      halves.push(...(await tryPart(half)));
+    (halves.length === 2 && halves.every(({ error }) => isPassing(error)) ? left : toSplit).push(...halves);
+  }
+  return left.flatMap(({ part, error }) => part.map((item) => ({ item, error, isOwn: part.length === 1 })));
+}
+
+export function setbackOfPart({ error, isOwn }: Faulted<unknown>, earlierFaults: number): Setback {
+  return setbackOf(error, earlierFaults, isOwn ? LASTING_TRIES : Infinity);
+}
