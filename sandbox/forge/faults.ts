@@ -1,6 +1,7 @@
+import { SQL_LIMITS } from '../../src/platform/forge-limits';
 import type { CallKind, Invocation } from './invocation';
 import { networkError } from './network';
-import { forgeError, sqlError } from './platform';
+import { forgeError, sqlError, sqlTimeout } from './platform';
 
 export interface PlatformCall {
   kind: CallKind;
@@ -46,11 +47,11 @@ export async function withFault(
   }
   if ('fail' in fault) {
     if (fault.fail === 'after') await performUnseen();
-    return failure(kind, fault);
+    return failure(call, fault);
   }
   if ('commitAfterMs' in fault) {
     invocation.clock.after(fault.commitAfterMs, performUnseen);
-    return failure(kind, { fail: 'after' });
+    return failure(call, { fail: 'after' });
   }
   await delay(invocation, fault.delayBeforeMs, signal);
   const response = await perform();
@@ -73,13 +74,14 @@ export function delay(
   });
 }
 
-function failure(kind: CallKind, fault: Extract<Fault, { fail: string }>): Response {
+function failure({ kind, index }: PlatformCall, fault: Extract<Fault, { fail: string }>): Response {
   const { fail, status = 500, code, errno, headers } = fault;
   if (kind === 'sql' && errno) return sqlError({ errno, message: 'A fault injected by the sandbox.' });
   if (kind === 'http') throw networkError(code ?? 'ECONNRESET', 'A fault injected by the sandbox.');
   if (kind === 'jira')
     return Response.json({ errorMessages: ['A fault injected by the sandbox.'] }, { status, headers });
-  const usual =
-    status === 429 ? 'RATE_LIMIT_EXCEEDED' : kind === 'sql' && fail === 'after' ? 'QUERY_TIMED_OUT' : 'UNKNOWN_ERROR';
+  const timesOut = kind === 'sql' && fail === 'after' && !fault.status && !code;
+  if (timesOut) return sqlTimeout(index, SQL_LIMITS.timeoutMs.write);
+  const usual = status === 429 ? 'RATE_LIMIT_EXCEEDED' : 'UNKNOWN_ERROR';
   return forgeError(status, code ?? usual, 'A fault injected by the sandbox.');
 }

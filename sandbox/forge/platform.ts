@@ -60,3 +60,10 @@ export function forgeError(status: number, code: string, message: string, more: 
 export function sqlError({ errno, message }: { errno?: number; message: string }): Response {
   return forgeError(400, 'SQL_EXECUTION_ERROR', message, { debug: { errno, sqlMessage: message } });
 }
+
+/** By turns, in the form that Forge documents and in the one that live sites have been seen to give. */
+export function sqlTimeout(turn: number, timeoutMs: number): Response {
+  return turn % 2 === 0
+    ? forgeError(400, 'SQL_QUERY_TIMEOUT', `The provided query took more than ${timeoutMs} milliseconds to execute.`)
+    : forgeError(400, 'QUERY_TIMED_OUT', 'The query timed out.');
+}

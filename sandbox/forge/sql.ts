@@ -5,7 +5,7 @@ import { WRITE } from '../database/like-tidb';
 import { OUT_OF_MEMORY } from '../database/usage';
 import { seededRandom } from '../seeded-random';
 import { AutoAnalyze } from './auto-analyze';
-import { forgeError, type Platform, rateLimit, sqlError } from './platform';
+import { forgeError, type Platform, rateLimit, sqlError, sqlTimeout } from './platform';
 import { policyViolation } from './sql-policy';
 import { millisOf, QueryTime } from './sql-time';
 
@@ -76,8 +76,7 @@ export class SqlService {
     if (ms >= NOTICEABLE_MS) await clock.sleep(Math.min(ms, timeoutMs));
     if ('message' in outcome)
       return outcome.errno === OUT_OF_MEMORY.errno ? this.#tooMuch(sqlError(outcome)) : sqlError(outcome);
-    if (ms > timeoutMs)
-      return this.#tooMuch(forgeError(400, 'QUERY_TIMED_OUT', `The query took more than ${timeoutMs} ms.`));
+    if (ms > timeoutMs) return this.#tooMuch(sqlTimeout(meters.sqlTooMuch, timeoutMs));
     return this.#answer(outcome, Math.round(ms));
   }
 

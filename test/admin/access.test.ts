@@ -127,7 +127,7 @@ test('a draft is kept for its author alone, in secret storage, for a day', async
   const site = await startAdminSite();
   const [form, values] = ['{"url":""}', '{"url":"https://example.com/T0PSECRET"}'];
   const writes = [];
-  site.intercept(({ kind, path, body }) => void (String(body).includes('T0PSECRET') && writes.push(`${kind} ${path}`)));
+  site.observe(({ kind, path, body }) => String(body).includes('T0PSECRET') && writes.push(`${kind} ${path}`));
   await site.admin('keepDraft', { form, values });
   expect(writes).toEqual([expect.stringMatching(/^kvs .*secret/)]);
   expect(await site.admin('getDraft', { form })).toBe(values);

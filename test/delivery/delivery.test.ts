@@ -45,7 +45,7 @@ test('the trigger makes one push and nothing else, and a lone event costs two in
   const hook = await site.endpoint({ options: { transform: '{"key": data.issue.key}' } });
   const before = { ...site.meters };
   const triggerCalls = [];
-  site.intercept((call) => void (call.invocation.functionKey === 'product-trigger' && triggerCalls.push(call.kind)));
+  site.observe((call) => call.invocation.functionKey === 'product-trigger' && triggerCalls.push(call.kind));
   await site.emit(issueCreated(1, site.now()));
   await site.run(2 * MINUTE);
 
@@ -212,7 +212,7 @@ test('after a rotation both secrets sign until the grace period ends', async () 
 test("secrets and Forge's token reach no SQL row, queue event, log line or list", async () => {
   const site = await startSite();
   const seen = [];
-  site.intercept(({ kind, body }) => void (kind !== 'kvs' && seen.push(body)));
+  site.observe(({ kind, body }) => kind !== 'kvs' && seen.push(body));
   const echo = (request) => ({ status: 500, body: JSON.stringify(request.headers) });
   const hook = await site.endpoint({
     answer: echo,

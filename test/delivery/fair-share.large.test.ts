@@ -33,7 +33,7 @@ test("an application's many endpoints and messages do not keep another's behind 
     select concat('ep_', n), app_id, 'paused', settings, 1, 1, 1 from endpoints, (${numbers.join(' union all ')}) numbers`);
   const depot = await newApp(site, 'depot');
   const inserts = [];
-  site.intercept(({ kind, body }) => {
+  site.observe(({ kind, body }) => {
     if (kind === 'sql' && body.includes('insert ignore into `deliveries`')) inserts.push(body);
   });
   const stop = site.intercept(({ kind }) => (kind === 'queue' ? { fail: 'before' } : undefined));

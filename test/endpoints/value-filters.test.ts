@@ -47,7 +47,7 @@ test('what the event says is judged before coalescing, with no call to Jira and 
   const others = await site.endpoint({ options: { ignoreActors: [DEVELOPER] } });
   const before = site.meters.jiraRequests;
   const leases = [];
-  site.intercept(
+  site.observe(
     ({ kind, body }) =>
       void (kind === 'sql' && /"checking"/.test(body) && /^update/i.test(JSON.parse(body).query) && leases.push(body)),
   );

@@ -40,7 +40,7 @@ test('deliveries claimed ahead go back with no attempt used when the endpoint be
   const before = hook.requests.length;
   hook.answer = () => (hook.requests.length === before + 1 ? 500 : 200);
   const rounds = [];
-  site.intercept(({ kind, body }) => {
+  site.observe(({ kind, body }) => {
     if (kind === 'sql' && body.includes('update `deliveries` set `state`')) rounds.push(hook.requests.length - before);
   });
   await site.run(5);

@@ -90,7 +90,7 @@ test("with ordered, a paused endpoint's held deliveries are not read again for e
   const hook = await site.endpoint({ options: { ordered: true } });
   await site.call('POST', `${hook.path}/pause`);
   let releases = 0;
-  site.intercept(({ body }) => void (body.includes("state = 'held'") && releases++));
+  site.observe(({ body }) => body.includes("state = 'held'") && releases++);
   for (const step of range(4)) {
     await site.emit(issueCommented(1, site.now(), `a${step}`), issueCommented(step, site.now() + 1, `b${step}`));
     await site.run(2);

@@ -13,7 +13,8 @@ export async function withEachKill(arrange, counts = () => true) {
       const scenario = await arrange(site);
       let seen = 0;
       let killed: string | undefined;
-      site.intercept((call) => {
+      // The last round finds no call left to strike, which is how the loop ends.
+      site.sandbox.runtime.interceptors.add((call) => {
         if (!counts(call) || seen++ !== target) return undefined;
         killed = `${when} ${call.invocation.functionKey}'s ${call.kind} call ${call.body.slice(0, 80)}`;
         return { kill: when };

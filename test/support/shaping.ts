@@ -10,7 +10,7 @@ export const preview = (site, request) => site.call('POST', '/app/jira/preview',
 /** The calls that the app makes to this route of Jira's from now on, with their parsed bodies. */
 export function jiraCalls(site, route) {
   const calls = [];
-  site.intercept(({ kind, path, body }) => {
+  site.observe(({ kind, path, body }) => {
     if (kind === 'jira' && path.includes(route)) calls.push({ at: site.now(), ...JSON.parse(body || '{}') });
   });
   return calls;

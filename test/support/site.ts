@@ -34,6 +34,7 @@ export async function startSite({
   usualApp ??= bundleApp(manifest).then(loadApp);
   const violations = [];
   const logs = [];
+  const unfired = new Set();
   const [app, database] = await Promise.all([usualApp, emptyDatabase({ withoutTables })]);
   for (const statement of stored) await database.query(statement);
   const sandbox = await Sandbox.open({
@@ -57,6 +58,7 @@ export async function startSite({
     await Promise.all(servers.splice(0).map((server) => server.close()));
     await sandbox.close();
     expect(violations).toEqual([]);
+    expect([...unfired].map(String), 'Faults that never fired').toEqual([]);
   };
   onTestFinished(close);
   if (install) await sandbox.install();
@@ -92,6 +94,13 @@ export async function startSite({
     });
   }
 
+  /** Gives the way to stop. Payloads are seen unpacked. */
+  function watchCalls(given) {
+    const interceptor = (call) => given(call.kind === 'sql' ? { ...call, body: withUnpacked(call.body) } : call);
+    sandbox.runtime.interceptors.add(interceptor);
+    return () => sandbox.runtime.interceptors.delete(interceptor);
+  }
+
   return {
     ...{ sandbox, database, meters, logs, violations, url: listening.url, apiUrl, apiKey },
     ...{ api, call, receiver, endpoint, close },
@@ -100,12 +109,17 @@ export async function startSite({
     run: (seconds = 0) => sandbox.run(seconds),
     /** Payloads come unpacked, so that a search of the rows sees what they hold. */
     sql: async (statement) => (await selectRows(database, statement)).map(unpacked),
-    /** Gives the way to take the interceptor out again. It sees payloads unpacked. */
+    /** Injects the faults that `given` returns. The test fails if it never returns one, as when a statement is reworded. */
     intercept(given) {
-      const interceptor = (call) => given(call.kind === 'sql' ? { ...call, body: withUnpacked(call.body) } : call);
-      sandbox.runtime.interceptors.add(interceptor);
-      return () => sandbox.runtime.interceptors.delete(interceptor);
+      unfired.add(given);
+      return watchCalls((call) => {
+        const fault = given(call);
+        if (fault) unfired.delete(given);
+        return fault;
+      });
     },
+    /** Sees every call, and injects nothing. */
+    observe: (given) => watchCalls((call) => void given(call)),
   };
 }
 

@@ -123,7 +123,7 @@ test("an endpoint's extra fields are read as the rule's user, and the app adds n
   for (const { id } of [plain, batched, inJiraFormat]) await site.rule({ endpoint: id, issueKey: 'DEMO-1' });
   await site.rule({ endpoint: plain.id, issueKey: 'DEMO-1', data: '語'.repeat(100_000) });
   const asked = [];
-  site.intercept(({ kind, path }) => void (kind === 'jira' && asked.push(path)));
+  site.observe(({ kind, path }) => kind === 'jira' && asked.push(path));
   await site.run(MINUTE);
   expect(asked.filter((path) => path.includes('/issue/'))).toEqual([]);
   expect(batched.bodies()[0].data.events[0].data.issue.fields.labels).toEqual(['pay']);

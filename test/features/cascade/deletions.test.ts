@@ -167,7 +167,7 @@ test('with nobody opted in, nothing is indexed or asked', async () => {
   const { project, comment } = eventsOf(site);
   const hook = await site.endpoint();
   const calls = [];
-  site.intercept(({ body, path }) => void calls.push(path + body));
+  site.observe(({ body, path }) => calls.push(path + body));
   await site.emit(comment('created', OPS, 1, '7'), project('deleted', OPS));
   await site.run(10 * MINUTE);
   expect(hook.requests).toHaveLength(2);

@@ -17,9 +17,7 @@ test('1,000 messages are stored before the 202, in a handful of statements', asy
   const site = await startSite();
   await site.call('POST', '/app', { name: 'Shop', uid: 'shop' });
   let statements = 0;
-  site.intercept(
-    ({ kind, invocation }) => void (kind === 'sql' && invocation.functionKey === 'api-handler' && statements++),
-  );
+  site.observe(({ kind, invocation }) => kind === 'sql' && invocation.functionKey === 'api-handler' && statements++);
   const answer = await postBulk(
     site,
     range(1000).map((number) => order(number, { eventId: `e-${number}` })),

@@ -102,7 +102,7 @@ test('a waiting note costs no statement between its deadlines', async () => {
   await sendFiller(site);
   await site.run(40 * MINUTE);
   const statements = [];
-  site.intercept(({ kind, body }) => void (kind === 'sql' && statements.push(body)));
+  site.observe(({ kind, body }) => kind === 'sql' && statements.push(body));
   await site.run(15 * MINUTE);
   expect(statements).toHaveLength(3);
 });

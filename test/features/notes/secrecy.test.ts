@@ -28,7 +28,7 @@ test('text, attachment and key appear nowhere beyond the browser, and events car
   const site = await startSiteWithIssue();
   const hook = await noteEndpoint(site);
   const seen = { resolver: [], sql: [], kvs: [], queue: [], jira: [], http: [], stored: [] };
-  site.intercept(({ kind, path, body }) => void seen[kind]?.push(path + body));
+  site.observe(({ kind, path, body }) => seen[kind]?.push(path + body));
   const invoke = site.sandbox.invoke.bind(site.sandbox);
   site.sandbox.invoke = async (call) => {
     const answer = await invoke(call);

@@ -25,7 +25,7 @@ test('with 500,000 attempts and deliveries stored, no statement of a screen read
   /** MariaDB's ANALYZE runs a statement again, and says how many rows it read from each table. */
   async function bounded(name, payload) {
     const statements = [];
-    const stop = site.intercept(({ kind, body }) => void (kind === 'sql' && statements.push(JSON.parse(body))));
+    const stop = site.observe(({ kind, body }) => kind === 'sql' && statements.push(JSON.parse(body)));
     const askedAt = performance.now();
     const value = await site.admin(name, payload);
     const ms = Math.round(performance.now() - askedAt);

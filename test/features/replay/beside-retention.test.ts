@@ -7,7 +7,7 @@ test('a replay that retention overtakes is refused, and leaves nothing behind', 
   const hook = await site.endpoint();
   const expectRefusal = async (pathOf, table, body) => {
     const [{ id }] = await site.sql(`SELECT id FROM ${table}`);
-    const stop = site.intercept((call) => {
+    const stop = site.observe((call) => {
       if (!/"(insert (ignore )?into|update) `?deliveries/.test(call.body)) return;
       // The replay has read its rows, and is about to write.
       stop();

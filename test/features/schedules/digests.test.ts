@@ -66,7 +66,7 @@ test.each([
 
 test('a digest is paged and capped, and changes in Jira open no gap between its pages', async () => {
   const { site, hook, read } = await start({ maxIssues: 250 }, 260);
-  site.intercept(({ path }) => {
+  site.observe(({ path }) => {
     if (path.endsWith('/bulkfetch')) seedJira(site, issueDeleted(5, site.now()));
   });
   await site.run(3 * MINUTE);

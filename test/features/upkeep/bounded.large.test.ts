@@ -93,7 +93,7 @@ test("upkeep of a long log takes at most a tenth of a second's statements", asyn
   await seedLog(site, await site.endpoint(), 4000, "'succeeded'");
   site.sandbox.runtime.latencyMs = { sql: 10, kvs: 10 };
   const times = [];
-  site.intercept(({ kind, invocation }) => {
+  site.observe(({ kind, invocation }) => {
     if (kind === 'sql' && invocation.functionKey === 'upkeep') times.push(site.now());
   });
   await site.run(3 * HOUR);

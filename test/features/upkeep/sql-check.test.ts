@@ -75,7 +75,7 @@ test("without those tables it says so and gives the app's slowest statement, wit
   const query = (statement, app) => real.query(statement, /^insert into messages/.test(statement) ? slowed(app) : app);
   const site = await startSite({ database: { query } });
   const calls = [];
-  site.intercept(({ path, body }) => void calls.push(`${path} ${body}`));
+  site.observe(({ path, body }) => calls.push(`${path} ${body}`));
   await post(site, { quick: true });
   await site.run(10);
   expect(calls.filter((call) => call.includes('slowest-statement'))).toEqual([]);

@@ -25,7 +25,7 @@ export async function startSiteShowing(rewrite, options) {
 }
 
 export function inEnvironment(site, environmentType) {
-  site.intercept(({ invocation }) => {
+  site.observe(({ invocation }) => {
     invocation.host.runtime.appContext.environmentType = environmentType;
   });
 }
