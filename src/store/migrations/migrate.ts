@@ -10,7 +10,7 @@ import { callWithBackoff } from '../../platform/throttling';
 import { SECOND, sleep } from '../../platform/time';
 import { MIGRATIONS } from './index';
 import { MigrationLock } from './lock';
-import type { Migration } from './migration';
+import { type Migration, withLaterColumns } from './migration';
 
 const APPLIED_KEY = 'schema-applied';
 /** Forge gives a DDL statement 20 seconds. The rest is for recording it. */
@@ -99,11 +99,23 @@ async function applyMissing(lock: MigrationLock): Promise<boolean> {
 }
 
 async function apply(migration: Migration): Promise<void> {
+  if ('write' in migration) await sql.executeRaw(migration.write(Date.now()));
+  else if (!migration.adds || !(await hasColumn(migration.adds))) {
+    await sql.executeDDL(withLaterColumns(migration, MIGRATIONS)).catch((error) => {
+      // An earlier run's statement has only just ended.
+      if (!hasErrno(error, ERRNO.columnExists)) throw error;
+    });
+  }
+}
+
+async function hasColumn({ table, column }: { table: string; column: string }): Promise<boolean> {
   try {
-    await ('write' in migration ? sql.executeRaw(migration.write(Date.now())) : sql.executeDDL(migration.statement));
+    spendCall();
+    await sql.executeRaw(`select \`${column}\` from \`${table}\` limit 0`);
+    return true;
   } catch (error) {
-    // An earlier run added the column and stopped before recording it.
-    if (!hasErrno(error, ERRNO.columnExists)) throw error;
+    if (hasErrno(error, ERRNO.noColumn)) return false;
+    throw error;
   }
 }
 
