@@ -3,7 +3,7 @@ import { JIRA_APP_ID } from '../model/message';
 import { groupBy } from '../platform/collections';
 import { SECOND } from '../platform/time';
 import type { Assignment } from './assignment';
-import { deferred, type Outcome } from './settle/outcomes';
+import { type Outcome, putBack } from './settle/outcomes';
 
 /** A round starts no expression after this, so that the worker gets back to sending and looking for work. */
 const ROUND_MS = SECOND / 2;
@@ -30,8 +30,8 @@ export class FairShare {
     for (const assignment of this.#cheapestFirst(assignments)) {
       const { row, endpoint } = assignment;
       const start = performance.now();
-      if (this.#isResting(assignment)) results.set(assignment, deferred(row, this.#restUntil - Date.now(), RESTING));
-      else if (start >= endsAt && spent.size > 0) results.set(assignment, deferred(row, 0));
+      if (this.#isResting(assignment)) results.set(assignment, putBack(row, this.#restUntil - Date.now(), RESTING));
+      else if (start >= endsAt && spent.size > 0) results.set(assignment, putBack(row, 0));
       else {
         results.set(assignment, work(assignment));
         for (const id of [endpoint.appId, endpoint.id]) {

@@ -1,10 +1,12 @@
-// Whoever mends an endpoint expects its retries to go out then, and not hours later.
+// When an endpoint is mended or comes back, its retries go out then, and not hours later.
+
 import { isDeepStrictEqual } from 'node:util';
 import { hastenDeliveries } from '../delivery/route/sql/requeue';
 import type { Endpoint } from '../model/endpoint';
 import type { JobKind } from '../model/job';
 import { chunk } from '../platform/collections';
-import { randomId } from '../platform/ids';
+import { derivedId, randomId } from '../platform/ids';
+import { SECOND } from '../platform/time';
 import { TOUCHED_BYTES } from '../store/driver/bounded';
 import { costOfRewriting } from '../store/driver/rewrite';
 import { allowRequestNow } from '../store/endpoints';
@@ -16,16 +18,33 @@ import type { EndpointChangeInput, HeadersChangeInput } from './endpoint-input';
 const A_STEP = { rows: 2000, bytes: 8 * TOUCHED_BYTES };
 const SECRET_NAMES = ['token', 'username', 'password', 'clientSecret', 'secret'];
 
-export const retryNowJob: JobKind<{ endpointId: string; asOf: number }, never> = {
+export const retryNowJob: JobKind<{ endpointId: string; asOf: number; isAfterOutage?: true }, never> = {
   name: 'endpoint.retry_now',
-  async step({ input: { endpointId, asOf } }) {
-    const waiting = await selectWaitingRetries(endpointId, asOf, A_STEP.rows);
+  async step({ input: { endpointId, asOf, isAfterOutage = false } }) {
+    const waiting = await selectWaitingRetries(endpointId, asOf, A_STEP.rows, isAfterOutage);
     const [first] = chunk(waiting, { ...A_STEP, sizeOf: costOfRewriting });
     if (!first) return {};
-    await hastenDeliveries(first, asOf);
+    await hastenDeliveries(first, asOf, isAfterOutage ? { broughtForward: true } : { manual: true });
     return { nextAt: Date.now() };
   },
 };
+
+/**
+ * For endpoints whose outage a success has just ended. A delivery is brought forward only once, or a payload that is
+ * always refused would lose its retries to its neighbours' successes. Safe to repeat. The caller is a worker.
+ */
+export function retryAfterOutage(endpoints: Endpoint[]): Promise<void> {
+  const asOf = Date.now();
+  return insertJobs(
+    retryNowJob,
+    endpoints.map(({ id, health }) => ({
+      id: derivedId('retry', id, health?.failingSince),
+      input: { endpointId: id, asOf, isAfterOutage: true as const },
+      // By then the endpoint's health is written, and paces what is let out.
+      dueAt: asOf + SECOND,
+    })),
+  );
+}
 
 /** Has the endpoint's waiting retries sent at once. The caller wakes a worker. */
 export async function retryNow(endpoint: Endpoint): Promise<void> {

@@ -133,6 +133,8 @@ export interface Health {
   slowedAt?: number;
   /** The receiver asked to be left alone until then. */
   heldUntil?: number;
+  /** The tokens of the latest results that `failures` includes. */
+  counted?: string[];
   /** No request has succeeded since the URL was changed or the endpoint was enabled. */
   isUntested?: true;
 }

@@ -6,7 +6,7 @@ export const JIRA_APP_UID = 'jira';
 export const MAX_BODY_BYTES = 400_000;
 
 export type MessageSource = 'jira' | 'cascade' | 'hookline' | 'api';
-/** `deferred`: routing it failed, and the sweeper makes it `new` again. */
+/** `deferred`: routing it met a fault, and it waits to be tried again. */
 export type MessageState = 'new' | 'deferred' | 'routed' | 'unprocessable';
 
 export interface Site {

@@ -5,7 +5,6 @@ import { INVOCATION_LIMITS } from './forge-limits';
 interface Budget {
   callsLeft: number;
   slowestMs: number;
-  wasThrottled: boolean;
 }
 
 // Bound to the invocation: a warm process serves other invocations, and other sites.
@@ -14,7 +13,7 @@ const invocation = new AsyncLocalStorage<Budget>();
 /** Runs an entry point with the allowance of calls that its timeout in the manifest grants. */
 export function withBudget<T>(timeoutSeconds: number, run: () => Promise<T>): Promise<T> {
   const callsLeft = Math.ceil(timeoutSeconds / 60) * INVOCATION_LIMITS.requestsPerTimeoutMinute;
-  return invocation.run({ callsLeft, slowestMs: 0, wasThrottled: false }, run);
+  return invocation.run({ callsLeft, slowestMs: 0 }, run);
 }
 
 /** SQL, KVS and queue calls are counted beside outbound requests, in case Forge counts them. */
@@ -24,15 +23,6 @@ export function spendCall(): void {
 
 export function callsLeft(): number {
   return current().callsLeft;
-}
-
-export function noteThrottled(): void {
-  current().wasThrottled = true;
-}
-
-/** Whether Forge has turned a call of this invocation's away for its rate. */
-export function wasThrottled(): boolean {
-  return current().wasThrottled;
 }
 
 export function millisLeft(): number {

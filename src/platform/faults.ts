@@ -1,6 +1,6 @@
 // The one rule for faults: what kind an error is, and what follows for the work that met it.
 import { chunk } from './collections';
-import { ERRNO, errnoOf, type ForgeAnswer, isTimeout, isTooMuch } from './forge-errors';
+import { ERRNO, type ForgeAnswer, hasErrno, isTimeout, isTooMuch } from './forge-errors';
 import { JiraError } from './jira';
 import { describeError, rootCause } from './log';
 import { Refusal } from './refusal';
@@ -11,15 +11,17 @@ const BACKOFF_MS = { first: 2 * SECOND, most: 5 * MINUTE };
 const LONGEST_ASKED_MS = HOUR;
 /** A fault that looks lasting is still tried a few times, in case it is not. */
 const LASTING_TRIES = 4;
-/** With this many in a row, work has been held up for about ten minutes, and the admins are told. */
+/** With this many in a row, work has been held up for over five minutes, and the admins are told. */
 export const FAULTS_TO_TELL = 9;
 /** Bounds what finding the faulty items of one batch may cost. */
 const MOST_SPLITS = 32;
+const MOST_COUNTED = 30_000;
 
 /** The database blames the statement or its values. Any other error of its own may be an outage. */
 const LASTING_ERRNOS = [ERRNO.nullRefused, ERRNO.duplicateKey, ...ERRNO.badStatement, ...ERRNO.badValue];
-/** The same for an answer with no errno. */
-const LASTING_STATUSES = [400, 404, 409, 413, 422];
+const LASTING_SQL_CODES = ['INVALID_SQL_QUERY', 'SQL_POLICY_VIOLATION'];
+/** KVS blames the key or the value. */
+const LASTING_KVS_STATUSES = [400, 409, 413, 422];
 
 /** A call to SQL or KVS that got no answer. */
 class Unanswered extends Error {}
@@ -40,12 +42,11 @@ export function isPassing(error: unknown): boolean {
   const root = rootCause(error);
   if (root instanceof JiraError) return [0, 408, 429].includes(root.status) || root.status >= 500;
   if (root instanceof Refusal) return root.isPassing;
-  const status = (root as ForgeAnswer | undefined)?.responseDetails?.status;
-  if (status === undefined) return root instanceof Unanswered;
-  if (isTimeout(root)) return true;
-  if (isTooMuch(root)) return false;
-  const errno = errnoOf(root);
-  return errno === undefined ? !LASTING_STATUSES.includes(status) : !LASTING_ERRNOS.includes(errno);
+  const { name, code = '', responseDetails } = (root ?? {}) as ForgeAnswer;
+  if (!responseDetails) return root instanceof Unanswered;
+  if (name !== 'ForgeSQLError') return !LASTING_KVS_STATUSES.includes(responseDetails.status ?? 0);
+  if (isTooMuch(root)) return isTimeout(root);
+  return !hasErrno(root, ...LASTING_ERRNOS) && !LASTING_SQL_CODES.includes(code);
 }
 
 /** Jira turns the app away. For one item that is lasting. Long work waits for it, since permissions lag an install. */
@@ -63,7 +64,8 @@ export interface Setback {
 }
 
 export function setbackOf(error: unknown, earlierFaults: number, lastingTries = LASTING_TRIES): Setback {
-  const faults = earlierFaults + 1;
+  // A wait that Jira asks for may be a second, so those do not add up. The cap keeps the count within its column.
+  const faults = askedWaitOf(error) > 0 ? Math.max(1, earlierFaults) : Math.min(earlierFaults + 1, MOST_COUNTED);
   const isOver = faults >= lastingTries && !isPassing(error);
   return { cause: describeError(error), faults, retryAt: isOver ? null : retryTimeOf(error, earlierFaults) };
 }
@@ -74,10 +76,14 @@ export function setbackOf(error: unknown, earlierFaults: number, lastingTries = 
  */
 export function retryTimeOf(error: unknown, earlierFaults: number): number {
   const now = Date.now();
-  const askedMs = error instanceof JiraError ? Math.min(error.retryAfterMs ?? 0, LONGEST_ASKED_MS) : 0;
+  const askedMs = askedWaitOf(error);
   if (askedMs > 0) return now + Math.max(askedMs, BACKOFF_MS.first);
   const beat = Math.min(BACKOFF_MS.most, BACKOFF_MS.first * 2 ** earlierFaults) / 4;
   return (Math.floor(now / beat) + 3 + Math.floor(Math.random() * 2)) * beat;
+}
+
+function askedWaitOf(error: unknown): number {
+  return error instanceof JiraError && isPassing(error) ? Math.min(error.retryAfterMs ?? 0, LONGEST_ASKED_MS) : 0;
 }
 
 export interface Faulted<Item> {

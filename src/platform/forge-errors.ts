@@ -18,6 +18,7 @@ export const ERRNO = {
 };
 
 export interface ForgeAnswer {
+  name?: string;
   code?: string;
   message?: string;
   context?: { debug?: { errno?: number } };
@@ -26,7 +27,7 @@ export interface ForgeAnswer {
 
 const answerIn = (error: unknown): ForgeAnswer => rootCause(error) ?? {};
 
-export function errnoOf(error: unknown): number | undefined {
+function errnoOf(error: unknown): number | undefined {
   return answerIn(error).context?.debug?.errno;
 }
 

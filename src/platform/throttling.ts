@@ -1,5 +1,4 @@
-import { callsLeft, millisLeft, noteThrottled, spendCall } from './budget';
-import { isRateLimited } from './forge-errors';
+import { callsLeft, millisLeft, spendCall } from './budget';
 import { MINUTE, SECOND, sleep } from './time';
 
 const BACKOFF = { firstMs: 300, growth: 2 };
@@ -25,7 +24,6 @@ export async function callWithBackoff<T>(
       const pause = Math.min(LONGEST_PAUSE_MS, firstMs * growth ** (tries - 1)) * (0.5 + Math.random() / 2);
       const canWait = tries < mostTries && millisLeft() > pause + RESERVE.ms && callsLeft() > RESERVE.calls;
       if (!canWait || !wasTurnedAway(error)) throw error;
-      if (isRateLimited(error)) noteThrottled();
       await sleep(pause);
     }
   }

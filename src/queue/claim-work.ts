@@ -1,4 +1,5 @@
 // Leases what is due, within one worker's share, and hands it to the dispatcher.
+
 import type { Assignment } from '../delivery/assignment';
 import { oneAtATime } from '../delivery/order/ordering';
 import { sendsAsIs } from '../delivery/prepare/shape';
@@ -13,7 +14,8 @@ import { claimNextRequest } from '../store/endpoints';
 import type { Dispatcher } from './dispatcher';
 import { dueOf, screenableAt, sendableAt } from './due-times';
 import { claimDeliveries } from './sql/leases';
-import type { EndpointQueue, Snapshot } from './sql/snapshot';
+import type { EndpointQueue } from './sql/snapshot';
+import type { Workload } from './workload';
 
 /** A lease lasts this much longer than the longest timeout in its claim. */
 const LEASE_MARGIN_MS = 30 * SECOND;
@@ -28,31 +30,44 @@ interface Claimer {
   spareCalls(): number;
 }
 
-export async function claimForScreening({ queues }: Snapshot, claimer: Claimer): Promise<number> {
-  const due = [...queues.values()].filter((queue) => screenableAt(queue, Date.now()) <= Date.now());
-  const assignments = await claim('checking', await pick('screening', due, [], claimer, () => Infinity));
-  claimer.dispatcher.screen(assignments);
-  return assignments.length;
+interface Claims {
+  started: number;
+  /** The ids of those that it tried to claim. */
+  picked: Set<string>;
 }
 
-export async function claimForSending(snapshot: Snapshot, inHand: Waiting[], claimer: Claimer) {
+/** `fresh` deliveries were just written by this worker, and need not be read. */
+export async function claimForScreening(workload: Workload, fresh: Waiting[], claimer: Claimer): Promise<Claims> {
+  const now = Date.now();
+  const due = workload.queuesWith((queue) => screenableAt(queue, now) <= now);
+  // The workload counts the fresh ones, and the snapshot only those that have to be read.
+  const asRead = due.map((queue) => workload.snapshot.queues.get(queue.endpoint.id) ?? queue);
+  const picks = await pick('screening', asRead, fresh, claimer, () => Infinity);
+  const assignments = await claim('checking', picks);
+  claimer.dispatcher.screen(assignments);
+  return { started: assignments.length, picked: idsIn(picks) };
+}
+
+export async function claimForSending(workload: Workload, fresh: Waiting[], claimer: Claimer): Promise<Claims> {
   const [now, { dispatcher }] = [Date.now(), claimer];
-  const handed = new Set(inHand.map(({ endpointId }) => endpointId));
-  const freePlaces = ({ endpoint, open }: EndpointQueue): number =>
-    Math.min(dispatcher.freePlaces(endpoint, open.sending?.live ?? 0), paceOf(endpoint, now)?.requests ?? Infinity);
+  const withFresh = new Set(fresh.map(({ endpointId }) => endpointId));
+  const freeSlots = ({ endpoint, open }: EndpointQueue): number =>
+    Math.min(dispatcher.freeSlots(endpoint, open.sending?.live ?? 0), paceOf(endpoint, now)?.requests ?? Infinity);
   const dueAt = ({ endpoint, open }: EndpointQueue): number => {
     const pending = { count: 0, live: 0, dueAt: Math.min(open.pending?.dueAt ?? Infinity, now) };
-    return sendableAt({ endpoint, open: handed.has(endpoint.id) ? { pending } : open }, now, Infinity);
+    return sendableAt({ endpoint, open: withFresh.has(endpoint.id) ? { pending } : open }, now, Infinity);
   };
-  const due = [...snapshot.queues.values()].filter((queue) => dueAt(queue) <= now && freePlaces(queue) > 0);
+  const due = workload.queuesWith((queue) => dueAt(queue) <= now && freeSlots(queue) > 0);
   due.sort((a, b) => dueAt(a) - dueAt(b));
-  const picks = await withinPace(await pick('pending', due, inHand, claimer, freePlaces));
+  const picks = await withinPace(await pick('pending', due, fresh, claimer, freeSlots));
   const assignments = await claim('sending', picks);
-  const { clear, clashing } = await oneAtATime(assignments);
-  dispatcher.report(clashing);
+  const { clear, held } = await oneAtATime(assignments);
+  dispatcher.report(held);
   dispatcher.send(clear);
-  return { started: assignments.length, picked: new Set([...picks.values()].flat().map(({ id }) => id)) };
+  return { started: assignments.length, picked: idsIn(picks) };
 }
+
+const idsIn = (picks: Picks): Set<string> => new Set([...picks.values()].flat().map(({ id }) => id));
 
 type Picks = Map<Endpoint, Waiting[]>;
 
@@ -60,9 +75,9 @@ type Picks = Map<Endpoint, Waiting[]>;
 async function pick(
   state: 'screening' | 'pending',
   allDue: EndpointQueue[],
-  inHand: Waiting[],
+  fresh: Waiting[],
   { dispatcher, spareCalls }: Claimer,
-  placesOf: (queue: EndpointQueue) => number,
+  slotsOf: (queue: EndpointQueue) => number,
 ): Promise<Picks> {
   const room = Math.min(CLAIM_ROWS, (WORKER.rows - dispatcher.rowsInFlight) * (allDue.length / (allDue.length + 1)));
   const callsEach = allDue.some(({ endpoint }) => endpoint.options.auth?.type === 'oauth2') ? CALLS.oauthDelivery : 1;
@@ -71,11 +86,11 @@ async function pick(
   const bytes = (WORKER.bytes - dispatcher.bytesInFlight) / (due.length + 1);
   if (due.length === 0 || bytes <= 0) return new Map();
   const share = Math.floor(Math.min(room, (spareCalls() - CALLS.endpoint * due.length) / callsEach) / due.length);
-  const limitOf = (queue: EndpointQueue): number => Math.min(share, placesOf(queue));
+  const limitOf = (queue: EndpointQueue): number => Math.min(share, slotsOf(queue));
   const quotas = due.flatMap((queue) =>
     dueOf(queue, state) <= Date.now() ? { endpointId: queue.endpoint.id, limit: limitOf(queue) } : [],
   );
-  const rows = [...inHand, ...(quotas.length ? await selectDue(state, quotas) : [])];
+  const rows = [...fresh, ...(quotas.length ? await selectDue(state, quotas) : [])];
   const distinct = [...new Map(rows.map((row) => [row.id, row])).values()].sort(
     (a, b) => Number(a.dueAt) - Number(b.dueAt),
   );

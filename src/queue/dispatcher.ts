@@ -1,6 +1,6 @@
 import { type Assignment, PAYLOAD_GONE, webhookIdOf } from '../delivery/assignment';
 import { FairShare } from '../delivery/fair-share';
-import { nudgeLines } from '../delivery/order/sql';
+import { recheckLines } from '../delivery/order/sql';
 import { isPreparedByJira, prepare } from '../delivery/prepare/prepare';
 import { needsRecheck } from '../delivery/prepare/redact';
 import { isScreenedByJira, screen } from '../delivery/screen/screen';
@@ -8,21 +8,24 @@ import { CredentialCache } from '../delivery/send/credentials';
 import { ENDPOINT_CONCURRENCY, RequestLimiter } from '../delivery/send/request-limiter';
 import { sendWebhook } from '../delivery/send/send';
 import { isBreakerOpen, paceOf } from '../delivery/settle/health';
-import { afterSend, deferred, endedUnsent, type Outcome } from '../delivery/settle/outcomes';
-import { recordHealth } from '../delivery/settle/record-health';
+import { afterSend, afterSetback, endedUnsent, type Outcome, putBack } from '../delivery/settle/outcomes';
+import { type Results, recordHealth, resultsByEndpoint } from '../delivery/settle/record-health';
 import { recordHeartbeat, settleDeliveries } from '../delivery/settle/sql';
 import { type Claimed, loadContent } from '../delivery/sql/leased';
 import type { Endpoint } from '../model/endpoint';
 import { groupBy } from '../platform/collections';
+import { type Faulted, isolateFaults, isPassing, setbackOfPart } from '../platform/faults';
 import { logFault } from '../platform/log';
 import { SECOND } from '../platform/time';
-import { HEARTBEAT_LAPSE_MS, type Snapshot } from './sql/snapshot';
+import type { SettingsCache } from '../store/endpoints';
+import { tellOfLongFaults } from '../store/notices';
+import { HEARTBEAT_LAPSE_MS } from './sql/snapshot';
+import type { Workload } from './workload';
 
-const AFTER_FAULT_MS = 5 * SECOND;
 /** Left on a lease, beyond the timeout, for writing the result. */
 const SETTLE_MARGIN_MS = 5 * SECOND;
 /** Leased at once for a responsive endpoint, so that one round of statements serves several rounds of requests. */
-const PLACES_AHEAD = 200;
+const SLOTS_AHEAD = 200;
 
 /** Carries one worker's leased deliveries to their outcomes, side by side, and writes those in batches. */
 export class Dispatcher {
@@ -33,9 +36,15 @@ export class Dispatcher {
   readonly #endpoints = new Map<string, Endpoint>();
   readonly #limiters = new Map<string, RequestLimiter>();
   #outcomes: Outcome[] = [];
-  #queues: Snapshot['queues'] = new Map();
+  /** Written, but not yet counted towards their endpoints' health. */
+  #uncounted: Results[] = [];
+  #queues: Workload['queues'] = new Map();
+  #hasLoggedFault = false;
 
-  constructor(private readonly onOutcome: () => void) {}
+  constructor(
+    private readonly settings: SettingsCache,
+    private readonly onOutcome: () => void,
+  ) {}
 
   get rowsInFlight(): number {
     return this.#inFlight.size;
@@ -51,21 +60,21 @@ export class Dispatcher {
   }
 
   get unsettled(): number {
-    return this.#outcomes.length;
+    return this.#outcomes.length + this.#uncounted.length;
   }
 
   /** How many more may be leased, beside the `leased` ones. It goes ahead only where all of those are its own. */
-  freePlaces(endpoint: Endpoint, leased: number): number {
+  freeSlots(endpoint: Endpoint, leased: number): number {
     const sending = [...this.#inFlight.keys()].filter(({ state }) => state === 'sending');
     const count = (rows: { endpointId: string }[]): number =>
       rows.filter((row) => row.endpointId === endpoint.id).length;
     const own = count(sending) + count(this.#outcomes.filter(({ attempt }) => attempt));
     const goesAhead = own >= leased && this.#limiters.get(endpoint.id)?.isResponsive && !paceOf(endpoint, Date.now());
-    return goesAhead ? PLACES_AHEAD - count(sending) : ENDPOINT_CONCURRENCY - Math.max(leased, count(sending));
+    return goesAhead ? SLOTS_AHEAD - count(sending) : ENDPOINT_CONCURRENCY - Math.max(leased, count(sending));
   }
 
   /** Takes endpoints as they now stand. */
-  heed(queues: Snapshot['queues']): void {
+  heed(queues: Workload['queues']): void {
     this.#queues = queues;
     for (const { endpoint } of queues.values()) this.#limiters.get(endpoint.id)?.heed(endpoint);
   }
@@ -80,7 +89,7 @@ export class Dispatcher {
     const now = Date.now();
     if (!leases.some(({ updatedAt }) => updatedAt <= now - HEARTBEAT_LAPSE_MS / 2)) return;
     for (const row of leases) row.updatedAt = now;
-    await recordHeartbeat(leases.map((row) => deferred(row, 0))).catch((error) => logFault('a heartbeat', error));
+    await recordHeartbeat(leases.map((row) => putBack(row, 0))).catch((error) => logFault('a heartbeat', error));
   }
 
   /** For deliveries that need no more work than being written back. */
@@ -91,15 +100,15 @@ export class Dispatcher {
   /** Here and in `send`, what needs Jira is a task of its own, so that the rest do not wait for its answer. */
   screen(assignments: Assignment[]): void {
     for (const task of groupBy(assignments, isScreenedByJira).values())
-      this.#start(task, async () => this.report(await screen(task, this.#share)));
+      this.#start(task, 'check the filters', async (part) => this.report(await screen(part, this.#share)));
   }
 
   send(assignments: Assignment[]): void {
     const byReadiness = groupBy(assignments, (each) => each.row.prepared && !needsRecheck(each));
     this.#sendPrepared(byReadiness.get(true) ?? []);
     for (const task of groupBy(byReadiness.get(false) ?? [], isPreparedByJira).values()) {
-      this.#start(task, async () => {
-        const { ready, ended } = await prepare(task, this.#share);
+      this.#start(task, 'make the request', async (part) => {
+        const { ready, ended } = await prepare(part, this.#share);
         this.report(ended);
         this.#sendPrepared(ready);
       });
@@ -112,14 +121,19 @@ export class Dispatcher {
    */
   async settle(): Promise<boolean> {
     const outcomes = [...this.#outcomes];
-    if (outcomes.length > 0) {
+    const unwritten = await isolateFaults(outcomes, async (part) => {
       // Before the results, so that a crash in between leaves no line asleep.
-      await nudgeLines(outcomes.filter((outcome) => this.#mayFreeItsLine(outcome)));
-      await settleDeliveries(outcomes);
-      await recordHealth(outcomes, this.#endpoints);
-      this.#outcomes = this.#outcomes.slice(outcomes.length);
-    }
+      await recheckLines(part.filter((outcome) => this.#mayFreeItsLine(outcome)));
+      await settleDeliveries(part);
+      this.#uncounted.push(...resultsByEndpoint(part, this.#endpoints));
+    });
+    this.#outcomes = [...worthRepeating(unwritten), ...this.#outcomes.slice(outcomes.length)];
+    const uncounted = await isolateFaults(this.#uncounted, (part) => recordHealth(part, this.settings));
+    this.#uncounted = worthRepeating(uncounted);
+    await tellOfLongFaults(outcomes.flatMap(({ faults, dueAt }) => (faults > 0 ? { faults, retryAt: dueAt } : [])));
     await this.heartbeat();
+    const [faulted] = [...unwritten, ...uncounted];
+    if (faulted) throw faulted.error;
     return !outcomes.every((outcome) => this.#changesNothing(outcome));
   }
 
@@ -138,12 +152,14 @@ export class Dispatcher {
 
   #sendPrepared(assignments: Assignment[]): void {
     const unread = assignments.filter(({ row }) => row.content === null).map(({ row }) => row);
-    const loading = unread.length ? loadContent(unread) : undefined;
+    const loading = isolateFaults(unread, loadContent);
     for (const assignment of assignments) {
-      this.#start([assignment], async () => {
-        if (assignment.row.content === null) await loading;
+      this.#start([assignment], 'send it', async () => {
+        const isUnread = assignment.row.content === null;
+        const faulted = isUnread && (await loading).find(({ item }) => item === assignment.row);
+        if (faulted) return this.#reportFaults([{ ...faulted, item: assignment }], 'read its body');
         const outcome = await this.#limiterOf(assignment.endpoint).inTurn(() => this.#attempt(assignment));
-        this.report([outcome ?? deferred(assignment.row, 0)]);
+        this.report([outcome ?? putBack(assignment.row, 0)]);
       });
     }
   }
@@ -158,7 +174,7 @@ export class Dispatcher {
     if (row.content === null) return endedUnsent(row, 'failed', PAYLOAD_GONE);
     const credentials = await this.#credentials.of(endpoint);
     // Once the lease ends another worker may send it too.
-    if (Date.now() + endpoint.options.timeoutSeconds * SECOND + SETTLE_MARGIN_MS > row.dueAt) return deferred(row, 0);
+    if (Date.now() + endpoint.options.timeoutSeconds * SECOND + SETTLE_MARGIN_MS > row.dueAt) return putBack(row, 0);
     const webhook = {
       id: webhookIdOf(row),
       body: row.content,
@@ -169,21 +185,28 @@ export class Dispatcher {
     return afterSend(row, endpoint, await sendWebhook(endpoint, credentials, webhook), isBreakerOpen(endpoint));
   }
 
-  /** A fault of the platform's is not the receiver's: the deliveries go back, with no attempt used. */
-  #start(assignments: Assignment[], task: () => Promise<void>): void {
-    if (assignments.length === 0) return;
+  /** A fault here is not the receiver's: the deliveries that meet it go back with its cause, and no attempt used. */
+  #start(assignments: Assignment[], doing: string, task: (part: Assignment[]) => Promise<void>): void {
     for (const { row, endpoint } of assignments) {
       this.#inFlight.set(row, Date.now());
       this.#endpoints.set(endpoint.id, endpoint);
     }
-    task()
-      .catch((error) => {
-        if (this.#outcomes.length === 0) logFault('a delivery', error);
-        this.report(assignments.map(({ row }) => deferred(row, AFTER_FAULT_MS * (1 + Math.random()))));
-      })
-      .finally(() => {
-        for (const { row } of assignments) this.#inFlight.delete(row);
-        if (this.#outcomes.length > 0 || this.#inFlight.size === 0) this.onOutcome();
-      });
+    void isolateFaults(assignments, task).then((faulted) => {
+      this.#reportFaults(faulted, doing);
+      for (const { row } of assignments) this.#inFlight.delete(row);
+      if (this.#outcomes.length > 0 || this.#inFlight.size === 0) this.onOutcome();
+    });
   }
+
+  #reportFaults(faulted: Faulted<Assignment>[], doing: string): void {
+    // Forge allows few log lines, and each delivery shows its own cause.
+    if (faulted[0] && !this.#hasLoggedFault) logFault('a delivery', faulted[0].error);
+    this.#hasLoggedFault ||= faulted.length > 0;
+    this.report(faulted.map((each) => afterSetback(each.item.row, setbackOfPart(each, each.item.row.faults), doing)));
+  }
+}
+
+/** A result that can never be written is let go, and its lease then runs out as if the worker had stopped. */
+function worthRepeating<Item>(faulted: Faulted<Item>[]): Item[] {
+  return faulted.filter(({ error, isOwn }) => isPassing(error) || !isOwn).map(({ item }) => item);
 }

@@ -6,13 +6,14 @@ import { isBreakerOpen, paceOf } from '../delivery/settle/health';
 import type { OpenState } from '../model/delivery';
 import { takesNothing } from '../model/endpoint';
 import { MOST_JOBS_RUNNING } from '../model/job';
-import { type EndpointQueue, HEARTBEAT_LAPSE_MS, type Snapshot } from './sql/snapshot';
+import { type EndpointQueue, HEARTBEAT_LAPSE_MS } from './sql/snapshot';
+import type { Workload } from './workload';
 
 export function dueOf(queue: EndpointQueue, state: OpenState): number {
   return queue.open[state]?.dueAt ?? Infinity;
 }
 
-/** Whoever has taken every place goes on with the work. Others come back only to see that it is alive. */
+/** Whoever has taken every slot goes on with the work. Others come back only to see that it is alive. */
 const unlessFull = (dueAt: number, isFull: boolean, now: number): number =>
   isFull ? Math.max(dueAt, now + HEARTBEAT_LAPSE_MS) : dueAt;
 
@@ -22,11 +23,11 @@ export function screenableAt(queue: EndpointQueue, now: number): number {
   return unlessFull(dueOf(queue, 'screening'), Boolean(queue.open.checking?.live), now);
 }
 
-export function sendableAt(queue: EndpointQueue, now: number, places = ENDPOINT_CONCURRENCY): number {
+export function sendableAt(queue: EndpointQueue, now: number, slots = ENDPOINT_CONCURRENCY): number {
   const { endpoint, open } = queue;
   if (endpoint.status !== 'active') return Infinity;
   const dueAt = Math.max(dueOf(queue, 'pending'), paceOf(endpoint, now) ? endpoint.nextRequestAt : 0);
-  return unlessFull(dueAt, (open.sending?.live ?? 0) >= places, now);
+  return unlessFull(dueAt, (open.sending?.live ?? 0) >= slots, now);
 }
 
 /** An endpoint that takes less than is already due has nothing released. */
@@ -54,12 +55,13 @@ export function hasBatchToSeal({ endpoint, open: { batching } }: EndpointQueue, 
   );
 }
 
-/** When a worker is next needed. */
-export function nextDueAt({ at, queues, hasUnrouted, jobs }: Snapshot): number {
-  const times = [...queues.values()].map((queue) => {
+/** When a worker is next needed; with `after`, leaving out what was due by then. */
+export function nextDueAt({ snapshot, queues, inboxDueAt }: Workload, after = -Infinity): number {
+  const { at, jobs, dormantUntil } = snapshot;
+  const times = [...queues.values()].flatMap((queue) => {
     const others = (['collecting', 'batching', 'checking', 'sending'] as const).map((state) => dueOf(queue, state));
-    return Math.min(sendableAt(queue, at), screenableAt(queue, at), releasableAt(queue, at), ...others);
+    return [sendableAt(queue, at), screenableAt(queue, at), releasableAt(queue, at), ...others];
   });
   const jobsAt = unlessFull(jobs.dueAt, jobs.running >= MOST_JOBS_RUNNING, at);
-  return Math.min(hasUnrouted ? at : Infinity, jobsAt, ...times);
+  return Math.min(...[inboxDueAt, jobsAt, dormantUntil, ...times].filter((time) => time > after));
 }

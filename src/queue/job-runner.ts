@@ -1,12 +1,14 @@
 import { JOB_STEP_BUDGET, type JobKind, MOST_JOBS_RUNNING } from '../model/job';
-import { describeError, logFault } from '../platform/log';
-import { HOUR, SECOND } from '../platform/time';
+import { FAULTS_TO_TELL, isDenied, isPassing, type Setback, setbackOf } from '../platform/faults';
+import { logFault } from '../platform/log';
+import { tellOfLongFaults } from '../store/notices';
 import { type ClaimedJob, claimJobs, settleJob } from './sql/jobs';
 import type { Snapshot } from './sql/snapshot';
 
 const JOBS_A_WORKER = 4;
-const BACKOFF_MS = { first: 5 * SECOND, most: HOUR };
-/** About two days of faults. */
+/** About twenty minutes of a lasting fault. */
+const LASTING_TRIES = 13;
+/** Steps in a row that never ended. A fault that is waited out does not count up to this. */
 const MOST_TRIES = 60;
 
 /** Runs steps of due jobs beside the worker's deliveries. */
@@ -39,16 +41,10 @@ export class JobRunner {
   }
 
   async #step(job: ClaimedJob): Promise<void> {
-    if (job.tries > MOST_TRIES) {
-      return settleJob(job, {
-        status: 'failed',
-        nextAt: null,
-        tries: 0,
-        error: job.error ?? 'Its worker stopped every time.',
-      });
-    }
+    if (job.tries > MOST_TRIES)
+      return setBack(job, { faults: 0, retryAt: null, cause: job.error ?? 'Its worker stopped every time.' });
+    const kind = this.kinds.find(({ name }) => name === job.kind);
     try {
-      const kind = this.kinds.find(({ name }) => name === job.kind);
       if (!kind) throw new Error(`This version has no job of the kind ${job.kind}.`);
       const { progress, nextAt } = await kind.step(job);
       const settle = (): Promise<void> =>
@@ -62,8 +58,21 @@ export class JobRunner {
       // Tried twice, since giving up would have the step's work done again.
       await settle().catch(settle);
     } catch (error) {
-      const nextAt = Date.now() + Math.min(BACKOFF_MS.most, BACKOFF_MS.first * 2 ** (job.tries - 1));
-      await settleJob(job, { status: 'running', nextAt, tries: job.tries, error: describeError(error) });
+      const waitsOut = kind?.isStanding || isPassing(error) || isDenied(error);
+      const earlier = Math.min(job.tries - 1, waitsOut ? FAULTS_TO_TELL : Infinity);
+      await setBack(job, setbackOf(error, earlier, waitsOut ? Infinity : LASTING_TRIES));
     }
   }
+}
+
+async function setBack(job: ClaimedJob, setback: Setback): Promise<void> {
+  const { cause, faults, retryAt } = setback;
+  await tellOfLongFaults([setback]);
+  const isOver = retryAt === null;
+  await settleJob(job, {
+    status: isOver ? 'failed' : 'running',
+    nextAt: retryAt,
+    tries: isOver ? 0 : faults,
+    error: cause,
+  });
 }

@@ -1,8 +1,8 @@
 // A pass for each event of a burst would use up Forge's statements, so one worker leads and the others only store.
 import { newToken } from '../platform/ids';
 import { SECOND } from '../platform/time';
-import { NO_HINTS, readHints, standForElection, takeStandbySeat, writeHints } from './hints';
 import type { Role } from './next-move';
+import { NO_SHARED_STATE, readSharedState, standForElection, takeStandbySeat, writeSharedState } from './shared-state';
 import { FLOOD_ARRIVALS, type Snapshot } from './sql/snapshot';
 
 /** Arrivals in half a second. */
@@ -12,30 +12,31 @@ export const LEAD_MS = 3 * SECOND;
 
 export class Leadership {
   role: Role = 'alone';
-  hints = NO_HINTS;
+  shared = NO_SHARED_STATE;
   readonly #token = newToken();
   #isRenewing = false;
 
   /** Before a snapshot. False when the work is another's, and there is no need for one. */
   async check(): Promise<boolean> {
-    this.#isRenewing = this.role !== 'leader' || this.hints.leadsUntil < Date.now() + LEAD_MS / 2;
+    this.#isRenewing = this.role !== 'leader' || this.shared.leadsUntil < Date.now() + LEAD_MS / 2;
     if (!this.#isRenewing) return true;
-    this.hints = await readHints();
-    if (this.hints.leadsUntil > Date.now() && this.hints.leader !== this.#token) this.role = 'follower';
+    this.shared = await readSharedState();
+    if (this.shared.leadsUntil > Date.now() && this.shared.leader !== this.#token) this.role = 'follower';
     // A flood leaves no room for a snapshot by each worker that will lose the election.
-    else if (this.role !== 'leader') this.role = this.hints.isFlooded ? await standForElection(this.hints) : 'alone';
+    else if (this.role !== 'leader') this.role = this.shared.isFlooded ? await standForElection(this.shared) : 'alone';
     return this.role === 'leader' || this.role === 'alone';
   }
 
   /** After a snapshot. True when it has resigned: it must then look again, for what its last followers stored. */
   async update({ arrivals, backlogs }: Snapshot): Promise<boolean> {
-    const { role, hints } = this;
+    const { role, shared } = this;
     const isFlooded = arrivals.lastMinute >= FLOOD_ARRIVALS;
     const isBurst = isFlooded || arrivals.lastHalfSecond >= (role === 'leader' ? BURST.goesOn : BURST.begins);
-    this.hints = { ...hints, backlogs, isFlooded };
+    this.shared = { ...shared, backlogs, isFlooded };
     if (!isBurst && role === 'leader') return this.resign();
-    if (isBurst && role === 'alone') this.role = await standForElection(hints);
-    const hasNews = isFlooded !== hints.isFlooded || String(backlogs.toSorted()) !== String(hints.backlogs.toSorted());
+    if (isBurst && role === 'alone') this.role = await standForElection(shared);
+    const hasNews =
+      isFlooded !== shared.isFlooded || String(backlogs.toSorted()) !== String(shared.backlogs.toSorted());
     if (this.role === 'leader' && (hasNews || this.#isRenewing)) await this.#publish(Date.now() + LEAD_MS);
     else if (this.role === 'alone' && hasNews) await this.#publish(0);
     return false;
@@ -50,11 +51,11 @@ export class Leadership {
 
   /** In a flood the queue may refuse the leader's wake-up, so a few followers stay to take over. */
   async mayStandBy(): Promise<boolean> {
-    return this.role === 'follower' && this.hints.isFlooded && takeStandbySeat();
+    return this.role === 'follower' && this.shared.isFlooded && takeStandbySeat();
   }
 
   #publish(leadsUntil: number): Promise<void> {
-    this.hints = { ...this.hints, leader: this.#token, leadsUntil };
-    return writeHints(this.hints);
+    this.shared = { ...this.shared, leader: this.#token, leadsUntil };
+    return writeSharedState(this.shared);
   }
 }

@@ -1,156 +1,185 @@
 import { sealGroups } from '../delivery/group/seal';
-import { foldGroups, type GroupingState } from '../delivery/group/sql';
+import { foldGroups, type GroupingState, MEMBER_ROWS } from '../delivery/group/sql';
 import { releaseDue } from '../delivery/order/ordering';
-import { deliveriesOf } from '../delivery/route/new-delivery';
-import type { Routed, Router } from '../delivery/route/route';
-import { screenInHand } from '../delivery/route/screen-in-hand';
+import { routeInbox } from '../delivery/route/route';
+import type { InboxMessage } from '../delivery/route/sql/inbox';
 import { abandonDeliveries } from '../delivery/settle/abandon';
 import { interrupted } from '../delivery/settle/outcomes';
 import type { Waiting } from '../delivery/sql/waiting';
 import { LEASED_STATES, WAITING_STATES } from '../model/delivery';
-import { type Endpoint, takesNothing } from '../model/endpoint';
-import type { NewMessage } from '../model/message';
-import { logFault } from '../platform/log';
-import type { SettingsCache } from '../store/endpoints';
-import { payloadWithSite } from '../store/insert-messages';
+import { takesNothing } from '../model/endpoint';
+import type { MessageObserver } from '../model/feature';
+import { chunk } from '../platform/collections';
+import { isolateFaults } from '../platform/faults';
 import { claimForScreening, claimForSending } from './claim-work';
 import type { Dispatcher } from './dispatcher';
 import { dueOf, hasBatchToSeal, hasHeldToLookAt, hasWindowToSeal } from './due-times';
 import type { JobRunner } from './job-runner';
 import { selectExpired } from './sql/leases';
-import { type EndpointQueue, noteWaiting, type Snapshot } from './sql/snapshot';
+import type { EndpointQueue } from './sql/snapshot';
+import type { Workload } from './workload';
+
+/** The endpoints whose windows or batches one statement reads, and the statements of one pass. */
+const SEALED = { endpoints: 200, parts: 6 };
 
 export interface Tools {
-  settings: SettingsCache;
-  router: Router;
+  observers: MessageObserver[];
   dispatcher: Dispatcher;
   jobs: JobRunner;
   spareCalls(): number;
+  onFault(step: string, error: unknown): void;
 }
 
 /**
- * Does what one snapshot shows to be due. A step costs no statement unless it has work, and one that fails
- * does not stop the others. What they write is noted in the snapshot, or else marks it as stale.
+ * Takes what is due through the stages, in their order. A step costs no statement unless it has work, and one that
+ * fails does not stop the others. What they write is added to the workload, or else marks it as stale.
  */
 export class Pass {
   isStale = false;
   hasMoved = false;
   hasStarted = false;
   hasFailed = false;
-  /** Deliveries that can be claimed without being read back. The snapshot does not count them as pending. */
-  #inHand: Waiting[] = [];
+  /** Deliveries that it has just written, and can claim without reading them back. */
+  #toScreen: Waiting[] = [];
+  /** The same. These are added to the workload only if they are not claimed. */
+  readonly #toSend: Waiting[] = [];
+  /** The inbox may still hold updates that belong in a window. */
+  #awaitsUpdates: boolean;
 
+  /** `inbox` was read before the workload's snapshot. It is empty if the worker expected no messages. */
   constructor(
-    readonly snapshot: Snapshot,
+    readonly workload: Workload,
+    private readonly inbox: InboxMessage[],
     private readonly tools: Tools,
-  ) {}
-
-  async routeInHand(stored: NewMessage[], site: string): Promise<void> {
-    const messages = stored.filter(({ problem }) => !problem);
-    const endpoints = this.#endpoints(
-      ({ endpoint: { appId, status } }) => appId === stored[0]?.appId && status !== 'deleted',
-    );
-    const deliveries = messages.flatMap((message) =>
-      screenInHand(deliveriesOf(message, endpoints), payloadWithSite(message, site), endpoints),
-    );
-    this.#noteRouted(await this.tools.router.write(messages, deliveries, endpoints));
+  ) {
+    this.#awaitsUpdates = workload.snapshot.hasNewMessages;
   }
 
   async run(): Promise<void> {
-    const { snapshot } = this;
+    const { workload, tools } = this;
     const steps = {
-      routing: () => snapshot.hasUnrouted && this.#route(),
+      routing: () => this.#route(),
       'ending lost leases': () => this.#reclaim(),
       'ending abandoned deliveries': () => this.#abandon(),
-      // While the inbox is behind, it may still hold updates that belong in a window.
-      coalescing: () => (!snapshot.hasUnrouted || this.hasFailed) && this.#seal('collecting', hasWindowToSeal),
+      coalescing: () => (!this.#awaitsUpdates || this.hasFailed) && this.#seal('collecting', hasWindowToSeal),
       batching: () => this.#seal('batching', hasBatchToSeal),
       ordering: () => this.#release(),
       sending: () => this.#send(),
-      screening: async () => this.#started(await claimForScreening(snapshot, this.tools)),
-      'starting jobs': async () => this.#started(await this.tools.jobs.startDue(snapshot, this.tools.spareCalls())),
+      screening: () => this.#screen(),
+      'starting jobs': async () => this.#started(await tools.jobs.startDue(workload.snapshot, tools.spareCalls())),
     };
     for (const [name, step] of Object.entries(steps)) {
       try {
         this.hasMoved = (await step()) || this.hasMoved;
       } catch (error) {
-        logFault(name, error);
-        this.hasFailed = this.isStale = true;
+        this.fail(name, error);
       }
     }
   }
 
+  fail(step: string, error: unknown): void {
+    this.tools.onFault(step, error);
+    this.hasFailed = this.isStale = true;
+  }
+
   async #route(): Promise<boolean> {
-    const { queues } = this.snapshot;
-    const routed = await this.tools.router.routeInbox(this.tools.settings);
-    for (const endpoint of routed.endpoints)
-      queues.set(endpoint.id, { endpoint, open: queues.get(endpoint.id)?.open ?? {} });
-    this.#noteRouted(routed);
-    this.snapshot.hasUnrouted = this.#changed(routed.isBehind);
+    const { workload, inbox } = this;
+    const { at, deferredDueAt } = workload.snapshot;
+    if (inbox.length === 0) {
+      this.#changed(workload.inboxDueAt <= at);
+      return false;
+    }
+    const endpoints = workload.endpointsWith(({ endpoint }) => endpoint.status !== 'deleted');
+    const { deliveries, didMore, left } = await routeInbox(inbox, endpoints, this.tools.observers);
+    const now = Date.now();
+    const isSendable = ({ state, readyAt }: Waiting): boolean => state === 'pending' && readyAt <= now;
+    this.#toScreen = deliveries.filter(({ state }) => state === 'screening');
+    this.#toSend.push(...deliveries.filter(isSendable));
+    workload.add(deliveries.filter((row) => !isSendable(row)));
+    this.#awaitsUpdates = left === 'sitesOwn';
+    workload.inboxDueAt = left === 'none' ? deferredDueAt : at;
+    // Another worker may be filling the same batch, or an admin resuming the endpoint, with this one unseen.
+    const isPaused = (id: string): boolean => workload.queues.get(id)?.endpoint.status === 'paused';
+    const mayBeUnseen = deliveries.some(({ state, endpointId }) => state === 'batching' || isPaused(endpointId));
+    this.#changed(didMore || mayBeUnseen || workload.inboxDueAt <= at);
     return true;
   }
 
   async #reclaim(): Promise<boolean> {
-    const { at } = this.snapshot;
-    if (this.#endpoints((queue) => LEASED_STATES.some((state) => dueOf(queue, state) <= at)).length === 0) return false;
-    const expired = await selectExpired(at);
+    const { at } = this.workload.snapshot;
+    const hasExpired = (queue: EndpointQueue): boolean => LEASED_STATES.some((state) => dueOf(queue, state) <= at);
+    const expired = this.workload.queuesWith(hasExpired).length > 0 ? await selectExpired(at) : [];
     this.tools.dispatcher.report(expired.map(interrupted));
     return expired.length > 0;
   }
 
   async #abandon(): Promise<boolean> {
-    const closed = this.#endpoints(
+    const closed = this.workload.endpointsWith(
       ({ endpoint, open }) => takesNothing(endpoint) && WAITING_STATES.some((state) => open[state]),
     );
     return this.#changed((await abandonDeliveries(closed)) > 0);
   }
 
   async #seal(state: GroupingState, isDue: (queue: EndpointQueue, now: number) => boolean): Promise<boolean> {
-    const endpoints = this.#endpoints((queue) => isDue(queue, Date.now()));
-    if (endpoints.length === 0) return false;
-    const due = endpoints.map(({ id }) => this.snapshot.queues.get(id) as EndpointQueue);
-    const { lone, carriers } = await sealGroups(state, endpoints);
-    this.#inHand.push(...lone);
-    noteWaiting(this.snapshot, carriers);
-    const isEmptied = lone.length === due.reduce((sum, { open }) => sum + (open[state]?.count ?? 0), 0);
-    if (isEmptied) for (const { open } of due) delete open[state];
-    // A batch that is counted as full may not be ready, and looking again would not change that.
-    this.#changed(state === 'collecting' ? !isEmptied : carriers.length > 0);
-    return lone.length + carriers.length > 0;
+    const { workload } = this;
+    const now = Date.now();
+    const due = workload.queuesWith((queue) => isDue(queue, now)).sort((a, b) => dueOf(a, state) - dueOf(b, state));
+    const countOf = ({ open }: EndpointQueue): number => open[state]?.count ?? 0;
+    const sizeOf = (queue: EndpointQueue): number =>
+      Math.min(countOf(queue), queue.endpoint.options.batch?.maxEvents ?? 0);
+    const parts = chunk(due, { rows: SEALED.endpoints, bytes: MEMBER_ROWS, sizeOf });
+    let hasSealed = false;
+    for (const part of parts.slice(0, SEALED.parts)) {
+      await this.#eachApart(state === 'collecting' ? 'coalescing' : 'batching', part, async (queues) => {
+        const endpoints = queues.map(({ endpoint }) => endpoint);
+        const { singles, carriers } = await sealGroups(state, endpoints);
+        this.#toSend.push(...singles);
+        workload.add(carriers);
+        const isEmptied = singles.length === queues.reduce((sum, queue) => sum + countOf(queue), 0);
+        if (isEmptied) workload.removeAll(state, endpoints);
+        // A batch that is counted as full may not be ready, and looking again would not change that.
+        this.#changed(state === 'collecting' ? !isEmptied : carriers.length > 0);
+        hasSealed ||= singles.length + carriers.length > 0;
+      });
+    }
+    this.#changed(hasSealed && parts.length > SEALED.parts);
+    return hasSealed;
   }
 
   async #release(): Promise<boolean> {
     const now = Date.now();
-    const { released, parked } = await releaseDue(this.#endpoints((queue) => hasHeldToLookAt(queue, now)));
-    const pending = released.map(({ endpointId }) => ({ endpointId, state: 'pending' as const, dueAt: now }));
-    noteWaiting(this.snapshot, pending);
-    return this.#changed(released.length + parked > 0);
+    const due = this.workload.endpointsWith((queue) => hasHeldToLookAt(queue, now));
+    let hasLooked = false;
+    await this.#eachApart('ordering', due, async (endpoints) => {
+      const { released, parked } = await releaseDue(endpoints);
+      this.workload.add(released.map(({ endpointId }) => ({ endpointId, state: 'pending', dueAt: now })));
+      hasLooked ||= released.length + parked > 0;
+    });
+    return this.#changed(hasLooked);
   }
 
   async #send(): Promise<boolean> {
-    const { started, picked } = await claimForSending(this.snapshot, this.#inHand, this.tools);
-    const left = this.#inHand.filter(({ id }) => !picked.has(id));
+    const { started, picked } = await claimForSending(this.workload, this.#toSend, this.tools);
+    const left = this.#toSend.filter(({ id }) => !picked.has(id));
     const windows = left.flatMap((row): Waiting[][] =>
       row.state === 'collecting' ? [[{ ...row, state: 'pending' }]] : [],
     );
     await foldGroups('collecting', windows);
-    noteWaiting(this.snapshot, [...left.filter(({ state }) => state === 'pending'), ...windows.flat()]);
+    this.workload.add([...left.filter(({ state }) => state === 'pending'), ...windows.flat()]);
     this.#changed(started < picked.size);
     return this.#started(started);
   }
 
-  #noteRouted({ deliveries, didMore }: Routed): void {
-    const isSendable = ({ state, readyAt }: Waiting): boolean => state === 'pending' && readyAt <= Date.now();
-    this.#inHand.push(...deliveries.filter(isSendable));
-    const waiting = deliveries.filter((row) => !isSendable(row));
-    noteWaiting(this.snapshot, waiting);
-    // Another worker may be filling the same batch, or an admin resuming the endpoint, with this one unseen.
-    const isPaused = (id: string): boolean => this.snapshot.queues.get(id)?.endpoint.status === 'paused';
-    this.#changed(didMore || deliveries.some(({ state, endpointId }) => state === 'batching' || isPaused(endpointId)));
+  async #screen(): Promise<boolean> {
+    const { started, picked } = await claimForScreening(this.workload, this.#toScreen, this.tools);
+    this.#changed(started < picked.size);
+    return this.#started(started);
   }
 
-  #endpoints(isWanted: (queue: EndpointQueue) => boolean): Endpoint[] {
-    return [...this.snapshot.queues.values()].filter(isWanted).map(({ endpoint }) => endpoint);
+  /** One endpoint's fault costs the others nothing. */
+  async #eachApart<Item>(step: string, items: Item[], run: (part: Item[]) => Promise<void>): Promise<void> {
+    const [faulted] = await isolateFaults(items, run);
+    if (faulted) this.fail(step, faulted.error);
   }
 
   #changed(hasChanged: boolean): boolean {

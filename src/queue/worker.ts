@@ -1,13 +1,13 @@
-import { Router } from '../delivery/route/route';
-import { retryDeferred } from '../delivery/route/sql/inbox';
+import { type InboxMessage, selectInbox } from '../delivery/route/sql/inbox';
 import type { Feature } from '../model/feature';
 import { JOB_STEP_BUDGET } from '../model/job';
-import type { NewMessage } from '../model/message';
-import { callsLeft, millisLeft, wasThrottled } from '../platform/budget';
-import { logFault } from '../platform/log';
+import { callsLeft, millisLeft } from '../platform/budget';
+import { unique } from '../platform/collections';
+import { describeError, logFault } from '../platform/log';
 import { tryPush } from '../platform/queue';
 import { MINUTE, SECOND, Signal } from '../platform/time';
-import { insertAsRouted, insertForRouting } from '../store/insert-messages';
+import type { SettingsCache } from '../store/endpoints';
+import { insertNotice } from '../store/notices';
 import { Dispatcher } from './dispatcher';
 import { nextDueAt } from './due-times';
 import { JobRunner } from './job-runner';
@@ -15,7 +15,9 @@ import { LEAD_MS, Leadership } from './leadership';
 import { nextMove, type Situation } from './next-move';
 import { Pass, type Tools } from './pass';
 import { takeSnapshot } from './sql/snapshot';
+import { recordStall, type Stall } from './status';
 import { arrangeWake } from './wake';
+import { Workload } from './workload';
 
 /** Kept back for one pass, for writing its results and for handing over. */
 const RESERVE = { calls: 150, ms: 3 * MINUTE };
@@ -23,6 +25,8 @@ const RESERVE = { calls: 150, ms: 3 * MINUTE };
 const GATHER_MS = 100;
 /** Outlasts the minute for which the queue's quota can be spent. */
 const STANDBY_MS = 90 * SECOND;
+/** The longest wait before a step that keeps failing is tried again, and when the admins are told of it. */
+const STALL = { longestWaitMs: MINUTE, toldAfterMs: 5 * MINUTE };
 
 /** Asks Forge to run this invocation again, which is a wake-up that needs none of the queue's quota. */
 export interface Rerun {
@@ -33,50 +37,34 @@ export interface Rerun {
 /** Does what is due until nothing is, or its budget runs low. Any number may run at once, and any may be killed. */
 export class Worker {
   readonly #leadership = new Leadership();
+  readonly #settings: SettingsCache = new Map();
   readonly #tools: Tools;
   #pass: Pass | undefined;
-  #known = { lookedAt: 0, isStale: true, faults: 0 };
+  readonly #known = { lookedAt: 0, isStale: true, faults: 0 };
+  #lastFault: Pick<Stall, 'step' | 'cause'> | undefined;
   readonly #results = new Signal();
 
-  constructor(features: Feature[]) {
-    const dispatcher = new Dispatcher(() => this.#results.notify());
+  /** With `expectsMessages`, its first look reads the inbox without waiting for a snapshot to show that there are some. */
+  constructor(
+    features: Feature[],
+    private expectsMessages = false,
+  ) {
+    const dispatcher = new Dispatcher(this.#settings, () => this.#results.notify());
     const kinds = features.flatMap(({ jobs = [] }) => jobs);
     const jobs = new JobRunner(kinds, () => {
       this.#known.isStale = true;
       this.#results.notify();
     });
     this.#tools = {
-      settings: new Map(),
-      router: new Router(features.flatMap(({ observer }) => observer ?? [])),
+      observers: features.flatMap(({ observer }) => observer ?? []),
       dispatcher,
       jobs,
       spareCalls: () => callsLeft() - RESERVE.calls - dispatcher.rowsInFlight - jobs.running * JOB_STEP_BUDGET.calls,
+      onFault: (step, error) => {
+        logFault(step, error);
+        this.#lastFault = { step, cause: describeError(error) };
+      },
     };
-  }
-
-  /**
-   * Stores a queue event's messages, and on a quiet site routes them at once. They are stored as routed: should this
-   * throw or be killed, Forge brings the event again, and as a duplicate it goes to the inbox.
-   */
-  async receive(messages: NewMessage[]): Promise<void> {
-    const pass = await this.#look(messages[0]?.appId);
-    const site = this.#leadership.role === 'alone' && pass?.snapshot.site;
-    if (pass && site && (await insertAsRouted(messages))) {
-      await pass.routeInHand(messages, site);
-      // Events that come in the same instant each see a quiet site. Being throttled shows that it is not.
-      if (!wasThrottled()) return this.#finish(pass);
-    } else await insertForRouting(messages);
-    this.#known = { lookedAt: 0, isStale: true, faults: 0 };
-  }
-
-  /** The safety net's run, which also tries again the messages that could not be routed. */
-  async sweep(): Promise<void> {
-    await this.#work();
-    if (this.#pass?.snapshot.hasDeferred ?? true) {
-      await retryDeferred().catch((error) => logFault('routing', error));
-      this.#known.isStale = true;
-    }
-    await this.run({ standbyUntil: 0 });
   }
 
   /** A rerun that was not asked for follows a crash, perhaps the leader's, so it stays until that lead has lapsed. */
@@ -88,7 +76,9 @@ export class Worker {
       hasJustSettled = move.do === 'wait' && (await this.#wait(move.until, move.orResult)) === 'settled';
       if (move.do !== 'leave') continue;
       const standsBy = move.wakeAt === Infinity && (await this.#leadership.mayStandBy());
-      if (!standsBy) return this.#leave(move.wakeAt, rerun !== undefined);
+      const isStalled = this.#known.faults > 0 && move.wakeAt > Date.now();
+      if (!standsBy)
+        return this.#leave(isStalled ? await this.#backOff(move.wakeAt) : move.wakeAt, rerun !== undefined);
       standbyUntil = Date.now() + STANDBY_MS;
     }
   }
@@ -99,41 +89,64 @@ export class Worker {
       ...this.#known,
       now: Date.now(),
       role: this.#leadership.role,
-      dueAt: this.#pass ? nextDueAt(this.#pass.snapshot) : Infinity,
+      dueAt: this.#pass ? nextDueAt(this.#pass.workload) : Infinity,
       inFlight: dispatcher.rowsInFlight + dispatcher.unsettled + jobs.running,
       hasStarted: this.#pass?.hasStarted ?? false,
       hasBudget: spareCalls() > JOB_STEP_BUDGET.calls && millisLeft() > RESERVE.ms,
     };
   }
 
-  async #work(hasJustSettled = false): Promise<void> {
+  async #work(hasJustSettled: boolean): Promise<void> {
     const isSettled = hasJustSettled || (await this.#settle());
     try {
-      await this.#finish(await this.#look(), isSettled);
+      const pass = await this.#look();
+      await pass?.run();
+      this.#known.isStale ||= pass?.isStale ?? false;
+      this.#known.faults = (pass?.hasFailed || !isSettled) && !pass?.hasMoved ? this.#known.faults + 1 : 0;
     } catch (error) {
-      logFault('looking for work', error);
+      this.#tools.onFault('looking for work', error);
       this.#known.faults += 1;
     }
   }
 
-  /** Gives a pass if the work is this worker's to do. */
-  async #look(listApp?: string): Promise<Pass | undefined> {
+  /** Gives a pass if the work is this worker's to do. The inbox is read first, so that the snapshot has its endpoints. */
+  async #look(): Promise<Pass | undefined> {
     const leadership = this.#leadership;
+    const readsInbox = this.expectsMessages || (this.#pass?.workload.inboxDueAt ?? Infinity) <= Date.now();
     Object.assign(this.#known, { lookedAt: Date.now(), isStale: false });
-    this.#pass = undefined;
+    [this.#pass, this.expectsMessages] = [undefined, false];
     if (!(await leadership.check())) return undefined;
-    const snapshot = await takeSnapshot(this.#tools.settings, leadership.hints.backlogs, listApp);
+    let inbox: InboxMessage[] = [];
+    let fault: { error: unknown } | undefined;
+    try {
+      if (readsInbox || leadership.role === 'leader') inbox = await selectInbox();
+    } catch (error) {
+      fault = { error };
+    }
+    const appIds = unique(inbox.map(({ appId }) => appId));
+    const snapshot = await takeSnapshot(this.#settings, leadership.shared.backlogs, appIds);
+    const workload = new Workload(snapshot);
     this.#known.lookedAt = snapshot.at;
-    this.#tools.dispatcher.heed(snapshot.queues);
+    this.#tools.dispatcher.heed(workload.queues);
     if (await leadership.update(snapshot)) this.#known.isStale = true;
-    if (leadership.role !== 'candidate') this.#pass = new Pass(snapshot, this.#tools);
+    if (leadership.role === 'candidate') return undefined;
+    this.#pass = new Pass(workload, inbox, this.#tools);
+    if (fault) this.#pass.fail('reading the inbox', fault.error);
     return this.#pass;
   }
 
-  async #finish(pass: Pass | undefined, isSettled = true): Promise<void> {
-    await pass?.run();
-    this.#known.isStale ||= pass?.isStale ?? false;
-    this.#known.faults = (pass?.hasFailed || !isSettled) && !pass?.hasMoved ? this.#known.faults + 1 : 0;
+  /** Puts the fault on show, and gives the time to come back. That grows with the stall, but keeps no other work waiting. */
+  async #backOff(soonest: number): Promise<number> {
+    try {
+      const { since } = await recordStall(this.#lastFault as Stall);
+      const now = Date.now();
+      if (now - since >= STALL.toldAfterMs) await insertNotice('faults', now).catch(() => {});
+      const otherWorkAt = this.#pass ? nextDueAt(this.#pass.workload, this.#known.lookedAt) : Infinity;
+      return Math.min(otherWorkAt, Math.max(soonest, now + Math.min((now - since) / 2, STALL.longestWaitMs)));
+    } catch (error) {
+      logFault('noting a fault', error);
+      return soonest;
+    }
   }
 
   async #wait(until: number, orResult: boolean): Promise<'settled' | undefined> {
@@ -152,7 +165,9 @@ export class Worker {
       if (await this.#tools.dispatcher.settle()) this.#known.isStale = true;
       return true;
     } catch (error) {
-      logFault('writing results', error);
+      this.#tools.onFault('writing results', error);
+      // Some may have been written.
+      this.#known.isStale = true;
       return false;
     }
   }
@@ -170,7 +185,7 @@ export class Worker {
       await this.#settle();
     }
     if (isHandover) return (await tryPush({})) ? undefined : { afterSeconds: 1, standbyUntil: Date.now() + STANDBY_MS };
-    const afterSeconds = await arrangeWake(wakeAt, isRerun ? undefined : this.#pass?.snapshot.wakeAt);
+    const afterSeconds = await arrangeWake(wakeAt, isRerun ? undefined : this.#pass?.workload.snapshot.wakeAt);
     return afterSeconds === undefined ? undefined : { afterSeconds, standbyUntil: 0 };
   }
 }

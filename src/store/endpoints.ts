@@ -1,40 +1,40 @@
-import { and, count, eq, inArray, lte, ne, or, type SQL, sql } from 'drizzle-orm';
+import { and, count, eq, getTableColumns, inArray, lte, ne, or, type SQL, sql } from 'drizzle-orm';
+import { alias } from 'drizzle-orm/mysql-core';
 import { DEFAULT_OPTIONS, type Endpoint, type EndpointSettings, type Health } from '../model/endpoint';
-import { chunk } from '../platform/collections';
+import { inBatches } from './driver/bounded';
 import { db, hasIdOf, rowsChanged } from './driver/db';
 import { type Page, type PageRequest, selectPage } from './driver/paging';
-import { selectWide } from './driver/select-wide';
+import { bytesOfTexts } from './driver/rewrite';
 import { READ_BYTES } from './driver/statement';
 import { endpoints } from './schema/pipeline';
 
 export type EndpointRow = typeof endpoints.$inferSelect;
-export type EndpointOutline = Omit<EndpointRow, 'settings'> & { settings: string | null; settingsBytes: number };
+/** An endpoint with the text of its settings only if that is small. */
+export type EndpointOutline = Omit<EndpointRow, 'settings'> & { settings: string | null };
 
 /** Larger settings are left out of a list and fetched apart, so that a list of every endpoint fits one response. */
-export const INLINE_SETTINGS_BYTES = 1200;
+const INLINE_SETTINGS_BYTES = 1200;
+/** So many of the largest settings fit one response, and need not be measured first. */
+const FETCHED_UNMEASURED = 4;
 
-const outlineColumns = {
-  id: endpoints.id,
-  appId: endpoints.appId,
-  uid: endpoints.uid,
-  status: endpoints.status,
-  statusReason: endpoints.statusReason,
-  version: endpoints.version,
-  health: endpoints.health,
-  nextRequestAt: endpoints.nextRequestAt,
-  createdAt: endpoints.createdAt,
-  updatedAt: endpoints.updatedAt,
-  settings: sql<
-    string | null
-  >`if(length(${endpoints.settings}) <= ${INLINE_SETTINGS_BYTES}, ${endpoints.settings}, null)`.as('settings'),
-  settingsBytes: sql`length(${endpoints.settings})`.mapWith(Number).as('settings_bytes'),
+/** TiDB loads every column that a SELECT lists, whatever `if` is around it. A join leaves the large ones in storage. */
+export const smallSettings = alias(endpoints, 'small');
+export const hasSmallSettings = sql`${smallSettings.id} = ${endpoints.id}
+  and length(${smallSettings.settings}) <= ${INLINE_SETTINGS_BYTES}`;
+
+const { settings: _settings, ...smallColumns } = getTableColumns(endpoints);
+
+export const outlineColumns = {
+  ...smallColumns,
+  settings: sql<string | null>`${smallSettings.settings}`.as('settings'),
 };
 
-export { outlineColumns as endpointOutlineColumns };
+function outlines() {
+  return db.select(outlineColumns).from(endpoints).leftJoin(smallSettings, hasSmallSettings).$dynamic();
+}
 
-/** The database loads all settings to measure them, which is too much when hundreds are large. */
 export function selectOutlines(where: SQL | undefined): Promise<EndpointOutline[]> {
-  return selectWide(endpoints.id, where, (part) => db.select(outlineColumns).from(endpoints).where(part));
+  return outlines().where(where);
 }
 
 /** Options added since the row was stored take their defaults. */
@@ -49,35 +49,41 @@ export async function completeEndpoints(
   outlines: EndpointOutline[],
   cache: SettingsCache = new Map(),
 ): Promise<Endpoint[]> {
+  const { id, version, settings } = endpoints;
   const missing = outlines.filter((row) => row.settings === null && (cache.get(row.id)?.version ?? -1) < row.version);
-  for (const batch of chunk(missing, { rows: 500, bytes: READ_BYTES, sizeOf: (row) => row.settingsBytes * 2 })) {
-    const rows = await db
-      .select({ id: endpoints.id, version: endpoints.version, settings: endpoints.settings })
-      .from(endpoints)
-      .where(hasIdOf(endpoints.id, batch));
-    for (const row of rows) cache.set(row.id, row);
-  }
-  return outlines.flatMap(({ settingsBytes: _bytes, ...row }) => {
-    const settings =
-      row.settings === null ? cache.get(row.id)?.settings : (JSON.parse(row.settings) as EndpointSettings);
-    return settings ? [toEndpoint({ ...row, settings })] : [];
+  const sized =
+    missing.length > FETCHED_UNMEASURED
+      ? await db
+          .select({ id, textBytes: bytesOfTexts(settings) })
+          .from(endpoints)
+          .where(hasIdOf(id, missing))
+          .groupBy(id)
+      : missing.map((row) => ({ id: row.id, textBytes: 0 }));
+  // Escaped for the trip, JSON can double.
+  await inBatches(sized, { rows: 500, bytes: READ_BYTES, sizeOf: (row) => 2 * row.textBytes }, async (batch) => {
+    for (const row of await db.select({ id, version, settings }).from(endpoints).where(hasIdOf(id, batch)))
+      cache.set(row.id, row);
+  });
+  return outlines.flatMap((row) => {
+    const own = row.settings === null ? cache.get(row.id)?.settings : (JSON.parse(row.settings) as EndpointSettings);
+    return own ? [toEndpoint({ ...row, settings: own })] : [];
   });
 }
 
 const notDeleted = ne(endpoints.status, 'deleted');
 
-export async function selectEndpointsOfApps(appIds: string[], cache?: SettingsCache): Promise<Endpoint[]> {
-  return completeEndpoints(await selectOutlines(and(inArray(endpoints.appId, appIds), notDeleted)), cache);
+export async function selectEndpointsOfApps(appIds: string[]): Promise<Endpoint[]> {
+  return completeEndpoints(await selectOutlines(and(inArray(endpoints.appId, appIds), notDeleted)));
 }
 
 /** Includes deleted ones, which the log still refers to. */
-export async function selectEndpointsById(ids: string[]): Promise<Endpoint[]> {
-  if (ids.length === 0) return [];
-  return completeEndpoints(await selectOutlines(inArray(endpoints.id, ids)));
+export async function selectEndpointsById(ids: string[], cache?: SettingsCache): Promise<Endpoint[]> {
+  const found = await inBatches(ids, { rows: 500 }, (batch) => selectOutlines(inArray(endpoints.id, batch)));
+  return completeEndpoints(found.flat(), cache);
 }
 
 export async function selectEndpointPage(appId: string, request: PageRequest): Promise<Page<Endpoint>> {
-  const page = await selectPage(db.select(outlineColumns).from(endpoints).$dynamic(), request, {
+  const page = await selectPage(outlines(), request, {
     where: and(eq(endpoints.appId, appId), notDeleted),
     key: [endpoints.createdAt, endpoints.id],
     keyOf: (row) => [row.createdAt, row.id],

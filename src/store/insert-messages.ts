@@ -10,9 +10,7 @@ import { CONTROL_ID, learnSite } from './site';
 
 const asJson = (value: unknown): string | null => (value ? JSON.stringify(value) : null);
 
-type Inserted = NewMessage & { state?: 'routed' };
-
-const COLUMNS: Record<string, (message: Inserted) => Parameter | undefined> = {
+const COLUMNS: Record<string, (message: NewMessage) => Parameter | undefined> = {
   app_id: (m) => m.appId,
   source: (m) => m.source,
   type: (m) => m.type,
@@ -30,7 +28,7 @@ const COLUMNS: Record<string, (message: Inserted) => Parameter | undefined> = {
   deliver_at: (m) => m.deliverAt,
   received_at: (m) => m.receivedAt,
   seen_at: () => Date.now(),
-  state: (m) => (m.problem ? 'unprocessable' : (m.state ?? 'new')),
+  state: (m) => (m.problem ? 'unprocessable' : 'new'),
   problem: (m) => m.problem,
   content_type: (m) => m.contentType,
   bytes: (m) => m.bytes,
@@ -62,22 +60,9 @@ export function insertMessages(newMessages: NewMessage[]): Promise<void> {
   return insertAll(newMessages, COUNT_DUPLICATE);
 }
 
-/** For the queue's events. A duplicate is routed again, since its first consumer may have stopped halfway. */
+/** For the queue's events. A duplicate is routed again: version 0.2.0 stored an event as routed, and may then have stopped. */
 export function insertForRouting(newMessages: NewMessage[]): Promise<void> {
   return insertAll(newMessages, `${COUNT_DUPLICATE}, state = if(state = 'routed', 'new', state)`);
-}
-
-/** Stores one queue event's messages, whose routing the caller sees to. False, with none stored, for a duplicate or a refusal. */
-export async function insertAsRouted(newMessages: NewMessage[]): Promise<boolean> {
-  try {
-    return await tryInsert(
-      newMessages.map((message) => ({ ...message, state: 'routed' })),
-      '',
-    );
-  } catch (error) {
-    if (hasErrno(error, ERRNO.duplicateKey)) return false;
-    throw error;
-  }
 }
 
 async function insertAll(newMessages: NewMessage[], onDuplicate: string): Promise<void> {
@@ -86,7 +71,7 @@ async function insertAll(newMessages: NewMessage[], onDuplicate: string): Promis
 }
 
 /** An insert is refused if catching up has claimed one of its events, and until the site is known. */
-async function insertBatch(batch: Inserted[], onDuplicate: string): Promise<void> {
+async function insertBatch(batch: NewMessage[], onDuplicate: string): Promise<void> {
   if (await tryInsert(batch, onDuplicate)) return;
   const claimed = await withClaimedIds(batch);
   if (claimed) return insertBatch(claimed, onDuplicate);
@@ -95,7 +80,7 @@ async function insertBatch(batch: Inserted[], onDuplicate: string): Promise<void
 }
 
 /** False if it is refused. Packed, it is refused for a while after an upgrade (see `control.packsFrom`). */
-async function tryInsert(batch: Inserted[], onDuplicate: string): Promise<boolean> {
+async function tryInsert(batch: NewMessage[], onDuplicate: string): Promise<boolean> {
   for (const packs of [true, false]) {
     try {
       await insert(batch, onDuplicate, packs);
@@ -107,7 +92,7 @@ async function tryInsert(batch: Inserted[], onDuplicate: string): Promise<boolea
   return false;
 }
 
-function insert(batch: Inserted[], onDuplicate: string, packs: boolean): Promise<unknown> {
+function insert(batch: NewMessage[], onDuplicate: string, packs: boolean): Promise<unknown> {
   const rows = batch.map((message) => toRow(message, packs));
   return runStatement(
     `insert into messages (${NAMES.join(', ')}) values ${rows.map((row) => row.text).join(', ')} ${onDuplicate}`,
@@ -121,7 +106,7 @@ interface Row {
 }
 
 /** Only the site's own events are packed: the dictionary is made for them. */
-function toRow(message: Inserted, packs: boolean): Row {
+function toRow(message: NewMessage, packs: boolean): Row {
   const { id, recoveredId } = message;
   const row = (payload: string, ...params: Parameter[]): Row => ({
     text: `(${recoveredId ? ID_UNLESS_CLAIMED : '?'}, ${PLACEHOLDERS}${payload})`,

@@ -2,7 +2,8 @@ import { and, eq, inArray, isNotNull, type SQL, sql } from 'drizzle-orm';
 import type { Job, JobKind } from '../model/job';
 import { chunk } from '../platform/collections';
 import { wireBytes } from '../platform/text';
-import { db } from './driver/db';
+import { withShrinkingLimit } from './driver/bounded';
+import { db, rowsChanged } from './driver/db';
 import { WRITE_BYTES } from './driver/statement';
 import { jobs } from './schema/pipeline';
 
@@ -66,4 +67,18 @@ export async function cancelJobs(ids: string[]): Promise<void> {
     .update(jobs)
     .set({ status: 'canceled', dueAt: null, askedAt: null, leaseToken: null, updatedAt: Date.now() })
     .where(and(inArray(jobs.id, ids), isNotNull(jobs.dueAt)));
+}
+
+/** Starts jobs that were given up again, from their last progress, and gives their number. The caller wakes a worker. */
+export function retryFailedJobs(most: number): Promise<number> {
+  const now = Date.now();
+  return withShrinkingLimit(most, (limit) =>
+    rowsChanged(
+      db
+        .update(jobs)
+        .set({ status: 'running', dueAt: now, tries: 0, error: null, updatedAt: now })
+        .where(eq(jobs.status, 'failed'))
+        .limit(limit),
+    ),
+  );
 }

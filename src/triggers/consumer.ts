@@ -1,5 +1,5 @@
 import type { AsyncEvent, InvocationError } from '@forge/events';
-import { messagesFromForgeEvent } from '../events/from-forge';
+import { storeForgeEvent } from '../events/store-event';
 import { FEATURES } from '../features/background';
 import { answerProbe } from '../features/self-check/probes';
 import { withBudget } from '../platform/budget';
@@ -18,16 +18,16 @@ export function handler({ body, retryContext }: AsyncEvent): Promise<InvocationE
     const { event, triggeredAt = Date.now(), migrates, probe } = body as QueueBody;
     if (probe) return answerProbe(probe, retryContext?.retryData?.askedAt);
     if (migrates) await migrateIfBehind().catch((error) => logFault('migration', error));
-    const worker = new Worker(FEATURES);
+    const isToStore = event !== undefined && !retryContext?.retryData?.stored;
+    const retries = retryContext?.retryCount ?? 0;
     try {
-      const messages =
-        event && !retryContext?.retryData?.stored ? await messagesFromForgeEvent(event, triggeredAt) : [];
-      if (messages.length > 0) await worker.receive(messages);
+      if (isToStore) await storeForgeEvent(event, triggeredAt, retries);
     } catch (error) {
       logFault('storing an event', error);
-      const seconds = Math.min(LONGEST_RETRY_SECONDS, FIRST_RETRY_SECONDS * 2 ** (retryContext?.retryCount ?? 0));
+      const seconds = Math.min(LONGEST_RETRY_SECONDS, FIRST_RETRY_SECONDS * 2 ** retries);
       return retryRequest(seconds * (1 + Math.random() / 2));
     }
+    const worker = new Worker(FEATURES, isToStore);
     const rerun = await worker.run(retryContext && { standbyUntil: retryContext.retryData?.standbyUntil });
     return rerun && retryRequest(rerun.afterSeconds, { stored: true, standbyUntil: rerun.standbyUntil });
   });

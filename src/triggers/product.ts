@@ -1,13 +1,12 @@
 import type { InvocationError } from '@forge/events';
 import { withoutInvocationFields } from '../events/forge-events';
-import { messagesFromForgeEvent } from '../events/from-forge';
+import { storeForgeEvent } from '../events/store-event';
 import { withBudget } from '../platform/budget';
 import { INVOCATION_LIMITS, QUEUE_LIMITS } from '../platform/forge-limits';
 import { type JsonObject, valueAt } from '../platform/json';
 import { logFault } from '../platform/log';
-import { retryRequest, tryPush, wakeWorker } from '../platform/queue';
+import { type QueueBody, retryRequest, tryPush, wakeWorker } from '../platform/queue';
 import { wireBytes } from '../platform/text';
-import { insertMessages } from '../store/insert-messages';
 
 /** Forge retries a trigger four times. These are spread wide to outlast an outage, and jittered to part a crowd. */
 const RETRY_SECONDS = [10, 60, 300, 600];
@@ -16,16 +15,24 @@ const RETRY_SECONDS = [10, 60, 300, 600];
 export function handler(forgeEvent: JsonObject): Promise<InvocationError | undefined> {
   return withBudget(INVOCATION_LIMITS.shortSeconds, async () => {
     const body = { event: withoutInvocationFields(forgeEvent), triggeredAt: Date.now() };
-    const fitsQueue = wireBytes({ body }) < QUEUE_LIMITS.longRunningEventBytes;
-    if (fitsQueue && (await tryPush(body))) return undefined;
+    const retries = Number(valueAt(forgeEvent, 'retryContext', 'retryCount') ?? 0);
+    if (fitsQueue(body) && (await tryPush(body))) return undefined;
     try {
-      await insertMessages(await messagesFromForgeEvent(body.event, body.triggeredAt));
+      await storeForgeEvent(body.event, body.triggeredAt, retries);
     } catch (error) {
       logFault('storing an event that the queue refused', error);
-      const retries = Number(valueAt(forgeEvent, 'retryContext', 'retryCount') ?? 0);
       return retryRequest((RETRY_SECONDS[retries] ?? QUEUE_LIMITS.delaySeconds) * (1 + Math.random() / 2));
     }
     await wakeWorker();
     return undefined;
   });
+}
+
+function fitsQueue(body: QueueBody): boolean {
+  try {
+    return wireBytes({ body }) < QUEUE_LIMITS.longRunningEventBytes;
+  } catch {
+    // It is nested too deeply to be written out.
+    return false;
+  }
 }

@@ -2,7 +2,7 @@ import { FEATURES } from '../features/background';
 import { withBudget } from '../platform/budget';
 import { INVOCATION_LIMITS } from '../platform/forge-limits';
 import { logFault } from '../platform/log';
-import { recordSweep } from '../queue/last-sweep';
+import { recordSweep } from '../queue/status';
 import { Worker } from '../queue/worker';
 import { migrateIfBehind } from '../store/migrations/migrate';
 
@@ -10,7 +10,7 @@ import { migrateIfBehind } from '../store/migrations/migrate';
 export function handler(): Promise<{ statusCode: number }> {
   return withBudget(INVOCATION_LIMITS.longestSeconds, async () => {
     await migrateIfBehind().catch((error) => logFault('migration', error));
-    await new Worker(FEATURES).sweep();
+    await new Worker(FEATURES).run({ standbyUntil: 0 });
     await recordSweep().catch((error) => logFault('recording the sweep', error));
     return { statusCode: 204 };
   });

@@ -89,13 +89,15 @@ function warningItem(warning: string): Item {
 interface AttentionProps {
   endpoints: Row[];
   warnings: string[];
+  /** Jobs and events that can be run again. */
+  givenUp: number;
   /** Raising it asks again. */
   refreshes: number;
   onChange(): void;
 }
 
 /** What is wrong, each with the way to mend it. */
-export function Attention({ endpoints, warnings, refreshes, onChange }: AttentionProps): ReactNode {
+export function Attention({ endpoints, warnings, givenUp, refreshes, onChange }: AttentionProps): ReactNode {
   const { value: mail } = useLoaded(() => admin('getAlertMail', {}), refreshes);
   const { value: awaiting } = useLoaded(() => admin('listActions', { status: 'awaiting' }), refreshes);
   const { value: schedules = [] } = useLoaded(() => admin('listSchedules', {}), refreshes);
@@ -121,6 +123,12 @@ export function Attention({ endpoints, warnings, refreshes, onChange }: Attentio
       buttons: <GoButton to={{ tab: 'settings', section: 'catching-up' }}>See what is checked</GoButton>,
     });
   items.push(...[...new Set(warnings)].map(warningItem));
+  if (givenUp > 0)
+    items.push({
+      title: `${counted(givenUp, 'job or event was', 'jobs and events were')} given up`,
+      text: 'Hookline tried several times and kept meeting the same fault. Nothing is lost until the log expires.',
+      buttons: <ActionButton label="Try again" act={() => admin('retryGivenUp', {}).then(onChange)} />,
+    });
   if (problem)
     items.push({
       title: 'Alert mail will not arrive',

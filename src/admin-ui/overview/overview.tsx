@@ -38,6 +38,7 @@ export function Overview(): ReactNode {
     <Attention
       endpoints={overview.value.endpoints}
       warnings={health.value?.warnings ?? []}
+      givenUp={health.value?.givenUp ?? 0}
       refreshes={refreshes}
       onChange={refresh}
     />

@@ -1,6 +1,7 @@
 import type { Endpoint } from '../../model/endpoint';
 import { groupBy } from '../../platform/collections';
 import { shortToken } from '../../platform/ids';
+import { awaitedUntil } from '../order/upstream';
 import type { Waiting } from '../sql/waiting';
 import { authorsToKeepApart } from './authors';
 import { fold, groupBatches, groupWindow } from './grouping';
@@ -8,7 +9,7 @@ import * as store from './sql';
 
 export interface Sealed {
   /** Windows of one that can be sent now. They have nothing to fold, so the claim takes them as they are. */
-  lone: Waiting[];
+  singles: Waiting[];
   /** The deliveries that moved on, as they now stand. */
   carriers: Waiting[];
 }
@@ -18,15 +19,16 @@ export async function sealGroups(state: store.GroupingState, endpoints: Endpoint
   const byId = new Map(endpoints.map((endpoint) => [endpoint.id, endpoint]));
   const endpointOf = ([{ endpointId }]: [Waiting, ...Waiting[]]): Endpoint => byId.get(endpointId) as Endpoint;
   const share = Math.ceil(store.MEMBER_ROWS / endpoints.length);
-  const waiting = await store.selectMembers(
+  const read = await store.selectMembers(
     state,
     endpoints.map(({ id, options }) => ({ endpointId: id, limit: Math.max(share, options.batch?.maxEvents ?? 0) })),
   );
+  const waiting = state === 'collecting' ? await withoutAwaiting(read, endpoints) : read;
   const authors = await authorsToKeepApart(waiting, byId);
   const [now, token, field] = [Date.now(), shortToken(), store.MARK_FIELD[state]];
   const lineOf = (row: Waiting): string => `${row.endpointId}:${state === 'collecting' ? row.subject : ''}`;
   const inGroups = (rows: Waiting[]) => [...groupBy(rows, (row) => `${lineOf(row)}:${row[field]}`).values()];
-  const [singles, toMark, toPostpone]: [Waiting[], Waiting[], Waiting[]] = [[], [], []];
+  const [unmarked, toMark, toPostpone]: [Waiting[], Waiting[], Waiting[]] = [[], [], []];
 
   for (const members of inGroups(waiting.filter((row) => row[field] === null))) {
     const { coalesce, batch } = endpointOf(members).options;
@@ -34,7 +36,7 @@ export async function sealGroups(state: store.GroupingState, endpoints: Endpoint
       state === 'collecting'
         ? groupWindow(members, coalesce, now, authors)
         : { closed: groupBatches(members, batch, now), open: [], closesAt: now };
-    if (state === 'collecting' && members.length === 1) singles.push(...closed.flat());
+    if (state === 'collecting' && members.length === 1) unmarked.push(...closed.flat());
     else
       toMark.push(...closed.flatMap((group, index) => group.map((row) => ({ ...row, [field]: `${token}${index}` }))));
     toPostpone.push(...open.filter(({ dueAt }) => (dueAt ?? now) <= now).map((row) => ({ ...row, dueAt: closesAt })));
@@ -46,10 +48,22 @@ export async function sealGroups(state: store.GroupingState, endpoints: Endpoint
   const oneOfEach = inGroups(unsure).map(([first]) => first);
   const marked = [...toMark, ...(await store.selectMarked(state, oneOfEach))];
 
-  const sealed = inGroups([...marked, ...singles]).map((members) => fold(state, members, endpointOf(members)));
-  const isLone = ([row]: [Waiting, ...Waiting[]]): boolean =>
+  const sealed = inGroups([...marked, ...unmarked]).map((members) => fold(state, members, endpointOf(members)));
+  const isSingle = ([row]: [Waiting, ...Waiting[]]): boolean =>
     row[field] === null && row.state === 'pending' && row.readyAt <= now;
-  const groups = sealed.filter((group) => !isLone(group));
+  const groups = sealed.filter((group) => !isSingle(group));
   await store.foldGroups(state, groups);
-  return { lone: sealed.filter(isLone).map(([row]) => ({ ...row, state })), carriers: groups.map(([row]) => row) };
+  return { singles: sealed.filter(isSingle).map(([row]) => ({ ...row, state })), carriers: groups.map(([row]) => row) };
+}
+
+/** Postpones the windows that must wait for something older, and gives the members of the others. */
+async function withoutAwaiting(members: Waiting[], endpoints: Endpoint[]): Promise<Waiting[]> {
+  const open = members.filter(({ windowId }) => windowId === null);
+  const until = await awaitedUntil(open, endpoints, members.length < store.MEMBER_ROWS);
+  const awaiting = open.filter((row) => until.has(row));
+  await store.postponeMembers(
+    awaiting.map((row) => ({ ...row, dueAt: until.get(row) ?? null })),
+    { evenFlushed: true },
+  );
+  return members.filter((row) => !until.has(row));
 }

@@ -11,7 +11,7 @@ import { firstOfEach, type Quota, selectDue, selectJoined, type Waiting, waiting
 
 export type GroupingState = 'collecting' | 'batching';
 
-/** A due time that closes a window at once, and that postponing does not undo. */
+/** A due time that closes a window at once, and that a new update does not undo. */
 export const FLUSHED = 0;
 export const MARK_FIELD = { collecting: 'windowId', batching: 'batchId' } as const;
 export const MEMBER_ROWS = 3000;
@@ -117,8 +117,10 @@ async function moveCarried(windows: Waiting[]): Promise<void> {
   );
 }
 
-export async function postponeMembers(members: Waiting[]): Promise<void> {
-  const isOpen = unindexed(and(eq(deliveries.state, 'collecting'), gt(deliveries.dueAt, FLUSHED)));
+export async function postponeMembers(members: Waiting[], { evenFlushed = false } = {}): Promise<void> {
+  const isOpen = unindexed(
+    and(eq(deliveries.state, 'collecting'), evenFlushed ? undefined : gt(deliveries.dueAt, FLUSHED)),
+  );
   await inBatches(members, { rows: WRITE_ROWS * 2 }, (batch) =>
     db
       .update(deliveries)

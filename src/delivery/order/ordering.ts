@@ -1,15 +1,17 @@
 // Keeps one issue's deliveries in order at an endpoint.
+
 import type { OpenState } from '../../model/delivery';
 import type { Endpoint } from '../../model/endpoint';
 import { groupBy, unique } from '../../platform/collections';
-import { HOUR, SECOND } from '../../platform/time';
+import { setbackOf } from '../../platform/faults';
+import { HOUR } from '../../platform/time';
 import type { Assignment } from '../assignment';
-import { movedTo, type Outcome } from '../settle/outcomes';
+import { afterSetback, movedTo, type Outcome } from '../settle/outcomes';
 import type { Waiting } from '../sql/waiting';
 import { type LinePart, lineOf, parkHeld, releaseHeld, selectDueHeld, selectInFlight, selectLineParts } from './sql';
+import { SHORT_PARK_MS, type Unrouted, unroutedOf } from './upstream';
 
-const SHORT_PARK_MS = 2 * SECOND;
-/** For rows that will be nudged when what they wait for finishes. The time is only a safety net. */
+/** For rows that will be looked at again when what they wait for finishes. The time is only a safety net. */
 export const LONG_PARK_MS = HOUR;
 
 const MAY_BE_AHEAD: OpenState[] = ['screening', 'checking', 'collecting', 'pending', 'sending'];
@@ -30,13 +32,17 @@ export async function releaseDue(endpoints: Endpoint[]): Promise<{ released: Pla
       own.map(({ id }) => id),
       !isOrdered,
     );
+    // Before the deliveries, since a message leaves the inbox only after those are written.
+    const unrouted = isOrdered ? await unroutedOf(due, own) : new Map<string, Unrouted[]>();
     const counts = ({ hasFailed }: LinePart): boolean => isOrdered || !hasFailed;
     const others = groupBy((await selectLineParts(due, MAY_BE_AHEAD)).filter(counts), lineOf);
     // A long line is read only when its oldest may be free.
     const mayBeFree = due.filter((row) => !others.get(lineOf(row))?.some(isPastHolding));
     const held = groupBy(await selectLineParts(mayBeFree, ['held']), lineOf);
     for (const [line, rows] of groupBy(due, lineOf))
-      plans.push(planLine(rows, held.get(line) ?? [], others.get(line) ?? [], isOrdered));
+      plans.push(
+        planLine(rows, held.get(line) ?? [], [...(others.get(line) ?? []), ...(unrouted.get(line) ?? [])], isOrdered),
+      );
   }
   const [released, parked] = [plans.flatMap((plan) => plan.released), plans.flatMap((plan) => plan.parked)];
   await releaseHeld(released);
@@ -44,35 +50,46 @@ export async function releaseDue(endpoints: Endpoint[]): Promise<{ released: Pla
   return { released, parked: parked.length };
 }
 
-const isPastHolding = ({ state }: LinePart): boolean => state === 'pending' || state === 'sending';
+type Ahead = LinePart | Unrouted;
 
-function planLine(due: [Waiting, ...Waiting[]], held: LinePart[], others: LinePart[], isOrdered: boolean): Plan {
+const isPastHolding = ({ state }: Ahead): boolean => state === 'pending' || state === 'sending';
+
+function planLine(due: [Waiting, ...Waiting[]], held: LinePart[], others: Ahead[], isOrdered: boolean): Plan {
   const [now, [{ subject, endpointId }]] = [Date.now(), due];
   if (subject === null) return { released: due.map((row) => ({ ...row, bodyBytes: row.bytes })), parked: [] };
-  const [head] = held.sort((a, b) => (a.place < b.place ? -1 : 1));
-  const ahead = others.filter((part) => !head || isPastHolding(part) || part.place < head.place);
+  const [head] = held.sort((a, b) => (a.position < b.position ? -1 : 1));
+  const ahead = others.filter((part) => !head || isPastHolding(part) || part.position < head.position);
   const released = head && ahead.length === 0 ? [{ id: head.oldestId, endpointId, bodyBytes: head.largestBody }] : [];
-  // A leased delivery may have nudged its line already, so one row comes back soon.
+  // One row comes back soon if no recheck can be counted on: a leased delivery may have had its line rechecked already,
+  // and a message may turn out to have no delivery here.
   const isLeased = ahead.some(({ state }) => state === 'checking' || state === 'sending');
+  const isUnsure = isLeased || ahead.some(({ state }) => state === 'unrouted');
   const aheadDueAt = isLeased ? now : Math.max(now, ...ahead.map(({ dueAt }) => dueAt));
   const parked = due
     .filter(({ id }) => id !== released[0]?.id)
     .map((row, index) => {
-      const isNudged = isOrdered && !(isLeased && index === 0);
-      return { ...row, until: aheadDueAt + (isNudged ? LONG_PARK_MS : SHORT_PARK_MS) };
+      const isRechecked = isOrdered && !(isUnsure && index === 0);
+      return { ...row, until: aheadDueAt + (isRechecked ? LONG_PARK_MS : SHORT_PARK_MS) };
     });
   return { released, parked: parked.filter(({ dueAt, until }) => (dueAt ?? 0) <= now || until < (dueAt ?? 0)) };
 }
 
 /** Two workers can each release a delivery of one issue. Each looks after claiming, so at least one sees the other. */
-export async function oneAtATime(assignments: Assignment[]): Promise<{ clear: Assignment[]; clashing: Outcome[] }> {
+export async function oneAtATime(assignments: Assignment[]): Promise<{ clear: Assignment[]; held: Outcome[] }> {
   const isOrdered = ({ row, endpoint }: Assignment): boolean => endpoint.options.ordered && row.subject !== null;
-  const endpointIds = unique(assignments.filter(isOrdered).map(({ endpoint }) => endpoint.id));
-  const inFlight = groupBy(endpointIds.length ? await selectInFlight(endpointIds) : [], lineOf);
-  const clashes = (assignment: Assignment): boolean =>
-    isOrdered(assignment) && (inFlight.get(lineOf(assignment.row))?.length ?? 0) > 1;
-  return {
-    clear: assignments.filter((assignment) => !clashes(assignment)),
-    clashing: assignments.filter(clashes).map(({ row }) => movedTo(row, 'held', Date.now(), row.reason)),
-  };
+  const ordered = assignments.filter(isOrdered);
+  const endpointIds = unique(ordered.map(({ endpoint }) => endpoint.id));
+  try {
+    const inFlight = groupBy(endpointIds.length ? await selectInFlight(endpointIds) : [], lineOf);
+    const clashing = ordered.filter(({ row }) => (inFlight.get(lineOf(row))?.length ?? 0) > 1);
+    return {
+      clear: assignments.filter((assignment) => !clashing.includes(assignment)),
+      held: clashing.map(({ row }) => movedTo(row, 'held', Date.now(), row.reason)),
+    };
+  } catch (error) {
+    return {
+      clear: assignments.filter((assignment) => !isOrdered(assignment)),
+      held: ordered.map(({ row }) => afterSetback(row, setbackOf(error, row.faults), 'check its turn')),
+    };
+  }
 }

@@ -1,15 +1,19 @@
 // A line is one issue's deliveries at one endpoint. A held delivery's `due_at` is when its line is next looked at.
+
 import { and, eq, inArray, type SQL, sql } from 'drizzle-orm';
 import type { OpenState } from '../../model/delivery';
-import { groupBy } from '../../platform/collections';
+import type { MessageHead } from '../../model/message';
+import { groupBy, unique } from '../../platform/collections';
 import { inBatches, rewrittenBytes } from '../../store/driver/bounded';
-import { db, hasIdOf, perRow, selectRaw } from '../../store/driver/db';
+import { db, hasIdOf, perRow, renamed, selectRaw } from '../../store/driver/db';
 import { hintsFor, unindexed } from '../../store/driver/plan';
-import { deliveries } from '../../store/schema/pipeline';
+import { deliveries, messages } from '../../store/schema/pipeline';
+import { headColumns, INBOX_DEPTH, oldestIn } from '../route/sql/inbox';
 import { selectDue, type Waiting } from '../sql/waiting';
 
 const LINES = 500;
 const DIGITS = 16;
+const MOST_UNROUTED = 2000;
 
 export interface InLine {
   endpointId: string;
@@ -24,8 +28,9 @@ export function lineOf({ endpointId, subject }: InLine): string {
 export interface LinePart extends InLine {
   state: OpenState;
   hasFailed: boolean;
-  /** The oldest one's place: text that sorts as `oldestFirst` does. */
-  place: string;
+  count: number;
+  /** The oldest one's, as `positionOf` gives it. */
+  position: string;
   oldestId: string;
   dueAt: number;
   largestBody: number;
@@ -53,17 +58,23 @@ export function selectDueHeld(endpointIds: string[], evenParked: boolean): Promi
   );
 }
 
+/** Text that sorts as `oldestFirst` does. */
+export function positionOf({ occurredAt, tiebreak, id }: Pick<Waiting, 'occurredAt' | 'tiebreak' | 'id'>): string {
+  return `${String(occurredAt).padStart(DIGITS, '0')}${String(tiebreak).padStart(DIGITS, '0')}${id}`;
+}
+
 export async function selectLineParts(rows: InLine[], states: OpenState[]): Promise<LinePart[]> {
-  const place = sql.raw(`concat(lpad(occurred_at, ${DIGITS}, '0'), lpad(tiebreak, ${DIGITS}, '0'), id)`);
+  const position = sql.raw(`concat(lpad(occurred_at, ${DIGITS}, '0'), lpad(tiebreak, ${DIGITS}, '0'), id)`);
   const batches = await inBatches(distinctLines(rows), { rows: LINES }, (lines) =>
     selectRaw<LinePart>(sql`select ${hintsFor({ deliveries: 'by_subject' })} endpoint_id endpointId, subject, state,
-        failures > 0 hasFailed, min(${place}) place, min(due_at) dueAt, max(if(prepared, bytes, 0)) largestBody
+        failures > 0 hasFailed, count(*) as \`count\`, min(${position}) \`position\`, min(due_at) dueAt, max(if(prepared, bytes, 0)) largestBody
       from ${deliveries} where ${isInLines(lines, states)} group by endpoint_id, subject, state, hasFailed`),
   );
   return batches.flat().map((part) => ({
     ...part,
     hasFailed: Number(part.hasFailed) === 1,
-    oldestId: part.place.slice(2 * DIGITS),
+    count: Number(part.count),
+    oldestId: part.position.slice(2 * DIGITS),
     dueAt: Number(part.dueAt),
     largestBody: Number(part.largestBody),
   }));
@@ -78,7 +89,7 @@ export async function releaseHeld(rows: { id: string; bodyBytes: number }[]): Pr
   );
 }
 
-/** Leaves out a row that was nudged since it was read: what it waited for may have finished. */
+/** Leaves out a row that was made due since it was read: what it waited for may have finished. */
 export async function parkHeld(rows: (Waiting & { until: number })[]): Promise<void> {
   await inBatches(rows, { rows: LINES, sizeOf: (row) => rewrittenBytes(row.prepared ? row.bytes : 0) }, (batch) => {
     const each = (field: 'until' | 'dueAt'): SQL => perRow(deliveries.id, batch, (row) => row[field]);
@@ -90,7 +101,7 @@ export async function parkHeld(rows: (Waiting & { until: number })[]): Promise<v
 }
 
 /** Has these lines looked at now, by making one held row of each due. */
-export async function nudgeLines(rows: InLine[]): Promise<void> {
+export async function recheckLines(rows: InLine[]): Promise<void> {
   const batches = await inBatches(distinctLines(rows), { rows: LINES }, (lines) =>
     selectRaw<{ id: string; bytes: number }>(sql`select ${hintsFor({ deliveries: 'by_subject' })}
         min(id) id, max(if(prepared, bytes, 0)) bytes
@@ -110,4 +121,40 @@ export function selectInFlight(endpointIds: string[]): Promise<InLine[]> {
     .select({ endpointId: deliveries.endpointId, subject: deliveries.subject })
     .from(deliveries)
     .where(and(eq(deliveries.state, 'sending'), inArray(deliveries.endpointId, endpointIds)));
+}
+
+interface UnroutedMessage extends MessageHead {
+  retryAt: number | null;
+  /** An endpoint that already has its delivery, when only what follows routing has failed. */
+  routedTo: string | null;
+}
+
+/** The messages of these lines' issues that are still in the inbox. Nothing if the inbox is too deep to tell. */
+export async function selectUnrouted(rows: InLine[]): Promise<UnroutedMessage[] | undefined> {
+  const lines = distinctLines(rows);
+  if (lines.length === 0) return [];
+  const issueIds = unique(lines.map(({ subject }) => subject));
+  const ofIssues = (state: 'new' | 'deferred'): SQL => sql`(select id, 0 is_beyond
+    from ${oldestIn(state, INBOX_DEPTH[state], sql`id, issue_id`)} waiting where issue_id in ${issueIds})`;
+  const beyond = sql`(select ${hintsFor({ messages: 'by_state' })} id, 1 from ${messages}
+    where state = 'deferred' order by received_at limit 1 offset ${sql.raw(String(INBOX_DEPTH.deferred))})`;
+  const id = sql<string>`/*+ INL_JOIN(messages), INL_JOIN(deliveries) */ straight_join ${messages.id}`.as('id');
+  const found = await db
+    .select({
+      ...headColumns,
+      id,
+      routedTo: renamed(deliveries.endpointId, 'routed_to'),
+      isBeyond: sql<number>`picked.is_beyond`.mapWith(Number).as('is_beyond'),
+    })
+    .from(sql`(${ofIssues('new')} union all ${ofIssues('deferred')} union all ${beyond}) picked`)
+    .innerJoin(messages, sql`${messages.id} = picked.id`)
+    .leftJoin(
+      deliveries,
+      and(
+        eq(deliveries.messageId, messages.id),
+        unindexed(inArray(deliveries.endpointId, unique(lines.map(({ endpointId }) => endpointId)))),
+      ),
+    )
+    .limit(MOST_UNROUTED);
+  return found.length === MOST_UNROUTED || found.some(({ isBeyond }) => isBeyond) ? undefined : found;
 }

@@ -10,6 +10,7 @@ import { selectReplayable } from '../route/sql/requeue';
 import { withinProjects } from '../screen/match-projects';
 import { fetchesRestrictable, withoutRestrictedItems } from '../screen/restricted';
 import { endedUnsent, movedTo, type Outcome } from '../settle/outcomes';
+import type { Claimed } from '../sql/leased';
 import { loadContent } from '../sql/leased';
 import { defaultBody } from './merge';
 import { FIXED_BODY_WITHHELD, mayBeRedacted, type Redactions, redact } from './redact';
@@ -105,12 +106,16 @@ async function prepareFresh(all: Assignment[], share: FairShare): Promise<Prepar
   };
   const shared = share.round(assignments.filter(hasExpressions), shape);
   const results = assignments.map((assignment) => shared.get(assignment) ?? shape(assignment));
-  const stored = await storePrepared(results.filter((result) => 'assignment' in result));
+  const { stored, toRead } = await storePrepared(results.filter((result) => 'assignment' in result));
+  const fixed = ({ assignment: { row, endpoint }, bytes, extras }: Request, own: Partial<Claimed>): Assignment => ({
+    endpoint,
+    row: { ...row, prepared: true, bytes, extras, ...own },
+  });
   return {
-    ready: stored.map(({ assignment: { row, endpoint }, body, bytes, extras }) => ({
-      endpoint,
-      row: { ...row, prepared: true, bytes, extras, ...(body === null ? {} : { content: body, hasOwnBody: true }) },
-    })),
+    ready: [
+      ...stored.map((each) => fixed(each, each.body === null ? {} : { content: each.body, hasOwnBody: true })),
+      ...toRead.map((each) => fixed(each, { content: null, hasOwnBody: true })),
+    ],
     ended: [...withheld, ...results.filter((result) => 'state' in result)],
   };
 }

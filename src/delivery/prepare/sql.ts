@@ -56,9 +56,15 @@ export interface PreparedRequest extends Leased {
   extras: RequestExtras | null;
 }
 
-/** Fixes the bytes before they are first sent, so that every repeat is identical. Gives the ones safe to send. */
-export async function storePrepared<Request extends PreparedRequest>(requests: Request[]): Promise<Request[]> {
-  const stored: Request[] = [];
+/**
+ * Fixes the bytes before they are first sent, so that every repeat is identical. Gives the requests that are stored as
+ * they are, and those that an earlier try under the same lease has fixed, whose bytes must be read. The rest have lost
+ * their lease, and whoever takes them up sends them.
+ */
+export async function storePrepared<Request extends PreparedRequest>(
+  requests: Request[],
+): Promise<{ stored: Request[]; toRead: Request[] }> {
+  const [stored, unsure]: [Request[], Request[]] = [[], []];
   const sizeOf = (request: Request): number => (request.body ? request.bytes : 0) + 2 * wireBytes(request.extras) + 300;
   await inBatches(requests, { rows: 600, bytes: WRITE_BYTES, sizeOf }, async (batch) => {
     const written = await rowsChanged(
@@ -72,8 +78,14 @@ export async function storePrepared<Request extends PreparedRequest>(requests: R
         })
         .where(and(stillLeased(batch), sql`not ${deliveries.prepared}`)),
     );
-    // A shortfall means that the lease has run out; whoever takes the rows up sends them.
-    if (written === batch.length) stored.push(...batch);
+    (written === batch.length ? stored : unsure).push(...batch);
   });
-  return stored;
+  const held = await inBatches(unsure, { rows: 600 }, (batch) =>
+    db
+      .select({ id: deliveries.id })
+      .from(deliveries)
+      .where(and(stillLeased(batch), eq(deliveries.prepared, true))),
+  );
+  const ids = new Set(held.flat().map(({ id }) => id));
+  return { stored, toRead: unsure.filter(({ id }) => ids.has(id)) };
 }

@@ -3,6 +3,7 @@ import { mismatchOf } from '../../endpoints/subscription';
 import type { Endpoint } from '../../model/endpoint';
 import type { MessageHead } from '../../model/message';
 import { derivedId, isShortId, timedDerivedId } from '../../platform/ids';
+import { describeError } from '../../platform/log';
 import { SECOND } from '../../platform/time';
 import type { Waiting } from '../sql/waiting';
 import { nextStage } from '../stages';
@@ -15,6 +16,8 @@ const UNTOUCHED = {
   leaseToken: null,
   failures: 0,
   interruptions: 0,
+  faults: 0,
+  broughtForward: false,
   manual: false,
   windowId: null,
   batchId: null,
@@ -29,22 +32,30 @@ export function deliveryIdOf({ id, receivedAt }: Pick<MessageHead, 'id' | 'recei
   return isShortId(endpointId) ? timedDerivedId('dlv', receivedAt, id, endpointId) : derivedId('dlv', id, endpointId);
 }
 
-/** A disabled endpoint gets its deliveries too, as failed, so that recovering it sends what it missed. */
-export function newDelivery(message: MessageHead, endpoint: Endpoint): Waiting {
+function blankDelivery(message: MessageHead, endpointId: string): Omit<Waiting, 'state' | 'dueAt'> {
   const { type, occurredAt, tiebreak, bytes, receivedAt } = message;
-  const delivery = {
+  return {
     ...UNTOUCHED,
-    id: deliveryIdOf(message, endpoint.id),
+    id: deliveryIdOf(message, endpointId),
     messageId: message.id,
-    endpointId: endpoint.id,
+    endpointId,
     type,
     subject: message.issueId ?? null,
     occurredAt,
     tiebreak,
     bytes,
-    readyAt: Math.max(receivedAt + Math.round(endpoint.options.delaySeconds * SECOND), message.deliverAt ?? 0),
+    readyAt: receivedAt,
     createdAt: receivedAt,
     updatedAt: receivedAt,
+  };
+}
+
+/** A disabled endpoint gets its deliveries too, as failed, so that recovering it sends what it missed. */
+export function newDelivery(message: MessageHead, endpoint: Endpoint): Waiting {
+  const { receivedAt } = message;
+  const delivery = {
+    ...blankDelivery(message, endpoint.id),
+    readyAt: Math.max(receivedAt + Math.round(endpoint.options.delaySeconds * SECOND), message.deliverAt ?? 0),
   };
   if (endpoint.status === 'disabled') return { ...delivery, state: 'failed', dueAt: null, reason: ENDPOINT_DISABLED };
   if (!message.onlyEndpointId && passesProjects(endpoint, message) === undefined)
@@ -58,7 +69,13 @@ export function newDelivery(message: MessageHead, endpoint: Endpoint): Waiting {
 export function deliveriesOf(message: MessageHead, endpoints: Endpoint[]): Waiting[] {
   const isListening = ({ appId, status, createdAt }: Endpoint): boolean =>
     appId === message.appId && status !== 'deleted' && !(message.duplicates && createdAt > message.receivedAt);
-  return endpoints
-    .filter((endpoint) => isListening(endpoint) && !mismatchOf(endpoint, message))
-    .map((endpoint) => newDelivery(message, endpoint));
+  return endpoints.filter(isListening).flatMap((endpoint): Waiting[] => {
+    try {
+      return mismatchOf(endpoint, message) ? [] : [newDelivery(message, endpoint)];
+    } catch (error) {
+      // One endpoint's settings must not keep the message from the others.
+      const reason = `Could not match the event with the endpoint's settings. ${describeError(error)}`;
+      return [{ ...blankDelivery(message, endpoint.id), state: 'failed', dueAt: null, reason }];
+    }
+  });
 }

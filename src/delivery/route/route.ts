@@ -1,71 +1,89 @@
+// Gives each message of the inbox a delivery for every endpoint that takes it.
 import type { Endpoint } from '../../model/endpoint';
 import type { MessageObserver } from '../../model/feature';
-import type { MessageHead } from '../../model/message';
-import { interleave, unique } from '../../platform/collections';
+import { JIRA_APP_ID } from '../../model/message';
+import { chunk, groupBy, interleave } from '../../platform/collections';
+import { type Faulted, isolateFaults, setbackOfPart } from '../../platform/faults';
 import { logFault } from '../../platform/log';
-import { type SettingsCache, selectEndpointsOfApps } from '../../store/endpoints';
+import { tellOfLongFaults } from '../../store/notices';
+import { unpackText } from '../../store/schema/packed-text';
 import { flushWindows } from '../group/sql';
+import { screenAtOnce } from '../screen/at-once';
 import type { Waiting } from '../sql/waiting';
 import { deliveriesOf } from './new-delivery';
-import { insertDeliveries, moveMessages, selectInbox } from './sql/inbox';
+import { INBOX_ROWS, type InboxMessage, insertDeliveries, markRouted, setAside } from './sql/inbox';
 
-const ROUTE_MESSAGES = 1000;
 /** Bounds the statements of one pass when there are many endpoints. */
 const ROUTE_DELIVERIES = 6000;
 
 export interface Routed {
+  /** As they were written, each with its payload where that is at hand. */
   deliveries: Waiting[];
-  /** It also wrote a job, or closed a window. */
+  /** It also wrote a job, closed a window or met a fault. */
   didMore: boolean;
+  /** More messages wait, and whether some of them may be the site's own. */
+  left: 'none' | 'others' | 'sitesOwn';
 }
 
-/** Takes no lease: routing twice, or at once, writes the same rows. */
-export class Router {
-  constructor(private readonly observers: MessageObserver[]) {}
-
-  /** The endpoints are read after the messages, so none that existed when a message came is missed. */
-  async routeInbox(cache: SettingsCache): Promise<Routed & { endpoints: Endpoint[]; isBehind: boolean }> {
-    const waiting = interleave(await selectInbox('new', ROUTE_MESSAGES), ({ appId }) => appId);
-    const appIds = unique(waiting.map(({ appId }) => appId));
-    const endpoints = appIds.length ? await selectEndpointsOfApps(appIds, cache) : [];
-    const messages = waiting.slice(0, Math.ceil(ROUTE_DELIVERIES / Math.max(1, endpoints.length)));
-    const routed = await this.#route(messages, endpoints).catch(() => this.#routeInHalves(messages, endpoints));
-    return { ...routed, endpoints, isBehind: messages.length < waiting.length || waiting.length === ROUTE_MESSAGES };
-  }
-
-  /** An observer's fault keeps no delivery back: the sweeper has the messages routed again. */
-  async write(messages: MessageHead[], deliveries: Waiting[], endpoints: Endpoint[]): Promise<Routed> {
+/**
+ * Takes no lease: routing twice, or at once, writes the same rows. The endpoints must have been read after the
+ * messages, so that none which existed when a message came is missed.
+ */
+export async function routeInbox(
+  inbox: InboxMessage[],
+  endpoints: Endpoint[],
+  observers: MessageObserver[],
+): Promise<Routed> {
+  const endpointsOf = groupBy(endpoints, ({ appId }) => appId);
+  const [messages = []] = chunk(
+    interleave(inbox, ({ appId }) => appId),
+    { rows: Infinity, bytes: ROUTE_DELIVERIES, sizeOf: ({ appId }) => endpointsOf.get(appId)?.length ?? 0 },
+  );
+  const routed: Routed = { deliveries: [], didMore: false, left: leftOf(inbox, messages) };
+  const screen = screenAtOnce(endpoints);
+  const rowsOf = (message: InboxMessage): Waiting[] => {
+    const rows = deliveriesOf(message, endpointsOf.get(message.appId) ?? []);
+    const { storedPayload, contentType, onlyEndpointId } = message;
+    if (rows.length === 0 || storedPayload === null) return rows;
+    const content = unpackText(storedPayload);
+    const withContent = rows.map((row) => ({ ...row, content, contentType }));
+    return onlyEndpointId ? withContent : screen(withContent, content);
+  };
+  let runs = 0;
+  const faulted = await isolateFaults(messages, async (part) => {
+    runs += 1;
+    const deliveries = part.flatMap(rowsOf);
     await insertDeliveries(deliveries);
-    const deletedIssues = messages.flatMap(({ type, issueId }) => (type === 'issue.deleted' && issueId) || []);
-    let didMore = endpoints.some(({ options }) => options.coalesce) && (await flushWindows(deletedIssues)) > 0;
-    try {
-      for (const observe of this.observers) didMore = (await observe(messages, endpoints)) || didMore;
-    } catch (error) {
-      logFault('routing', error);
-      await moveMessages(messages, ['new', 'routed'], 'deferred');
-    }
-    return { deliveries, didMore };
-  }
+    routed.didMore = (await followUp(part, endpoints, observers)) || routed.didMore;
+    await markRouted(part);
+    routed.deliveries.push(...deliveries);
+  });
+  if (faulted.length > 0) await defer(faulted);
+  // A run that failed may have written deliveries, which the next snapshot finds.
+  return { ...routed, didMore: routed.didMore || runs > 1 || faulted.length > 0 };
+}
 
-  async #route(messages: MessageHead[], endpoints: Endpoint[]): Promise<Routed> {
-    const deliveries = messages.flatMap((message) => deliveriesOf(message, endpoints));
-    const routed = await this.write(messages, deliveries, endpoints);
-    await moveMessages(messages, ['new'], 'routed');
-    return routed;
-  }
+function leftOf(inbox: InboxMessage[], taken: InboxMessage[]): Routed['left'] {
+  const isLeft = (isAmong: (message: InboxMessage) => boolean): boolean => {
+    const read = inbox.filter(isAmong).length;
+    return read >= INBOX_ROWS.sitesOwn || read > taken.filter(isAmong).length;
+  };
+  return isLeft(({ appId }) => appId === JIRA_APP_ID) ? 'sitesOwn' : isLeft(() => true) ? 'others' : 'none';
+}
 
-  /** Finds a message that cannot be routed and sets it aside, so that the next pass gets to those behind it. */
-  async #routeInHalves(messages: MessageHead[], endpoints: Endpoint[]): Promise<Routed> {
-    const middle = Math.ceil(messages.length / 2);
-    const deliveries: Waiting[] = [];
-    for (const half of [messages.slice(0, middle), messages.slice(middle)]) {
-      const routed = await this.#route(half, endpoints).catch(async (error) => {
-        if (messages.length > 1) return this.#routeInHalves(half, endpoints);
-        await moveMessages(half, ['new'], 'deferred');
-        throw error;
-      });
-      deliveries.push(...routed.deliveries);
-    }
-    return { deliveries, didMore: true };
-  }
+/** What else a message brings about. True when that has made work. */
+async function followUp(messages: InboxMessage[], all: Endpoint[], observers: MessageObserver[]): Promise<boolean> {
+  const appIds = new Set(messages.map(({ appId }) => appId));
+  const endpoints = all.filter(({ appId }) => appIds.has(appId));
+  const deletedIssues = messages.flatMap(({ type, issueId }) => (type === 'issue.deleted' && issueId) || []);
+  let didMore = endpoints.some(({ options }) => options.coalesce) && (await flushWindows(deletedIssues)) > 0;
+  for (const observe of observers) didMore = (await observe(messages, endpoints)) || didMore;
+  return didMore;
+}
+
+async function defer(faulted: Faulted<InboxMessage>[]): Promise<void> {
+  logFault('routing', faulted[0]?.error);
+  const setbacks = faulted.map((each) => ({ ...each.item, ...setbackOfPart(each, each.item.faults) }));
+  await setAside(setbacks);
+  await tellOfLongFaults(setbacks);
 }

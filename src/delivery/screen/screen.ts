@@ -1,7 +1,7 @@
 import { groupBy } from '../../platform/collections';
 import { JiraError } from '../../platform/jira';
 import { asJson } from '../../transform/as-json';
-import { type DeliveryFacts, evaluate } from '../../transform/evaluate';
+import { type Allowance, type DeliveryFacts, evaluate } from '../../transform/evaluate';
 import { type Assignment, factsOf, PAYLOAD_GONE } from '../assignment';
 import type { FairShare } from '../fair-share';
 import { enrich, fetchesFields } from '../jira/enrich';
@@ -76,9 +76,10 @@ export function unmetCondition(
   condition: string | null,
   event: string,
   delivery: DeliveryFacts,
+  allowance?: Allowance,
 ): { kind: 'failed' | 'filtered'; cause: string } | undefined {
   if (condition === null) return undefined;
-  const result = evaluate(condition, asJson(event), delivery);
+  const result = evaluate(condition, asJson(event), delivery, allowance);
   if (result.kind === 'error') return { kind: 'failed', cause: `The condition failed: ${result.message}` };
   const isTrue = result.kind === 'value' && result.json === 'true';
   return isTrue ? undefined : { kind: 'filtered', cause: CONDITION_UNMET };

@@ -9,12 +9,12 @@ const PROMPT_MS = SECOND / 2;
 const LONGEST_WAIT_MS = 2 * SECOND;
 
 /**
- * One worker's requests to one endpoint. Deliveries that were claimed ahead wait here for a place. They are called
+ * One worker's requests to one endpoint. Deliveries that were claimed ahead wait here for a slot. They are called
  * off as soon as the endpoint is seen to fail, to slow or to have been changed.
  */
 export class RequestLimiter {
-  readonly #waiting: { since: number; resolve(hasPlace: boolean): void }[] = [];
-  #placesTaken = 0;
+  readonly #waiting: { since: number; resolve(hasSlot: boolean): void }[] = [];
+  #slotsTaken = 0;
   #promptSuccesses = 0;
 
   constructor(private version: number) {}
@@ -26,7 +26,7 @@ export class RequestLimiter {
 
   /** Gives nothing when it was called off. */
   async inTurn(attempt: () => Promise<Outcome>): Promise<Outcome | undefined> {
-    if (this.#placesTaken < ENDPOINT_CONCURRENCY) this.#placesTaken += 1;
+    if (this.#slotsTaken < ENDPOINT_CONCURRENCY) this.#slotsTaken += 1;
     else if (!(await new Promise((resolve) => this.#waiting.push({ since: Date.now(), resolve })))) return undefined;
     let outcome: Outcome | undefined;
     try {
@@ -38,7 +38,7 @@ export class RequestLimiter {
       this.#callOffUnlessResponsive();
       const next = this.#waiting.shift();
       if (next) next.resolve(true);
-      else this.#placesTaken -= 1;
+      else this.#slotsTaken -= 1;
     }
   }
 

@@ -5,6 +5,8 @@ import { chatServiceOf, type Pace } from '../send/chat-services';
 const ALERT_AFTER = { failures: 4, ms: MINUTE };
 /** The breaker opens on a flood of failures, or on fewer that go on for a while. */
 const OPEN_AFTER = { failures: 120, deliveries: 15, ms: 2 * MINUTE };
+/** Requests that have all failed for this long. After less, the next retry is near anyway. */
+const OUTAGE = { failures: 2, ms: 2 * MINUTE };
 const DISABLE_AFTER = { failures: 5, ms: 5 * DAY };
 const PROBE_GAP_MS = { least: 15 * SECOND, most: 15 * MINUTE };
 const SLOWED_GAP_MS = { least: SECOND, most: MINUTE };
@@ -53,7 +55,7 @@ export function nextHealth(endpoint: Endpoint, seen: Observation, now: number): 
 
 function counted(before: Health, seen: Observation, wasSlowed: boolean, now: number): Health | null {
   if (seen.succeeded) {
-    const recoveredAt = before.openedAt != null || wasSlowed ? now : before.recoveredAt;
+    const recoveredAt = before.openedAt != null || wasSlowed || hasHadOutage(before, now) ? now : before.recoveredAt;
     return recoveredAt != null && now - recoveredAt < RAMP.ms ? { ...HEALTHY, recoveredAt } : null;
   }
   if (seen.failures === 0) return before;
@@ -75,6 +77,12 @@ function counted(before: Health, seen: Observation, wasSlowed: boolean, now: num
     alerted,
     openedAt: before.openedAt ?? (opens ? now : null),
   };
+}
+
+export function hasHadOutage(health: Health | null, now: number): boolean {
+  return (
+    health?.failingSince != null && failedRequests(health) >= OUTAGE.failures && now - health.failingSince >= OUTAGE.ms
+  );
 }
 
 export function hasFailedTooLong(health: Health | null, now: number): boolean {

@@ -1,6 +1,8 @@
 // What each way of ending a lease does to a delivery. All pure, but for the clock and the jitter.
+
 import type { AttemptOutcome, DeliveryState } from '../../model/delivery';
 import type { Endpoint } from '../../model/endpoint';
+import type { Setback } from '../../platform/faults';
 import { HOUR, MINUTE } from '../../platform/time';
 import { withoutImplied } from '../../store/schema/compact-request';
 import type { AttemptRow } from '../../store/schema/pipeline';
@@ -46,6 +48,7 @@ export function movedTo(
     manual,
     isFirstTry: failures === 0,
     interruptions: 0,
+    faults: 0,
     state,
     dueAt,
     reason,
@@ -53,9 +56,16 @@ export function movedTo(
 }
 
 /** Puts it back where it was claimed from, using up none of its schedule. */
-export function deferred(row: Claimed, waitMs: number, reason: string | null = row.reason): Outcome {
+export function putBack(row: Claimed, waitMs: number, reason: string | null = row.reason): Outcome {
   const state = row.state === 'checking' ? 'screening' : 'pending';
-  return { ...movedTo(row, state, Date.now() + Math.round(waitMs), reason), interruptions: row.interruptions };
+  const { interruptions, faults } = row;
+  return { ...movedTo(row, state, Date.now() + Math.round(waitMs), reason), interruptions, faults };
+}
+
+/** For a fault that is not the receiver's. `doing` is what could not be done. */
+export function afterSetback(row: Claimed, { cause, faults, retryAt }: Setback, doing: string): Outcome {
+  if (retryAt === null) return endedUnsent(row, 'failed', `Could not ${doing}. ${cause}`);
+  return { ...putBack(row, retryAt - Date.now(), `Waiting to ${doing}. ${cause}`), faults };
 }
 
 /** Ends it before any request, for a cause that trying again would not remove. */
@@ -101,7 +111,7 @@ export function interrupted(row: Claimed): Outcome {
   const mayHaveBeenSent = row.state === 'sending' && row.prepared;
   const cause = 'The worker stopped before it recorded an answer. The request may have arrived.';
   return {
-    ...deferred(row, row.interruptions * Math.random() * MINUTE),
+    ...putBack(row, row.interruptions * Math.random() * MINUTE),
     interruptions,
     attempt: mayHaveBeenSent ? attemptOf(row, 'interrupted', { cause }) : undefined,
   };

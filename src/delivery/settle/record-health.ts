@@ -1,12 +1,16 @@
+import { retryAfterOutage } from '../../endpoints/retry-now';
 import type { Endpoint, Health } from '../../model/endpoint';
+import { takesNothing } from '../../model/endpoint';
 import type { NewMessage } from '../../model/message';
 import { groupBy } from '../../platform/collections';
+import { shortToken } from '../../platform/ids';
 import { isoTime, sleep } from '../../platform/time';
+import type { SettingsCache } from '../../store/endpoints';
 import { replaceHealth, selectEndpointsById, updateEndpointRow } from '../../store/endpoints';
 import { insertMessages } from '../../store/insert-messages';
 import { chatServiceOf } from '../send/chat-services';
 import { alertAbout, isAlert } from './alerts';
-import { gapOf, hasFailedTooLong, nextHealth } from './health';
+import { gapOf, hasFailedTooLong, hasHadOutage, nextHealth } from './health';
 import type { Outcome } from './outcomes';
 
 /** Workers that write at the same moment take turns, parted by a random pause. */
@@ -15,23 +19,40 @@ const PAUSE_MS = 60;
 /** Signs of overload, unless most of the requests beside them get through. */
 const GATEWAY_FAULTS = [502, 504];
 
-/** Updates endpoints' health and raises alerts. Successes at a healthy endpoint cost no statement. */
-export async function recordHealth(outcomes: Outcome[], lastSeen: ReadonlyMap<string, Endpoint>): Promise<void> {
-  const byEndpoint = groupBy(
-    outcomes.filter((outcome) => outcome.attempt),
-    (outcome) => outcome.endpointId,
+/** A repeat of a write comes within seconds, so few other workers can have written in between. */
+const TOKENS_KEPT = 4;
+
+/** Some of one endpoint's attempts. Its health notes their token, so that they count once however often they are recorded. */
+export interface Results {
+  endpointId: string;
+  token: string;
+  outcomes: Outcome[];
+}
+
+/** Successes at a healthy endpoint are left out, and so cost no statement. */
+export function resultsByEndpoint(all: Outcome[], lastSeen: ReadonlyMap<string, Endpoint>): Results[] {
+  const attempts = all.filter(({ attempt }) => attempt);
+  return [...groupBy(attempts, ({ endpointId }) => endpointId)].flatMap(([endpointId, outcomes]) =>
+    lastSeen.get(endpointId)?.health || outcomes.some((outcome) => isFailure(outcome) || outcome.heard?.holdUntil)
+      ? { endpointId, token: shortToken(), outcomes }
+      : [],
   );
-  let unrecorded = [...byEndpoint].flatMap(([id, own]) =>
-    lastSeen.get(id)?.health || own.some((outcome) => isFailure(outcome) || outcome.heard?.holdUntil) ? [id] : [],
-  );
+}
+
+/** Updates endpoints' health and raises alerts. Safe to repeat. */
+export async function recordHealth(all: Results[], settings: SettingsCache): Promise<void> {
+  const waiting = groupBy(all, ({ endpointId }) => endpointId);
+  let unrecorded = [...waiting.keys()];
   for (let tries = 0; tries < WRITE_TRIES && unrecorded.length > 0; tries++) {
     if (tries > 0) await sleep(Math.random() * tries * PAUSE_MS);
-    const endpoints = await selectEndpointsById(unrecorded);
-    const changes = endpoints
-      .filter(({ status }) => status === 'active' || status === 'paused')
-      .map((endpoint) => judge(endpoint, byEndpoint.get(endpoint.id) ?? [], Date.now()));
-    // Alerts go first: after a crash they are raised again and dropped as duplicates, where a later write would be lost.
+    const changes = (await selectEndpointsById(unrecorded, settings)).flatMap((endpoint) => {
+      const isNew = ({ token }: Results): boolean => !endpoint.health?.counted?.includes(token);
+      const results = waiting.get(endpoint.id)?.filter(isNew) ?? [];
+      return results.length > 0 && !takesNothing(endpoint) ? judge(endpoint, results, Date.now()) : [];
+    });
+    // These go first: after a crash they are raised again and dropped as duplicates, where a later write would be lost.
     await insertMessages(changes.flatMap((change) => change.alerts));
+    await retryAfterOutage(changes.filter((change) => change.endsOutage).map((change) => change.endpoint));
     unrecorded = [];
     for (const change of changes) if (!(await write(change))) unrecorded.push(change.endpoint.id);
   }
@@ -43,10 +64,12 @@ interface HealthChange {
   endpoint: Endpoint;
   health: Health | null;
   disableBecause: string | undefined;
+  endsOutage: boolean;
   alerts: NewMessage[];
 }
 
-function judge(endpoint: Endpoint, outcomes: Outcome[], now: number): HealthChange {
+function judge(endpoint: Endpoint, results: Results[], now: number): HealthChange {
+  const outcomes = results.flatMap((each) => each.outcomes);
   // An answer from an address that the endpoint no longer has says nothing of the new one.
   const current = outcomes.filter(({ heard }) => heard?.endpointUrl === endpoint.url);
   const requests = current.filter(({ attempt }) => attempt?.request);
@@ -64,7 +87,9 @@ function judge(endpoint: Endpoint, outcomes: Outcome[], now: number): HealthChan
     holdUntil: Math.max(0, ...current.map(({ heard }) => heard?.holdUntil ?? 0)),
   };
   const before = endpoint.health;
-  const health = requests.length || unsent.length || seen.holdUntil ? nextHealth(endpoint, seen, now) : before;
+  const next = requests.length || unsent.length || seen.holdUntil ? nextHealth(endpoint, seen, now) : before;
+  const counted = [...(before?.counted?.slice(-TOKENS_KEPT) ?? []), ...results.map(({ token }) => token)];
+  const health = next?.failures && seen.failures > 0 ? { ...next, counted } : next;
   const gone = failed.find(({ heard }) => heard?.refusal === 'gone')?.attempt;
   const goneBecause = gone?.statusCode === 410 ? 'The receiver answered 410 Gone.' : gone?.cause;
   const disableBecause =
@@ -90,7 +115,8 @@ function judge(endpoint: Endpoint, outcomes: Outcome[], now: number): HealthChan
       }),
     disableBecause && alertAbout(endpoint, 'endpoint.disabled', { cause: disableBecause }),
   ];
-  return { endpoint, health, disableBecause, alerts: alerts.flatMap((alert) => alert || []) };
+  const endsOutage = seen.succeeded && hasHadOutage(before, now);
+  return { endpoint, health, disableBecause, endsOutage, alerts: alerts.flatMap((alert) => alert || []) };
 }
 
 async function write({ endpoint, health, disableBecause }: HealthChange): Promise<boolean> {

@@ -54,6 +54,7 @@ export interface Settlement extends Sized {
   reason: string | null;
   failures: number;
   interruptions: number;
+  faults: number;
   manual: boolean;
   attempt?: AttemptRow;
 }
@@ -62,7 +63,10 @@ export interface Settlement extends Sized {
 export async function settleDeliveries(settlements: Settlement[]): Promise<void> {
   const logged = settlements.flatMap((settlement) => settlement.attempt ?? []);
   await inBatches(logged, { rows: 600, bytes: WRITE_BYTES, sizeOf: wireBytes }, (batch) => insertNew(attempts, batch));
-  await inBatches(settlements, ROWS, async (batch) => {
+  // Each row is named in up to ten lists, and a request has less room than the rows that it rewrites.
+  const sizeOf = (row: Settlement): number =>
+    Math.max(ROWS.sizeOf(row), (wireBytes(row.reason) + 10 * wireBytes(row.id)) * (TOUCHED_BYTES / WRITE_BYTES));
+  await inBatches(settlements, { ...ROWS, sizeOf }, async (batch) => {
     const each = (field: Exclude<keyof Settlement, 'attempt'>): SQL =>
       perRow(deliveries.id, batch, (row) => row[field]);
     await db
@@ -73,6 +77,7 @@ export async function settleDeliveries(settlements: Settlement[]): Promise<void>
         reason: each('reason'),
         failures: each('failures'),
         interruptions: each('interruptions'),
+        faults: each('faults'),
         manual: each('manual'),
         leaseToken: null,
         updatedAt: Date.now(),

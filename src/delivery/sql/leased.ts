@@ -9,7 +9,7 @@ import type { Waiting } from './waiting';
 
 export const CLAIM_ROWS = 600;
 
-export interface Claimed extends Omit<Waiting, 'leaseToken' | 'dueAt' | 'content'> {
+export interface Claimed extends Omit<Waiting, 'leaseToken' | 'dueAt' | 'content' | 'contentType'> {
   leaseToken: string;
   /** When the lease ends. */
   dueAt: number;

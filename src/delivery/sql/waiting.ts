@@ -6,8 +6,9 @@ import { type DeliveryRow, deliveries } from '../../store/schema/pipeline';
 
 /** A delivery without its large texts. */
 export interface Waiting extends Omit<DeliveryRow, 'body' | 'extras'> {
-  /** Its message's payload, when the worker has that in hand. */
+  /** Its message's payload and the type of that, when this worker has just routed it. */
   content?: string;
+  contentType?: string | null;
 }
 
 export interface Quota {

@@ -44,6 +44,13 @@ const NOTICES: Record<Notice, Alert> = {
     path: '/',
     linkLabel: 'Open the overview',
   },
+  faults: {
+    headline: 'A fault is holding up work',
+    detail:
+      'Some events or background work have kept failing inside Hookline, Forge or Jira. Nothing is lost. The overview shows the cause for as long as it lasts, and can run again what was given up.',
+    path: '/',
+    linkLabel: 'Open the overview',
+  },
   catchUp: {
     headline: 'Catching up is behind',
     detail: 'Hookline has not finished a check for lost events in over six hours. Other events are sent as usual.',

@@ -110,10 +110,13 @@ function withDelivery(delivery: FoundDelivery, carrier: FoundDelivery | undefine
 /** Routing leaves no row for an endpoint that it passes over, so the cause is worked out from today's settings. */
 function withoutDelivery(message: MessageSummary, endpoint: Endpoint): Verdict {
   if (message.state === 'unprocessable')
-    return { status: 'not sent', explanation: `The event could not be processed: ${message.problem}` };
+    return { status: 'not sent', explanation: `The event could not be processed: ${message.problem ?? message.fault}` };
   if (message.state === 'new') return { status: 'waiting', explanation: 'The event has just arrived.' };
   if (message.state === 'deferred')
-    return { status: 'waiting', explanation: 'Routing the event failed. It is tried again within five minutes.' };
+    return {
+      status: 'waiting',
+      explanation: `Routing the event met a fault, and is tried again. ${message.fault ?? ''}`.trim(),
+    };
   if (endpoint.createdAt > message.receivedAt)
     return { status: 'not sent', explanation: 'The endpoint was created after this event.' };
   const mismatch = endpoint.appId === message.appId ? mismatchOf(endpoint, message) : 'addressed elsewhere';

@@ -1,6 +1,6 @@
 // The statements of replay and retention.
 
-import { moveMessages } from '../../delivery/route/sql/inbox';
+import { markRouted } from '../../delivery/route/sql/inbox';
 import {
   hastenDeliveries,
   requeueDeliveries,
@@ -31,7 +31,7 @@ const TRIM_STEPS = 4;
 async function scratchLog(endpoint: Endpoint, from: number, failedAt: number) {
   const messages = scratchMessages(endpoint, EVENTS, from);
   await insertMessages(messages);
-  await moveMessages(messages, ['new'], 'routed');
+  await markRouted(messages);
   const rows = await scratchDeliveries(endpoint, messages.slice(0, -UNSENT), (index) => ({
     ...{ dueAt: null, prepared: true },
     ...(index % 10 === 0 ? { state: 'failed', updatedAt: failedAt } : { state: 'succeeded' }),

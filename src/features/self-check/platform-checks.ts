@@ -1,7 +1,7 @@
 import { randomId } from '../../platform/ids';
 import { isKeyConflict, withKvs } from '../../platform/kvs';
 import { MINUTE } from '../../platform/time';
-import { lastSweepAt } from '../../queue/last-sweep';
+import { lastSweepAt } from '../../queue/status';
 import { EXPRESSION_LIMITS, evaluate } from '../../transform/evaluate';
 import { type Check, codesOf, passedIf, untried } from './check';
 

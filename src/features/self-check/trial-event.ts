@@ -1,13 +1,15 @@
 import { webTrigger } from '@forge/api';
-import { Router } from '../../delivery/route/route';
+import { selectInbox } from '../../delivery/route/sql/inbox';
 import { newSecret } from '../../endpoints/signing-secret';
 import { writeSecret } from '../../endpoints/vault';
 import { callsLeft } from '../../platform/budget';
+import { logFault } from '../../platform/log';
 import { SECOND, waitAtMost } from '../../platform/time';
 import { Dispatcher } from '../../queue/dispatcher';
 import { JobRunner } from '../../queue/job-runner';
 import { Pass } from '../../queue/pass';
 import { takeSnapshot } from '../../queue/sql/snapshot';
+import { Workload } from '../../queue/workload';
 import { selectEndpointsById } from '../../store/endpoints';
 import { insertForRouting } from '../../store/insert-messages';
 import { type Finding, passedIf } from './check';
@@ -31,11 +33,12 @@ export async function sendTrialEvent(): Promise<Finding | undefined> {
   await writeSecret(endpoint.id, 'signing', { current: newSecret(), retiring: [] });
   await insertForRouting(scratchMessages(endpoint, 1, Date.now()));
   let onOutcome = (): void => {};
-  const dispatcher = new Dispatcher(() => onOutcome());
+  const dispatcher = new Dispatcher(new Map(), () => onOutcome());
   const jobs = new JobRunner([], () => {});
-  const tools = { settings: new Map(), router: new Router([]), dispatcher, jobs, spareCalls: callsLeft };
+  const tools = { observers: [], dispatcher, jobs, spareCalls: callsLeft, onFault: logFault };
   for (let passes = 0; passes < PASSES; passes++) {
-    await new Pass(await takeSnapshot(tools.settings, []), tools).run();
+    const inbox = await selectInbox();
+    await new Pass(new Workload(await takeSnapshot(new Map(), [], [endpoint.appId])), inbox, tools).run();
     while (dispatcher.rowsInFlight > 0) await waitAtMost(SECOND, new Promise<void>((resolve) => (onOutcome = resolve)));
     await dispatcher.settle();
     const [attempt] = await selectScratchAttempts(endpoint.id);

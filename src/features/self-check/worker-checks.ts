@@ -9,15 +9,16 @@ import {
   selectMembers,
 } from '../../delivery/group/sql';
 import {
-  nudgeLines,
   parkHeld,
+  recheckLines,
   releaseHeld,
   selectDueHeld,
   selectInFlight,
   selectLineParts,
+  selectUnrouted,
 } from '../../delivery/order/sql';
 import { selectCarriedEvents, storePrepared } from '../../delivery/prepare/sql';
-import { moveMessages, selectInbox } from '../../delivery/route/sql/inbox';
+import { INBOX_ROWS, markRouted, selectInbox, setAside } from '../../delivery/route/sql/inbox';
 import { recordHeartbeat, type Settlement, settleDeliveries } from '../../delivery/settle/sql';
 import { type Claimed, loadContent } from '../../delivery/sql/leased';
 import { selectDue, type Waiting } from '../../delivery/sql/waiting';
@@ -40,15 +41,20 @@ async function inbox(): Promise<string> {
   const messages = scratchMessages(endpoint, 1000);
   await insertMessages(messages);
   await insertForRouting(messages.slice(0, 10));
-  const ownInInbox = async () => (await selectInbox('new', 3000)).filter(({ appId }) => appId === endpoint.appId);
+  const ownInInbox = async () => (await selectInbox()).filter(({ appId }) => appId === endpoint.appId);
   const heads = await ownInInbox();
-  expectSame('Events in the inbox', heads.length, 1000);
+  expectSame('Events read from the inbox', heads.length, INBOX_ROWS.oldest);
+  expectSame('Those with their payload', heads.filter(({ storedPayload }) => storedPayload).length, heads.length);
   expectSame('Duplicates', heads.filter(({ duplicates }) => duplicates).length, 10);
-  const payloads = await selectPayloads(heads);
+  const payloads = await selectPayloads(messages);
   const site = JSON.stringify(SCRATCH_SITE);
   const intact = messages.filter((message) => payloads.get(message.id) === payloadWithSite(message, site));
   expectSame('Payloads that came back whole', intact.length, 1000);
-  await moveMessages(heads, ['new'], 'routed');
+  await markRouted(messages.slice(1));
+  await setAside(heads.slice(0, 2).map((head) => ({ ...head, cause: AWKWARD_TEXT, faults: 1, retryAt: Date.now() })));
+  expectSame('Events to be tried again', (await ownInInbox()).length, 1);
+  expectSame('Events of an issue that has none', await selectUnrouted([{ endpointId: endpoint.id, subject: '0' }]), []);
+  await markRouted(heads);
   expectSame('Events left in the inbox', (await ownInInbox()).length, 0);
   return '1,000 events were stored, 10 of them twice, read back whole and marked as routed.';
 }
@@ -90,7 +96,7 @@ function succeeded({ id, messageId, endpointId, leaseToken }: Claimed): Settleme
   const attempt = { id: randomId('atmpt'), deliveryId: id, messageId, endpointId, startedAt: Date.now(), ...answer };
   return {
     ...{ id, leaseToken, bodyBytes: 0, state: 'succeeded', dueAt: null, reason: null },
-    ...{ failures: 0, interruptions: 0, manual: false },
+    ...{ failures: 0, interruptions: 0, faults: 0, manual: false },
     attempt: { ...attempt, outcome: 'succeeded', manual: false },
   };
 }
@@ -154,7 +160,7 @@ async function held(): Promise<string> {
   expectSame('Issues whose oldest delivery was found', oldest.filter(({ id }) => firsts.has(id)).length, 100);
   await releaseHeld(oldest.map(({ id }) => ({ id, bodyBytes: 0 })));
   await parkHeld(due.map((row) => ({ ...row, until: Date.now() + HOUR })));
-  await nudgeLines(oldest);
+  await recheckLines(oldest);
   expectSame('Next in line', (await selectDueHeld([endpointId], false)).length, 100);
   expectSame('Deliveries', await describeStates(endpointId), '400 held, 100 pending');
   return 'Of 500 deliveries for 100 issues, the oldest of each was released.';

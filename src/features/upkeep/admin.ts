@@ -5,7 +5,7 @@ import { iteratorInput, nothing, PAGE_ROWS } from '../../admin/inputs';
 import { saveSettings } from '../../admin/save-settings';
 import { operation } from '../../platform/resolver';
 import { getSettings, settingsChangeInput } from '../../store/settings';
-import { getQueueHealth, listUnprocessable } from './queue-health';
+import { getQueueHealth, listUnprocessable, retryGivenUp } from './queue-health';
 import { checkSql, getSqlChecks } from './sql-check';
 
 export const upkeepOperations = {
@@ -14,6 +14,11 @@ export const upkeepOperations = {
   listUnprocessable: operation(z.object({ iterator: iteratorInput }), ({ iterator }) =>
     listUnprocessable({ limit: PAGE_ROWS, iterator }),
   ),
+
+  retryGivenUp: audited(nothing, async () => {
+    const result = await retryGivenUp();
+    return { action: 'Ran again what was given up', target: `Jobs: ${result.jobs}, events: ${result.events}`, result };
+  }),
 
   getSqlChecks: operation(nothing, getSqlChecks),
 

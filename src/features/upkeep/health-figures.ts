@@ -25,6 +25,18 @@ export const figuresSchema = z.object({
   unrouted: z.int().describe('Events that are stored and not yet matched with endpoints.'),
   oldestUnroutedSeconds: age,
   unprocessable: z.int().describe('Events that could not be processed.'),
+  heldUp: z
+    .array(
+      z.object({ endpointId: z.string().nullable(), name: z.string().nullable(), count: z.int(), cause: z.string() }),
+    )
+    .describe(
+      'Deliveries that a fault keeps putting back, by endpoint. Without an endpoint, it is events that wait to be routed.',
+    ),
+  stall: z
+    .object({ step: z.string(), cause: z.string(), since: time, lastAt: time })
+    .nullable()
+    .describe('A fault that the worker has kept meeting in the last few minutes.'),
+  givenUp: z.int().describe('Jobs and events that were given up, and can be run again.'),
   failingJobs: z
     .array(z.object({ id: z.string(), kind: z.string(), isGivenUp: z.boolean(), cause: z.string(), at: time }))
     .describe('Background work whose last step failed.'),

@@ -1,20 +1,32 @@
 import { z } from 'zod';
+import { endpointName } from '../../admin/endpoint-lookup';
+import { routeAgain } from '../../delivery/route/sql/inbox';
 import { isBreakerOpen } from '../../delivery/settle/health';
 import { type DeliveryState, OPEN_STATES } from '../../model/delivery';
 import { groupBy, unique } from '../../platform/collections';
+import { wakeWorker } from '../../platform/queue';
 import { isoTime, SECOND } from '../../platform/time';
-import { lastSweepAt } from '../../queue/last-sweep';
+import { currentStall, lastSweepAt } from '../../queue/status';
 import type { Page, PageRequest } from '../../store/driver/paging';
 import { selectEndpointsById } from '../../store/endpoints';
+import { retryFailedJobs } from '../../store/jobs';
 import { lastUpkeep } from './chores';
 import { figuresSchema, type HealthFigures } from './health-figures';
 import { personalDataStatus } from './personal-data/cycle';
-import { countUnrouted, selectBacklog, selectFailingJobs, selectUnprocessablePage } from './sql/backlog';
+import {
+  countGivenUp,
+  countUnrouted,
+  selectBacklog,
+  selectFailingJobs,
+  selectHeldUp,
+  selectUnprocessablePage,
+} from './sql/backlog';
 import { getSqlChecks } from './sql-check';
 import { lastStorageUse } from './storage-guard';
 import { warningsAbout } from './warnings';
 
 const LISTED = 20;
+const RETRIED = 1000;
 /** In the other open states a delivery waits for its window, its batch, its turn or an answer. */
 const DUE_STATES: DeliveryState[] = ['screening', 'pending'];
 
@@ -37,22 +49,29 @@ function secondsSince(at: number | null | undefined): number | null {
 }
 
 export async function getQueueHealth(): Promise<QueueHealth> {
-  const [backlog, inbox, jobs, sweptAt, upkeep, storage, checks, personalData] = await Promise.all([
-    backlogFigures(),
-    countUnrouted(),
-    selectFailingJobs(LISTED),
-    lastSweepAt(),
-    lastUpkeep(),
-    lastStorageUse(),
-    getSqlChecks(),
-    personalDataStatus(),
-  ]);
+  const [backlog, inbox, jobs, sweptAt, upkeep, storage, checks, personalData, heldUp, stall, givenUp] =
+    await Promise.all([
+      backlogFigures(),
+      countUnrouted(),
+      selectFailingJobs(LISTED),
+      lastSweepAt(),
+      lastUpkeep(),
+      lastStorageUse(),
+      getSqlChecks(),
+      personalDataStatus(),
+      heldUpFigures(),
+      currentStall(),
+      countGivenUp(),
+    ]);
   const unrouted = inbox.filter(({ state }) => state !== 'unprocessable');
   const figures: HealthFigures = {
     ...backlog,
     unrouted: unrouted.reduce((sum, { total }) => sum + total, 0),
     oldestUnroutedSeconds: secondsSince(Math.min(...unrouted.flatMap(({ oldestAt }) => oldestAt ?? []))),
     unprocessable: inbox.find(({ state }) => state === 'unprocessable')?.total ?? 0,
+    heldUp,
+    stall: stall ? { ...stall, since: isoTime(stall.since), lastAt: isoTime(stall.lastAt) } : null,
+    givenUp,
     failingJobs: jobs.map(({ id, kind, status, error, updatedAt }) => ({
       id,
       kind,
@@ -68,6 +87,15 @@ export async function getQueueHealth(): Promise<QueueHealth> {
     personalData: personalData ?? null,
   };
   return { warnings: warningsAbout(figures, Date.now()), ...figures };
+}
+
+async function heldUpFigures(): Promise<HealthFigures['heldUp']> {
+  const rows = await selectHeldUp(LISTED);
+  const endpoints = await selectEndpointsById(rows.flatMap(({ endpointId }) => endpointId ?? []));
+  return rows.map(({ endpointId, total, cause }) => {
+    const endpoint = endpoints.find(({ id }) => id === endpointId);
+    return { endpointId, name: endpoint ? endpointName(endpoint) : null, count: Number(total), cause };
+  });
 }
 
 async function backlogFigures(): Promise<
@@ -100,12 +128,21 @@ async function backlogFigures(): Promise<
 
 export async function listUnprocessable(request: PageRequest): Promise<Page<z.output<typeof unprocessableSchema>>> {
   const page = await selectUnprocessablePage(request);
-  const rows = page.rows.map(({ id, appId, type, problem, receivedAt }) => ({
+  const rows = page.rows.map(({ id, appId, type, problem, fault, receivedAt }) => ({
     id,
     appId,
     eventType: type,
-    cause: problem ?? '',
+    cause: problem ?? fault ?? '',
     timestamp: isoTime(receivedAt),
   }));
   return { ...page, rows };
+}
+
+export const retriedSchema = z.object({ jobs: z.int(), events: z.int() });
+
+/** Runs what was given up again: up to a thousand each of jobs and of events. */
+export async function retryGivenUp(): Promise<z.output<typeof retriedSchema>> {
+  const retried = { jobs: await retryFailedJobs(RETRIED), events: await routeAgain(RETRIED) };
+  await wakeWorker();
+  return retried;
 }

@@ -4,7 +4,14 @@ import { type Route, route } from '../../api/route';
 import { listShape } from '../../api/shapes';
 import { listOut } from '../../api/wire';
 import { getSettings, settingsChangeInput, settingsSchema } from '../../store/settings';
-import { getQueueHealth, listUnprocessable, queueHealthSchema, unprocessableSchema } from './queue-health';
+import {
+  getQueueHealth,
+  listUnprocessable,
+  queueHealthSchema,
+  retriedSchema,
+  retryGivenUp,
+  unprocessableSchema,
+} from './queue-health';
 import { checkSql, getSqlChecks, sqlCheckSchema, sqlChecksSchema } from './sql-check';
 
 export const UPKEEP_ROUTES: Route[] = [
@@ -41,6 +48,14 @@ export const UPKEEP_ROUTES: Route[] = [
     query: pageQuery,
     response: listShape(unprocessableSchema),
     run: async ({ query }) => listOut(await listUnprocessable(query), (event) => event),
+  }),
+  route({
+    method: 'POST',
+    path: '/queue-health/retry',
+    summary: 'Run the jobs and events that were given up again',
+    reach: 'site',
+    response: retriedSchema,
+    run: retryGivenUp,
   }),
   route({
     method: 'GET',

@@ -6,6 +6,7 @@ import type { StorageUse } from './storage-guard';
 
 /** Three sweeps, or three hourly runs: one that is late or missed is ordinary. */
 const LATE_MS = { work: 15 * MINUTE, upkeep: 3 * HOUR };
+const BLIP_MS = 30 * SECOND;
 
 export function warningsAbout(figures: HealthFigures, now: number): string[] {
   const { oldestDueSeconds, oldestUnroutedSeconds, unprocessable, lastSweepAt, lastUpkeepAt, storage, sqlCheck } =
@@ -19,6 +20,8 @@ export function warningsAbout(figures: HealthFigures, now: number): string[] {
     isOlder(lastSweepAt, LATE_MS.work) && `The five-minute sweep last ran at ${lastSweepAt}.`,
     isOlder(lastUpkeepAt, LATE_MS.upkeep) && `The hourly upkeep last ran at ${lastUpkeepAt}.`,
     unprocessable > 0 && `${unprocessable} ${unprocessable === 1 ? 'event' : 'events'} could not be processed.`,
+    ...figures.heldUp.map(heldUpWarning),
+    figures.stall && stallWarning(figures.stall),
     ...figures.failingJobs.map(
       ({ kind, isGivenUp, cause }) => `A job (${kind}) ${isGivenUp ? 'was given up' : 'is failing'}: ${cause}`,
     ),
@@ -26,6 +29,19 @@ export function warningsAbout(figures: HealthFigures, now: number): string[] {
     storage && storageWarning(storage, now),
     ...(sqlCheck ? warningsOf(sqlCheck) : []),
   ].filter((warning) => typeof warning === 'string');
+}
+
+function heldUpWarning({ name, count, cause }: HealthFigures['heldUp'][number]): string {
+  const what =
+    name === null
+      ? `${count} ${count === 1 ? 'event' : 'events'}`
+      : `${count} ${count === 1 ? 'delivery' : 'deliveries'} to ${name}`;
+  return `A fault is holding up ${what}. ${cause}`;
+}
+
+function stallWarning({ step, cause, since, lastAt }: NonNullable<HealthFigures['stall']>): string | false {
+  const hasLasted = Date.parse(lastAt) - Date.parse(since) >= BLIP_MS;
+  return hasLasted && `The worker has kept failing during ${step}, from ${since} to ${lastAt}. ${cause}`;
 }
 
 function storageWarning({ lastWarning, limitBytes }: StorageUse, now: number): string | undefined {

@@ -1,5 +1,6 @@
 import { and, asc, eq, getTableColumns, lte, type SQL, sql } from 'drizzle-orm';
 import { JOB_LEASE_MS, type Job, type JobStatus } from '../../model/job';
+import { isTimeout } from '../../platform/forge-errors';
 import { newToken } from '../../platform/ids';
 import { SECOND } from '../../platform/time';
 import { db, hasIdOf, rowsChanged } from '../../store/driver/db';
@@ -31,7 +32,8 @@ export async function claimJobs(limit: number, mostRunning: number): Promise<Cla
       .where(lte(jobs.dueAt, now))
       .orderBy(asc(jobs.dueAt))
       .limit(limit),
-  );
+    // One that timed out may have committed.
+  ).catch((error) => isTimeout(error) || Promise.reject(error));
   if (!claimed) return [];
   const isOwn = and(eq(jobs.dueAt, lease.dueAt), eq(jobs.leaseToken, lease.leaseToken));
   const own = await db

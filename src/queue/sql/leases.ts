@@ -21,15 +21,21 @@ export async function claimDeliveries(rows: Waiting[], request: ClaimRequest): P
   const lease = { state: request.state, leaseToken: shortToken(), dueAt: now + request.leaseMs, updatedAt: now };
   const isPrepared = (row: Waiting): boolean => row.prepared || request.isSentAsIs(row);
   const sizeOf = (row: Waiting): number => rewrittenBytes(row.prepared ? row.bytes : 0);
-  const counts = await inBatches(rows, { rows: CLAIM_ROWS, sizeOf }, (batch) =>
-    rowsChanged(
+  let leased = 0;
+  let fault: { error: unknown } | undefined;
+  await inBatches(rows, { rows: CLAIM_ROWS, sizeOf }, async (batch) => {
+    leased += await rowsChanged(
       db
         .update(deliveries)
         .set({ ...lease, prepared: perRow(deliveries.id, batch, isPrepared) })
         .where(and(hasIdOf(deliveries.id, batch), isAsRead(batch, now))),
-    ),
-  );
-  const won = counts.reduce((sum, count) => sum + count, 0) === rows.length ? rows : await stillUnder(lease, rows);
+    );
+  }).catch((error) => {
+    // A claim that failed may have committed, and leases that nobody takes up would count against their deliveries.
+    fault = { error };
+  });
+  const won = leased === rows.length ? rows : await stillUnder(lease, rows);
+  if (fault && won.length === 0) throw fault.error;
   return won.map((row) => Object.assign(toClaimed(row), lease, { prepared: isPrepared(row) }));
 }
 
@@ -37,7 +43,7 @@ export async function claimDeliveries(rows: Waiting[], request: ClaimRequest): P
 function isAsRead(rows: Waiting[], now: number): SQL {
   const same = (column: SQL, value: (row: Waiting) => string | number | boolean): SQL =>
     sql`(${column}) = ${perRow(deliveries.id, rows, value)}`;
-  const fields = ['state', 'failures', 'interruptions', 'manual', 'prepared', 'carried'] as const;
+  const fields = ['state', 'failures', 'interruptions', 'faults', 'manual', 'prepared', 'carried'] as const;
   return unindexed(
     and(
       lte(deliveries.dueAt, now),

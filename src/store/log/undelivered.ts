@@ -67,7 +67,13 @@ export async function selectEverSucceeded(endpointIds: string[]): Promise<Set<st
 }
 
 /** Retries that are not yet due. A delivery that is only delayed has had no attempt, and is not among them. */
-export function selectWaitingRetries(endpointId: string, unchangedSince: number, most: number): Promise<Sized[]> {
+export function selectWaitingRetries(
+  endpointId: string,
+  unchangedSince: number,
+  most: number,
+  isOnlyOnce: boolean,
+): Promise<Sized[]> {
+  const isRetry = isOnlyOnce ? sql`failures > 0 and not brought_forward` : sql`(failures > 0 or faults > 0)`;
   return withShrinkingLimit(most, (limit) =>
     db
       .select({ id: planned(deliveries.id, { deliveries: 'by_due' }), textBytes: bodyBytes() })
@@ -77,7 +83,7 @@ export function selectWaitingRetries(endpointId: string, unchangedSince: number,
           eq(deliveries.state, 'pending'),
           eq(deliveries.endpointId, endpointId),
           gt(deliveries.dueAt, Date.now()),
-          unindexed(and(gt(deliveries.failures, 0), lte(deliveries.updatedAt, unchangedSince))),
+          unindexed(and(isRetry, lte(deliveries.updatedAt, unchangedSince))),
         ),
       )
       .limit(limit),

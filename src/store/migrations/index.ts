@@ -2,6 +2,7 @@ import { API_MIGRATIONS } from './api';
 import { AUDIT_MIGRATIONS } from './audit';
 import { CASCADE_MIGRATIONS } from './cascade';
 import { CATCH_UP_MIGRATIONS } from './catch-up';
+import { FAULTS_MIGRATIONS } from './faults';
 import { INBOUND_MIGRATIONS, SENDERS_MIGRATIONS } from './inbound';
 import type { Migration } from './migration';
 import { NOTES_MIGRATIONS } from './notes';
@@ -26,4 +27,5 @@ export const MIGRATIONS: readonly Migration[] = [
   ...PACKING_MIGRATIONS,
   ...SENDERS_MIGRATIONS,
   ...CATCH_UP_MIGRATIONS,
+  ...FAULTS_MIGRATIONS,
 ];

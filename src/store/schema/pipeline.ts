@@ -1,4 +1,14 @@
-import { bigint, boolean, customType, int, mediumtext, mysqlTable, text, varchar } from 'drizzle-orm/mysql-core';
+import {
+  bigint,
+  boolean,
+  customType,
+  int,
+  mediumtext,
+  mysqlTable,
+  smallint,
+  text,
+  varchar,
+} from 'drizzle-orm/mysql-core';
 import type { AttemptOutcome, DeliveryState, RequestExtras, SentRequest } from '../../model/delivery';
 import type { EndpointSettings, EndpointStatus, Health } from '../../model/endpoint';
 import type { JobStatus } from '../../model/job';
@@ -54,6 +64,10 @@ export const messages = mysqlTable('messages', {
   duplicates: int('duplicates').notNull().default(0),
   state: word<MessageState>('state').notNull(),
   problem: text('problem'),
+  /** Of routing it: the faults in a row, the last one's cause, and when a deferred message is tried again. */
+  faults: smallint('faults').notNull().default(0),
+  fault: text('fault'),
+  retryAt: time('retry_at'),
   contentType: varchar('content_type', { length: 255 }),
   /** The unpacked payload's size on the wire, for bounding reads. */
   bytes: int('bytes').notNull(),
@@ -101,6 +115,10 @@ export const deliveries = mysqlTable('deliveries', {
   failures: int('failures').notNull().default(0),
   /** Leases in a row that ended with no result. */
   interruptions: int('interruptions').notNull().default(0),
+  /** Faults in a row that kept it from its next step. They use up none of the retry schedule. */
+  faults: smallint('faults').notNull().default(0),
+  /** A retry of it has been brought forward after an outage, which is done only once. */
+  broughtForward: boolean('brought_forward').notNull().default(false),
   /** The next attempt was asked for by a person. */
   manual: boolean('manual').notNull().default(false),
   windowId: token('window_id'),

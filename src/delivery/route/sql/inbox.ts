@@ -1,28 +1,68 @@
-import { and, asc, eq, getTableColumns, inArray } from 'drizzle-orm';
-import type { MessageHead, MessageState } from '../../../model/message';
+// The inbox is the messages that are `new`, and the `deferred` ones, whose routing has met a fault.
+import { and, asc, eq, getTableColumns, inArray, isNull, type SQL, sql } from 'drizzle-orm';
+import { alias } from 'drizzle-orm/mysql-core';
+import { JIRA_APP_ID, type MessageHead, type MessageState } from '../../../model/message';
+import type { Setback } from '../../../platform/faults';
+import { wireBytes } from '../../../platform/text';
 import { inBatches, rewrittenBytes, withShrinkingLimit } from '../../../store/driver/bounded';
-import { db, hasIdOf } from '../../../store/driver/db';
+import { db, hasIdOf, perRow } from '../../../store/driver/db';
 import { insertNew } from '../../../store/driver/insert-new';
-import { unindexed } from '../../../store/driver/plan';
+import { hintsFor, planned, unindexed } from '../../../store/driver/plan';
+import { rewriteRows } from '../../../store/driver/rewrite';
+import { WRITE_BYTES } from '../../../store/driver/statement';
 import { type DeliveryRow, deliveries, messages } from '../../../store/schema/pipeline';
 
-const {
-  payload: _payload,
-  problem: _problem,
-  tags: _tags,
-  savedBytes: _saved,
-  ...headColumns
-} = getTableColumns(messages);
+/** One read takes the oldest of any application, and the site's own beside them, which no customer's flood holds up. */
+export const INBOX_ROWS = { oldest: 400, sitesOwn: 350, deferred: 100 };
+/** How far into the messages of one state a statement looks. */
+export const INBOX_DEPTH = { new: 20_000, deferred: 1000 };
+/** A payload up to this size comes with its message. A full read of those fits one response. */
+const INLINE_BYTES = { stored: 2500, unpacked: 20_000 };
+/** A generous size for a delivery's values in an INSERT, but for its type and its reason. */
+const DELIVERY_BYTES = 500;
 
-export function selectInbox(state: 'new' | 'deferred', most: number): Promise<MessageHead[]> {
-  return withShrinkingLimit(most, (limit) =>
-    db
-      .select(headColumns)
-      .from(messages)
-      .where(eq(messages.state, state))
-      .orderBy(asc(messages.receivedAt))
-      .limit(limit),
-  );
+export interface InboxMessage extends MessageHead {
+  state: 'new' | 'deferred';
+  faults: number;
+  contentType: string | null;
+  /** As it is stored, if it is small. */
+  storedPayload: string | null;
+}
+
+const { payload, problem, fault, tags, eventId, savedBytes, ...columns } = getTableColumns(messages);
+
+export const headColumns = columns;
+
+/** The oldest messages in this state, as a table. */
+export function oldestIn(state: MessageState, limit: number, fields: SQL): SQL {
+  return sql`(select ${hintsFor({ messages: 'by_state' })} ${fields} from ${messages}
+    where state = ${state} order by received_at limit ${limit})`;
+}
+
+/** A message that version 0.2.0 deferred has no time, and is due. */
+const DEFERRED = oldestIn('deferred', INBOX_DEPTH.deferred, sql`id, received_at, coalesce(retry_at, 0) due_at`);
+
+export const DEFERRED_DUE_AT = sql<string | null>`(select min(due_at) from ${DEFERRED} deferred)`;
+
+/** What is to be routed now, oldest first. */
+export async function selectInbox(): Promise<InboxMessage[]> {
+  const small = alias(messages, 'small');
+  const picked = sql`(${oldestIn('new', INBOX_ROWS.oldest, sql`id`)}
+    union (select id from ${oldestIn('new', INBOX_DEPTH.new, sql`id, received_at, app_id`)} waiting
+      where app_id = ${JIRA_APP_ID} order by received_at limit ${INBOX_ROWS.sitesOwn})
+    union (select id from ${DEFERRED} deferred
+      where due_at <= ${Date.now()} order by received_at limit ${INBOX_ROWS.deferred})) picked`;
+  const id = sql<string>`/*+ INL_JOIN(messages), INL_JOIN(small) */ straight_join ${messages.id}`.as('id');
+  const rows = await db
+    .select({ ...headColumns, id, storedPayload: sql<string | null>`${small.payload}`.as('stored_payload') })
+    .from(picked)
+    .innerJoin(messages, sql`${messages.id} = picked.id`)
+    .leftJoin(
+      small,
+      sql`${small.id} = picked.id and ${small.bytes} <= ${INLINE_BYTES.unpacked}
+        and ${small.bytes} - ${small.savedBytes} <= ${INLINE_BYTES.stored}`,
+    );
+  return (rows as InboxMessage[]).sort((a, b) => a.receivedAt - b.receivedAt || a.occurredAt - b.occurredAt);
 }
 
 export type NewDelivery = Pick<
@@ -45,20 +85,53 @@ export type NewDelivery = Pick<
 
 /** Safe to repeat, and to race: a delivery's id derives from its message and endpoint. */
 export async function insertDeliveries(rows: NewDelivery[]): Promise<void> {
-  await inBatches(rows, { rows: 750 }, (batch) => insertNew(deliveries, batch));
+  const sizeOf = ({ type, reason }: NewDelivery): number => DELIVERY_BYTES + wireBytes([type, reason]);
+  await inBatches(rows, { rows: 750, bytes: WRITE_BYTES, sizeOf }, (batch) => insertNew(deliveries, batch));
 }
 
-export async function moveMessages(heads: MessageHead[], from: MessageState[], to: MessageState): Promise<void> {
+const isInInbox = unindexed(inArray(messages.state, ['new', 'deferred']));
+const UNFAULTED = { faults: 0, fault: null, retryAt: null };
+
+export async function markRouted(heads: MessageHead[]): Promise<void> {
   await inBatches(heads, { rows: 1000, sizeOf: ({ bytes }) => rewrittenBytes(bytes) }, (batch) =>
     db
       .update(messages)
-      .set({ state: to })
-      .where(and(hasIdOf(messages.id, batch), unindexed(inArray(messages.state, from))))
+      .set({ state: 'routed', ...UNFAULTED })
+      .where(and(hasIdOf(messages.id, batch), isInInbox))
       // Index entries that come in the order of their keys leave the pages full.
       .orderBy(asc(messages.receivedAt), asc(messages.id)),
   );
 }
 
-export async function retryDeferred(): Promise<void> {
-  await moveMessages(await selectInbox('deferred', 3000), ['deferred'], 'new');
+/** Leaves a message that another worker has routed meanwhile. */
+export async function setAside(heads: (MessageHead & Setback)[]): Promise<void> {
+  await inBatches(heads, { rows: 400, sizeOf: ({ bytes }) => rewrittenBytes(bytes) }, (batch) =>
+    db
+      .update(messages)
+      .set({
+        state: perRow(messages.id, batch, ({ retryAt }) => (retryAt === null ? 'unprocessable' : 'deferred')),
+        faults: perRow(messages.id, batch, ({ faults }) => faults),
+        fault: perRow(messages.id, batch, ({ cause }) => cause),
+        retryAt: perRow(messages.id, batch, ({ retryAt }) => retryAt),
+      })
+      .where(and(hasIdOf(messages.id, batch), isInInbox)),
+  );
+}
+
+/** Puts messages whose routing was given up back in the inbox, and gives their number. */
+export async function routeAgain(most: number): Promise<number> {
+  const isGivenUp = and(eq(messages.state, 'unprocessable'), isNull(messages.problem));
+  const rows = await withShrinkingLimit(most, (limit) =>
+    db
+      .select({ id: planned(messages.id, { messages: 'by_state' }), textBytes: messages.bytes })
+      .from(messages)
+      .where(isGivenUp)
+      .limit(limit),
+  );
+  return rewriteRows(rows, (ids) =>
+    db
+      .update(messages)
+      .set({ state: 'new', ...UNFAULTED })
+      .where(and(inArray(messages.id, ids), unindexed(isGivenUp))),
+  );
 }

@@ -48,6 +48,8 @@ export function requeueDeliveries(
         reason: null,
         failures: 0,
         interruptions: 0,
+        faults: 0,
+        broughtForward: false,
         manual: true,
         updatedAt: now,
       })
@@ -62,13 +64,17 @@ export function requeueDeliveries(
 }
 
 /** Brings a waiting retry forward. Gives the number of those that it did. */
-export function hastenDeliveries(rows: Sized[], unchangedSince: number): Promise<number> {
+export function hastenDeliveries(
+  rows: Sized[],
+  unchangedSince: number,
+  mark: { manual: true } | { broughtForward: true } = { manual: true },
+): Promise<number> {
   const now = Date.now();
   const isWaiting = unindexed(and(eq(deliveries.state, 'pending'), lte(deliveries.updatedAt, unchangedSince)));
   return rewriteRows(rows, (ids) =>
     db
       .update(deliveries)
-      .set({ dueAt: now, manual: true, updatedAt: now })
+      .set({ dueAt: now, updatedAt: now, ...mark })
       .where(and(inArray(deliveries.id, ids), isWaiting)),
   );
 }

@@ -1,13 +1,13 @@
-// What workers tell each other through KVS, which has none of SQL's limits. A lost hint costs statements, never an event.
+// What workers tell each other through KVS, which has none of SQL's limits. Losing it costs statements, never an event.
 import { claimKey, withKvs } from '../platform/kvs';
 import { logFault } from '../platform/log';
 import { MINUTE, SECOND } from '../platform/time';
 import type { Backlog } from './sql/snapshot';
 
-const HINTS_KEY = 'worker-hints';
+const KEY = 'worker-hints';
 const STANDBY_SEATS = 8;
 
-export interface Hints {
+export interface SharedState {
   /** The last leader's token, kept after it has gone. */
   leader: string;
   leadsUntil: number;
@@ -16,24 +16,26 @@ export interface Hints {
   backlogs: Backlog[];
 }
 
-export const NO_HINTS: Hints = { leader: '', leadsUntil: 0, isFlooded: false, backlogs: [] };
+export const NO_SHARED_STATE: SharedState = { leader: '', leadsUntil: 0, isFlooded: false, backlogs: [] };
 
-export async function readHints(): Promise<Hints> {
-  const stored = await withKvs((store) => store.get<Hints>(HINTS_KEY)).catch((error) =>
-    logFault("reading the workers' hints", error),
+export async function readSharedState(): Promise<SharedState> {
+  const stored = await withKvs((store) => store.get<SharedState>(KEY)).catch((error) =>
+    logFault("reading the workers' shared state", error),
   );
-  return stored ?? NO_HINTS;
+  return stored ?? NO_SHARED_STATE;
 }
 
-export async function writeHints(hints: Hints): Promise<void> {
-  await withKvs((store) => store.set(HINTS_KEY, hints)).catch((error) => logFault("writing the workers' hints", error));
+export async function writeSharedState(shared: SharedState): Promise<void> {
+  await withKvs((store) => store.set(KEY, shared)).catch((error) =>
+    logFault("writing the workers' shared state", error),
+  );
 }
 
 /**
  * One of the workers that stand to follow this leader wins. If KVS fails, each works alone. An election is named by
  * its second, so that a winner's death does not block the next, and takes the second before too, lest both have a winner.
  */
-export async function standForElection({ leader }: Hints): Promise<'leader' | 'candidate' | 'alone'> {
+export async function standForElection({ leader }: SharedState): Promise<'leader' | 'candidate' | 'alone'> {
   const second = Math.floor(Date.now() / SECOND);
   const claim = (of: number): Promise<boolean> => claimKey(`leader-after:${leader}:${of}`, 1);
   try {
