@@ -1,33 +1,26 @@
 import { DEFAULT_OPTIONS, type Endpoint, type EndpointSettings, HEALTHY } from '../model/endpoint';
 import { JIRA_APP_ID } from '../model/message';
-import { ERRNO, hasErrno } from '../platform/forge-errors';
 import { shortToken } from '../platform/ids';
 import { withLock } from '../platform/lock';
 import { wakeWorker } from '../platform/queue';
 import { Refusal } from '../platform/refusal';
-import {
-  countEndpoints,
-  type EndpointChange,
-  insertEndpoint,
-  selectEndpoint,
-  updateEndpointRow,
-} from '../store/endpoints';
+import { countEndpoints, type EndpointChange, selectEndpoint } from '../store/endpoints';
 import { checkAutomation, checkReferences, checkUrlVariables } from './check-references';
+import { commitEdit, commitNewEndpoint, type Edit, uidTaken } from './commit-edit';
 import type { EndpointChangeInput, HeadersChangeInput, NewEndpointInput } from './endpoint-input';
-import { eraseUnusedSecrets, storeOptionSecrets } from './option-secrets';
+import type { Watcher } from './finish-edit';
+import { headersAfter } from './header-changes';
+import { optionSecretsAfter } from './option-secrets';
 import { withOptions } from './options-input';
 import { projectIdsFor } from './project-filter';
-import { changesAccess, retryNow } from './retry-now';
+import { changesAccess } from './retry-now';
 import { chooseKey } from './signing-key';
-import { headersAfter, storeHeaders } from './store-headers';
-import { eraseSecrets, writeSecret } from './vault';
 
 /** Across all applications: a worker reads them in one statement. */
 export const MAX_ENDPOINTS = 1000;
 /** Beyond those, so that no other application can leave the site's own events without room. */
 const KEPT_FOR_JIRA = 100;
 const EDIT_TRIES = 5;
-const UID_TAKEN = 'Another endpoint has this uid.';
 
 const BLANK_SETTINGS: EndpointSettings = {
   url: '',
@@ -47,60 +40,36 @@ export async function getEndpoint(appId: string, idOrUid: string): Promise<Endpo
   return endpoint;
 }
 
-/** Told of an endpoint once its row is written. A new one has no `before`. */
-export type OnSaved = (saved: Endpoint, before?: Endpoint) => Promise<void>;
-
-export async function createEndpoint(onSaved: OnSaved, appId: string, input: NewEndpointInput): Promise<Endpoint> {
-  await headersAfter({ id: '', ...BLANK_SETTINGS }, { headers: input.headers ?? {} }, false);
+export async function createEndpoint(watchers: Watcher[], appId: string, input: NewEndpointInput): Promise<Endpoint> {
+  const blank = { id: `ep_${shortToken()}`, ...BLANK_SETTINGS };
+  const headers = await headersAfter(blank, { headers: input.headers ?? {} }, false);
   if ((await countEndpoints()) >= MAX_ENDPOINTS + (appId === JIRA_APP_ID ? KEPT_FOR_JIRA : 0))
     throw new Refusal(
       'conflict',
       `A site may have at most ${MAX_ENDPOINTS} endpoints, and ${KEPT_FOR_JIRA} more in the application jira.`,
     );
   // The unique key does not see a uid that is another endpoint's id.
-  if (input.uid?.startsWith('ep_') && (await selectEndpoint(appId, input.uid)))
-    throw new Refusal('conflict', UID_TAKEN);
-  const id = `ep_${shortToken()}`;
-  const settings = withChanges(BLANK_SETTINGS, input);
+  if (input.uid?.startsWith('ep_') && (await selectEndpoint(appId, input.uid))) throw uidTaken();
+  const settings = { ...withChanges(blank, input), ...headers.settings };
   checkAutomation(appId, input.options?.automation);
   checkUrlVariables(BLANK_SETTINGS, settings);
   const signingKey = chooseKey({ ...input, key: input.secret }, settings.options);
   await checkReferences(appId, DEFAULT_OPTIONS, settings.options);
   settings.projectIds = await projectIdsFor({ appId, ...settings });
-  try {
-    // The secrets come first: a worker may use the endpoint as soon as its row exists.
-    await storeOptionSecrets(id, DEFAULT_OPTIONS, input.options);
-    const headers = await storeHeaders({ id, ...BLANK_SETTINGS }, { headers: input.headers ?? {} }, false);
-    await writeSecret(id, 'signing', { current: signingKey, retiring: [] });
-    const now = Date.now();
-    const created = await insertEndpoint({
-      id,
-      appId,
-      uid: input.uid ?? null,
-      status: 'active',
-      statusReason: null,
-      ...(input.disabled ? DISABLED_BY_ADMIN : {}),
-      settings: { ...settings, ...headers },
-      version: 1,
-      health: null,
-      nextRequestAt: 0,
-      createdAt: now,
-      updatedAt: now,
-    });
-    await onSaved(created);
-    return created;
-  } catch (error) {
-    if (error instanceof Refusal || hasErrno(error, ERRNO.duplicateKey)) await eraseSecrets(id);
-    throw explainTakenUid(error);
-  }
+  const secrets = { ...headers.secrets, ...(await optionSecretsAfter(blank, settings.options, input.options)) };
+  const now = Date.now();
+  const state = { ...FIRST_STATE, ...(input.disabled ? DISABLED_BY_ADMIN : {}), createdAt: now, updatedAt: now };
+  const row = { ...state, id: blank.id, appId, uid: input.uid ?? null, settings, version: 1 };
+  return commitNewEndpoint(row, signingKey, secrets, watchers);
 }
 
 /** An endpoint with these settings, to try them on events. It is not stored. */
 export function unsavedEndpoint(appId: string, input: EndpointChangeInput): Endpoint {
-  const state = { status: 'active', statusReason: null, version: 0, health: null, nextRequestAt: 0 } as const;
+  const state = { ...FIRST_STATE, version: 0 };
   return { ...withChanges(BLANK_SETTINGS, input), ...state, id: '', appId, uid: null, createdAt: 0, updatedAt: 0 };
 }
 
+const FIRST_STATE = { status: 'active', statusReason: null, health: null, nextRequestAt: 0 } as const;
 const DISABLED_BY_ADMIN: EndpointChange = { status: 'disabled', statusReason: 'An admin disabled it.' };
 const FRESH_START: EndpointChange = { health: { ...HEALTHY, isUntested: true }, nextRequestAt: 0 };
 
@@ -108,7 +77,7 @@ export function wasDisabledByHookline({ status, statusReason, health }: Endpoint
   return status === 'disabled' && statusReason !== DISABLED_BY_ADMIN.statusReason && Boolean(health?.failures);
 }
 
-/** For a change that writes secrets, which the row's version does not guard. `work` gets the endpoint as it is by then. */
+/** Changes to secrets take turns, so that none finds one erased as it reads it. `work` gets the endpoint as it is by then. */
 export function withSecretsLocked<Result>(
   { appId, id }: Endpoint,
   work: (current: Endpoint) => Promise<Result>,
@@ -117,54 +86,43 @@ export function withSecretsLocked<Result>(
 }
 
 /** `headers` changes those that it names, in the same write. */
-export function updateEndpoint(
-  onSaved: OnSaved,
+export async function updateEndpoint(
+  watchers: Watcher[],
   endpoint: Endpoint,
   input: EndpointChangeInput,
   headers?: HeadersChangeInput,
 ): Promise<Endpoint> {
+  const update = (read: Endpoint): Promise<Endpoint> =>
+    editEndpoint(read, (current) => editOf(current, input, headers), watchers);
   const { options } = input;
-  const update = (current: Endpoint): Promise<Endpoint> => applyChange(onSaved, current, input, headers);
-  const mayWriteSecrets =
+  const namesSecrets =
     headers || options === null || options?.auth !== undefined || options?.bodySignature !== undefined;
-  return mayWriteSecrets ? withSecretsLocked(endpoint, update) : update(endpoint);
+  const updated = await (namesSecrets ? withSecretsLocked(endpoint, update) : update(endpoint));
+  // What is waiting may now be due sooner, or not at all.
+  await wakeWorker();
+  return updated;
 }
 
-async function applyChange(
-  onSaved: OnSaved,
-  endpoint: Endpoint,
-  input: EndpointChangeInput,
-  headers?: HeadersChangeInput,
-): Promise<Endpoint> {
-  checkAutomation(endpoint.appId, input.options?.automation);
-  const settings = withChanges(endpoint, input);
-  checkUrlVariables(endpoint, settings);
-  await checkReferences(endpoint.appId, endpoint.options, settings.options);
-  const pairs = input.options?.projects && { projectIds: await projectIdsFor({ ...endpoint, ...settings }) };
-  // Asked beforehand, so that an edit that is refused has not already replaced a secret.
-  if (input.uid && input.uid !== endpoint.uid && (await selectEndpoint(endpoint.appId, input.uid)))
-    throw new Refusal('conflict', UID_TAKEN);
-  if (headers) await headersAfter(endpoint, headers, true);
-  await storeOptionSecrets(endpoint.id, endpoint.options, input.options);
-  const updated = await editEndpoint(endpoint, async (current) => ({
-    settings: {
-      ...withChanges(current, input),
-      ...pairs,
-      ...(headers && (await storeHeaders(current, headers, true))),
-    },
+async function editOf(current: Endpoint, input: EndpointChangeInput, headersInput?: HeadersChangeInput): Promise<Edit> {
+  checkAutomation(current.appId, input.options?.automation);
+  const settings = withChanges(current, input);
+  checkUrlVariables(current, settings);
+  await checkReferences(current.appId, current.options, settings.options);
+  if (input.options?.projects) settings.projectIds = await projectIdsFor({ ...current, ...settings });
+  if (input.uid && input.uid !== current.uid && (await selectEndpoint(current.appId, input.uid))) throw uidTaken();
+  const headers = headersInput && (await headersAfter(current, headersInput, true));
+  Object.assign(settings, headers?.settings);
+  return {
+    settings,
+    secrets: { ...headers?.secrets, ...(await optionSecretsAfter(current, settings.options, input.options)) },
+    retries: changesAccess(current, { ...current, ...settings }, input, headersInput),
     ...(input.uid === undefined ? {} : { uid: input.uid }),
     ...(input.url !== undefined && input.url !== current.url ? FRESH_START : {}),
     ...(input.disabled === true && current.status !== 'disabled' ? DISABLED_BY_ADMIN : {}),
     ...(input.disabled === false && current.status === 'disabled'
       ? { status: 'active', statusReason: null, ...FRESH_START }
       : {}),
-  }));
-  await onSaved(updated, endpoint);
-  if (changesAccess(endpoint, updated, input, headers)) await retryNow(updated);
-  // What is waiting may now be due sooner, or not at all.
-  await wakeWorker();
-  await eraseUnusedSecrets(endpoint.id, endpoint.options, updated.options);
-  return updated;
+  };
 }
 
 /** A paused endpoint keeps its deliveries waiting; a disabled one marks them failed. */
@@ -177,21 +135,14 @@ export async function setPaused(endpoint: Endpoint, paused: boolean): Promise<En
   return updated;
 }
 
-export async function changeHeaders(
-  endpoint: Endpoint,
-  input: HeadersChangeInput,
-  keepOthers: boolean,
-): Promise<Endpoint> {
-  const updated = await withSecretsLocked(endpoint, (locked) =>
-    editEndpoint(locked, async (current) => ({
-      settings: { ...withChanges(current, {}), ...(await storeHeaders(current, input, keepOthers)) },
-    })),
+export function changeHeaders(endpoint: Endpoint, input: HeadersChangeInput, keepOthers: boolean): Promise<Endpoint> {
+  return withSecretsLocked(endpoint, (locked) =>
+    editEndpoint(locked, async (current) => {
+      const { settings, secrets } = await headersAfter(current, input, keepOthers);
+      const retries = changesAccess(current, { ...current, ...settings }, {}, input);
+      return { settings: { ...withChanges(current, {}), ...settings }, secrets, retries };
+    }),
   );
-  if (changesAccess(endpoint, updated, {}, input)) {
-    await retryNow(updated);
-    await wakeWorker();
-  }
-  return updated;
 }
 
 /** The row stays, since the log refers to it. A worker cancels what was waiting. */
@@ -203,27 +154,21 @@ export async function deleteEndpoint(endpoint: Endpoint): Promise<void> {
     settings: withChanges(current, { options: { ignoreActors: null } }),
   }));
   await wakeWorker();
-  await eraseSecrets(endpoint.id);
 }
 
-/** Works the change out again if someone else edited the endpoint meanwhile. */
+/** Works the edit out again if someone else changed the endpoint meanwhile. */
 export async function editEndpoint(
   endpoint: Endpoint,
-  changeOf: (current: Endpoint) => EndpointChange | Promise<EndpointChange>,
+  editOf: (current: Endpoint) => Edit | Promise<Edit>,
+  watchers: Watcher[] = [],
 ): Promise<Endpoint> {
   let current = endpoint;
   for (let tries = 0; tries < EDIT_TRIES; tries++) {
-    const updated = await updateEndpointRow(current, await changeOf(current)).catch((error) =>
-      Promise.reject(explainTakenUid(error)),
-    );
+    const updated = await commitEdit(current, await editOf(current), watchers);
     if (updated) return updated;
     current = await getEndpoint(endpoint.appId, endpoint.id);
   }
   throw new Refusal('conflict', 'The endpoint is being changed by someone else. Try again.');
-}
-
-function explainTakenUid(error: unknown): unknown {
-  return hasErrno(error, ERRNO.duplicateKey) ? new Refusal('conflict', UID_TAKEN) : error;
 }
 
 export function withChanges(current: EndpointSettings, input: EndpointChangeInput): EndpointSettings {
@@ -240,5 +185,6 @@ export function withChanges(current: EndpointSettings, input: EndpointChangeInpu
     sensitiveHeaders: current.sensitiveHeaders,
     options: withOptions(current.options, input.options),
     projectIds: current.projectIds,
+    secretRevisions: current.secretRevisions,
   };
 }

@@ -1,32 +1,26 @@
-import type { EndpointOptions } from '../model/endpoint';
+import { isDeepStrictEqual } from 'node:util';
+import type { Endpoint, EndpointOptions } from '../model/endpoint';
 import { invalidFields } from '../platform/refusal';
 import type { AuthInput } from './auth-input';
 import type { OptionsInput } from './options-input';
-import { type AuthSecret, eraseSecrets, readSecret, writeSecret } from './vault';
+import { type AuthSecret, readSecret, type SecretChanges, type SecretOwner } from './vault';
 
-/** Call before the options are stored. */
-export async function storeOptionSecrets(
-  endpointId: string,
-  current: EndpointOptions,
-  input: OptionsInput | null | undefined,
-): Promise<void> {
-  if (input?.auth) {
-    const stored = current.auth ? await readSecret(endpointId, 'auth') : undefined;
-    await writeSecret(endpointId, 'auth', completed(input.auth, stored));
-  }
-  if (input?.bodySignature?.secret) await writeSecret(endpointId, 'bodySignature', input.bodySignature.secret);
-}
-
-/** Call after the options are stored. */
-export async function eraseUnusedSecrets(
-  endpointId: string,
-  before: EndpointOptions,
+/** What becomes of the options' secrets when `input` turns the options into `after`. */
+export async function optionSecretsAfter(
+  current: SecretOwner & Pick<Endpoint, 'options'>,
   after: EndpointOptions,
-): Promise<void> {
-  if (before.auth && !after.auth) await eraseSecrets(endpointId, ['auth']);
-  if (before.auth?.type === 'oauth2' && after.auth?.type !== 'oauth2') await eraseSecrets(endpointId, ['accessToken']);
-  if (before.bodySignature?.hasOwnSecret && !after.bodySignature?.hasOwnSecret)
-    await eraseSecrets(endpointId, ['bodySignature']);
+  input: OptionsInput | null | undefined,
+): Promise<SecretChanges> {
+  const before = current.options;
+  const secrets: SecretChanges = {};
+  if (input?.auth) {
+    const stored = before.auth ? await readSecret(current, 'auth') : undefined;
+    const auth = completed(input.auth, stored);
+    if (!isDeepStrictEqual(auth, stored)) secrets.auth = auth;
+  } else if (before.auth && !after.auth) secrets.auth = null;
+  if (input?.bodySignature?.secret) secrets.bodySignature = input.bodySignature.secret;
+  else if (before.bodySignature?.hasOwnSecret && !after.bodySignature?.hasOwnSecret) secrets.bodySignature = null;
+  return secrets;
 }
 
 function completed(input: AuthInput, stored: AuthSecret | undefined): AuthSecret {

@@ -112,6 +112,8 @@ export interface EndpointSettings {
   options: EndpointOptions;
   /** The id of each of `options.projects`, by its key, as far as Jira has told. */
   projectIds?: Record<string, string>;
+  /** Part of the KVS key of each secret that has been edited. It is never shown. */
+  secretRevisions?: { headers?: string; auth?: string; bodySignature?: string };
 }
 
 /** An endpoint that is answering, and has not just recovered, has none. */

@@ -12,11 +12,12 @@ import { SECOND } from './time';
 const MOST_TRIES = 7;
 const TTL = { value: 1, unit: 'HOURS' } as const;
 
-class Busy extends Refusal {
+/** Another change got in the way. */
+export class Busy extends Refusal {
   override readonly isPassing = true;
 
-  constructor() {
-    super('conflict', 'Another change to this is under way. Try again in a minute.');
+  constructor(message = 'Another change to this is under way. Try again in a minute.') {
+    super('conflict', message);
   }
 }
 

@@ -24,6 +24,13 @@ export class Refusal extends Error {
   }
 }
 
+/** Something else has the name that was asked for. */
+export class Taken extends Refusal {
+  constructor(message: string, problems?: FieldProblem[]) {
+    super('conflict', message, problems);
+  }
+}
+
 /** Asks the caller to come back after a while. */
 export class RateRefusal extends Refusal {
   override readonly isPassing = true;

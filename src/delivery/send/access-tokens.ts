@@ -1,4 +1,4 @@
-import { type AccessToken, type AuthSecret, readSecret, writeSecret } from '../../endpoints/vault';
+import { type AccessToken, type AuthSecret, readSecret, writeAccessToken } from '../../endpoints/vault';
 import { derivedId } from '../../platform/ids';
 import { parsedOrNothing, textAt } from '../../platform/json';
 import { claimKey } from '../../platform/kvs';
@@ -71,7 +71,7 @@ export class AccessTokens {
     if ('cause' in issued) return issued;
     const token = { ...issued, client: this.#clientHash, renewedAt };
     // A token that could not be stored is still good for this invocation.
-    await writeSecret(this.endpointId, 'accessToken', token).catch((error) => logFault('storing a token', error));
+    await writeAccessToken({ id: this.endpointId }, token).catch((error) => logFault('storing a token', error));
     return this.#hold(token);
   }
 
@@ -87,7 +87,7 @@ export class AccessTokens {
     if (await claimKey(request, 1)) return undefined;
     for (const waitMs of SHARED_WAITS_MS) {
       await sleep(waitMs);
-      const stored = await readSecret(this.endpointId, 'accessToken');
+      const stored = await readSecret({ id: this.endpointId }, 'accessToken');
       if (stored?.client === this.#clientHash && stored.value !== this.#last?.value) return stored;
     }
     return undefined;

@@ -1,7 +1,9 @@
 import { withoutHeaders } from '../../endpoints/headers';
 import type { SigningKeys } from '../../endpoints/signing-secret';
-import { readSecret } from '../../endpoints/vault';
+import { readSecret, type Secrets } from '../../endpoints/vault';
 import type { Endpoint } from '../../model/endpoint';
+import { Busy } from '../../platform/lock';
+import { selectEndpointsById } from '../../store/endpoints';
 import { AccessTokens, basicAuthorization } from './access-tokens';
 
 export interface Credentials {
@@ -19,7 +21,8 @@ export class CredentialCache {
   readonly #read = new Map<string, Promise<Credentials>>();
 
   of(endpoint: Endpoint): Promise<Credentials> {
-    const key = `${endpoint.id}@${endpoint.version}`;
+    // Large settings are fetched apart from the version, and may be newer than it.
+    const key = JSON.stringify([endpoint.id, endpoint.version, endpoint.secretRevisions]);
     const credentials =
       this.#read.get(key) ??
       readCredentials(endpoint).catch((error) => {
@@ -31,13 +34,14 @@ export class CredentialCache {
   }
 }
 
-async function readCredentials({ id, sensitiveHeaders, options }: Endpoint): Promise<Credentials> {
+async function readCredentials(endpoint: Endpoint): Promise<Credentials> {
+  const { id, sensitiveHeaders, options } = endpoint;
   const [signing, secretHeaders = {}, bodySecret, auth, token] = await Promise.all([
-    readSecret(id, 'signing'),
-    sensitiveHeaders.length ? readSecret(id, 'headers') : undefined,
-    options.bodySignature?.hasOwnSecret ? readSecret(id, 'bodySignature') : undefined,
-    options.auth ? readSecret(id, 'auth') : undefined,
-    options.auth?.type === 'oauth2' ? readSecret(id, 'accessToken') : undefined,
+    readNeeded(endpoint, 'signing'),
+    sensitiveHeaders.length ? readNeeded(endpoint, 'headers') : undefined,
+    options.bodySignature?.hasOwnSecret ? readNeeded(endpoint, 'bodySignature') : undefined,
+    options.auth ? readNeeded(endpoint, 'auth') : undefined,
+    options.auth?.type === 'oauth2' ? readSecret(endpoint, 'accessToken') : undefined,
   ]);
   const credentials = { signing, secretHeaders, bodySecret };
   if (options.bodySignature?.hasOwnSecret && !bodySecret) return { ...credentials, missing: 'bodySignature' };
@@ -47,6 +51,18 @@ async function readCredentials({ id, sensitiveHeaders, options }: Endpoint): Pro
     credentials,
     auth.type === 'bearer' ? `Bearer ${auth.token}` : basicAuthorization(auth.username, auth.password),
   );
+}
+
+/** An edit erases the secrets that it replaces. That is a passing fault, cured by reading the endpoint again. */
+async function readNeeded<Name extends keyof Secrets>(
+  endpoint: Endpoint,
+  name: Name,
+): Promise<Secrets[Name] | undefined> {
+  const secret = await readSecret(endpoint, name);
+  if (secret !== undefined) return secret;
+  const [current] = await selectEndpointsById([endpoint.id]);
+  if (current?.version !== endpoint.version) throw new Busy('The endpoint was changed as this was about to be sent.');
+  return undefined;
 }
 
 export function withAuthorization(credentials: Credentials, authorization: string): Credentials {

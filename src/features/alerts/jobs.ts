@@ -1,4 +1,5 @@
 import { isAlert } from '../../delivery/settle/alerts';
+import type { Watcher } from '../../endpoints/finish-edit';
 import type { Endpoint } from '../../model/endpoint';
 import type { MessageObserver } from '../../model/feature';
 import type { JobKind, JobStep } from '../../model/job';
@@ -70,9 +71,11 @@ export const observeAlerts: MessageObserver = async (messages) => {
 };
 
 /** An edit can end an outage, and then no event says so. */
-export async function lookAfterEdit(_saved: Endpoint, before?: Endpoint): Promise<void> {
-  if (before?.health?.alerted || before?.status === 'disabled') await lookSoon();
-}
+export const lookAfterEdit: Watcher = {
+  name: 'alerts',
+  isConcerned: (_after, before) => Boolean(before?.health?.alerted) || before?.status === 'disabled',
+  run: lookSoon,
+};
 
 function lookSoon(): Promise<void> {
   return requestJobRun(watchJob, { id: 'alerts_watch', input: {}, dueAt: Date.now() + GATHER_MS });

@@ -2,9 +2,11 @@ import { resolveAppId } from '../../endpoints/applications';
 import { eraseSecrets } from '../../endpoints/vault';
 import type { JobKind } from '../../model/job';
 import { JIRA_APP_ID } from '../../model/message';
+import { logFault } from '../../platform/log';
 import { wakeWorker } from '../../platform/queue';
 import { Refusal } from '../../platform/refusal';
 import { deleteApplicationRows, selectEndpointIdPage } from '../../store/applications';
+import { selectEndpointsById } from '../../store/endpoints';
 import { insertJobs } from '../../store/jobs';
 
 /** Each has a few secrets to erase, and a step has 60 calls. */
@@ -20,7 +22,7 @@ export const deleteApplicationJob: JobKind<{ appId: string }, { iterator: string
       iterator: progress?.iterator,
       order: 'ascending',
     });
-    for (const { id } of page.rows) await eraseSecrets(id);
+    for (const endpoint of await selectEndpointsById(page.rows.map(({ id }) => id))) await eraseSecrets(endpoint);
     return { progress: { iterator: page.iterator }, nextAt: page.done ? undefined : Date.now() };
   },
 };
@@ -30,6 +32,7 @@ export async function deleteApplication(idOrUid: string): Promise<void> {
   const appId = await resolveAppId(idOrUid);
   if (appId === JIRA_APP_ID) throw new Refusal('conflict', 'The built-in application cannot be deleted.');
   await insertJobs(deleteApplicationJob, [{ id: `delete:${appId}`, input: { appId } }]);
-  await deleteApplicationRows(appId);
+  // The job is the commit point. This only spares the caller the wait for it.
+  await deleteApplicationRows(appId).catch((error) => logFault('deleting an application', error));
   await wakeWorker();
 }

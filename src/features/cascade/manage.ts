@@ -1,4 +1,4 @@
-import type { Endpoint } from '../../model/endpoint';
+import type { Watcher } from '../../endpoints/finish-edit';
 import type { Job } from '../../model/job';
 import { wakeWorker } from '../../platform/queue';
 import { Refusal } from '../../platform/refusal';
@@ -57,11 +57,13 @@ export async function restartBackfill(): Promise<BackfillState> {
   return getBackfillState();
 }
 
-/** Call after an endpoint is saved. The first to opt in starts the backfill, since no event was indexed until then. */
-export async function backfillOnOptIn(saved: Endpoint, before?: Endpoint): Promise<void> {
-  if (!wantsCascade(saved) || (before && wantsCascade(before))) return;
-  if ((await selectOptedIn()).every(({ id }) => id === saved.id)) await beginAfresh();
-}
+/** The first endpoint to opt in starts the backfill, since no event was indexed until then. */
+export const backfillOnOptIn: Watcher = {
+  name: 'cascade',
+  isConcerned: async (after, before) =>
+    wantsCascade(after) && !(before && wantsCascade(before)) && (await selectOptedIn()).length === 0,
+  run: beginAfresh,
+};
 
 async function beginAfresh(): Promise<void> {
   await forgetJob(INDEX_JOB_ID);

@@ -32,7 +32,7 @@ const JUST_CREATED_MS = 15 * MINUTE;
 /** By name only: a value may be a URL with a credential in it. */
 function changedSettings(
   before: Endpoint,
-  { version, updatedAt, health, nextRequestAt, projectIds, ...after }: Endpoint,
+  { version, updatedAt, health, nextRequestAt, projectIds, secretRevisions, ...after }: Endpoint,
 ): string[] {
   return changedNames(before, after);
 }
@@ -65,8 +65,9 @@ export const endpointOperations = {
     const [summary] = await provenSummaries([endpoint]);
     const last = summary?.condition === 'failing' ? await selectLastAttempt(id) : undefined;
     const lastCause = last?.outcome === 'failed' ? last.cause : null;
+    const { secretRevisions: _unshown, ...shown } = endpoint;
     return {
-      ...withStraightQuotes(endpoint, JSONATA_OPTIONS),
+      ...withStraightQuotes(shown, JSONATA_OPTIONS),
       ...(summary as EndpointSummary),
       application,
       lastCause,

@@ -2,6 +2,7 @@ import { editEndpoint, withChanges } from '../../endpoints/manage';
 import type { Feature } from '../../model/feature';
 import { unique } from '../../platform/collections';
 import { selectAllEndpoints } from '../../store/endpoints';
+import { finishEditJob } from '../save-endpoint';
 
 /** Each costs a statement. */
 const ERASED_A_CALL = 10;
@@ -25,4 +26,4 @@ async function erase(accountId: string): Promise<boolean> {
   return naming.length > ERASED_A_CALL;
 }
 
-export const ENDPOINTS_FEATURE: Feature = { personalData: { accountIds, erase } };
+export const ENDPOINTS_FEATURE: Feature = { jobs: [finishEditJob], personalData: { accountIds, erase } };

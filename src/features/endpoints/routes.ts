@@ -9,6 +9,7 @@ import { endpointChangeInput, newEndpointInput } from '../../endpoints/endpoint-
 import { deleteEndpoint, setPaused } from '../../endpoints/manage';
 import { urlInput } from '../../endpoints/url-policy';
 import type { Endpoint } from '../../model/endpoint';
+import { logFault } from '../../platform/log';
 import { Refusal } from '../../platform/refusal';
 import { wireBytes } from '../../platform/text';
 import { fitPage } from '../../store/driver/paging';
@@ -39,7 +40,11 @@ const savedShape = endpointShape.extend({
 });
 
 async function savedOut(endpoint: Endpoint): Promise<z.infer<typeof savedShape>> {
-  return { ...endpointOut(endpoint), warnings: (await warningsFor(endpoint)).map(({ message }) => message) };
+  const warnings = await warningsFor(endpoint).catch((error) => {
+    logFault('looking for warnings', error);
+    return [{ message: 'The endpoint is saved, but its filters could not be checked just now.' }];
+  });
+  return { ...endpointOut(endpoint), warnings: warnings.map(({ message }) => message) };
 }
 
 async function findEvenIfDeleted(appId: string, id: string): Promise<Endpoint | undefined> {

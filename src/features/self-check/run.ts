@@ -43,7 +43,7 @@ export async function runUnderWay(id: string): Promise<Run | undefined> {
 
 export async function cleanUp(): Promise<void> {
   await dropScratchTables();
-  await eraseSecrets(TRIAL_ENDPOINT_ID, ['signing']);
+  await eraseSecrets({ id: TRIAL_ENDPOINT_ID }, ['signing']);
   await withKvs((store) => store.delete(KEY));
 }
 

@@ -30,7 +30,7 @@ export async function sendTrialEvent(): Promise<Finding | undefined> {
   // Forge may bring a queue event twice.
   if ((await selectEndpointsById([TRIAL_ENDPOINT_ID])).length > 0) return undefined;
   const endpoint = await scratchEndpoint(TRIAL_ENDPOINT_ID, await trialUrl(), 'active');
-  await writeSecret(endpoint.id, 'signing', { current: newSecret(), retiring: [] });
+  await writeSecret(endpoint, 'signing', { current: newSecret(), retiring: [] });
   await insertForRouting(scratchMessages(endpoint, 1, Date.now()));
   let onOutcome = (): void => {};
   const dispatcher = new Dispatcher(new Map(), () => onOutcome());
