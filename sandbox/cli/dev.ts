@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { openEmbedded } from '../database/embedded';
+import { openDataFolder } from '../database/data-folder';
 import { openServer } from '../database/server';
 import { HISTORY_MS, OtherReceivers, playHistory } from '../demo/history';
 import { DemoReceiver } from '../demo/receiver';
@@ -23,7 +23,7 @@ export async function dev(flags: Flags): Promise<void> {
   );
   const manifest = readManifest();
   const [database, bundles] = await Promise.all([
-    flags.db === undefined ? openEmbedded(resolve(flags.dataDir)) : openServer(flags.db),
+    flags.db === undefined ? openDataFolder(resolve(flags.dataDir), giveUp) : openServer(flags.db),
     bundleApp(manifest),
   ]);
   const sandbox = await Sandbox.open({
@@ -59,6 +59,11 @@ export async function dev(flags: Flags): Promise<void> {
   );
   if (flags.demo) await playStory(stage).catch((error: Error) => say(`The demo stopped: ${error.message}`));
   if (!flags.json) say(nextSteps(addresses));
+}
+
+function giveUp(line: string): never {
+  console.error(`hookline: ${line}`);
+  process.exit(1);
 }
 
 /** The key of the last run, unless it has been revoked. */

@@ -11,10 +11,13 @@ Runs the Forge app in a local stand-in for Forge and Jira.
 
   --port N          the port on 127.0.0.1 (default ${DEFAULT_PORT}; 0 picks a free one)
   --data-dir DIR    where state is kept (default .hookline)
-  --db mysql://...  a database server in place of the embedded one
+  --db mysql://...  a database server in place of the one in the data folder
   --no-demo         start with no endpoints and send nothing
   --allow-network   let deliveries leave this machine
   --json            when ready, print one line: {"url", "apiUrl", "apiKey"}
+
+A new data folder uses the machine's mariadbd, or else an embedded database.
+HOOKLINE_MARIADBD names another mariadbd, or is "none" for the embedded one.
 
 Usage: hookline listen --forward URL [flags]
 

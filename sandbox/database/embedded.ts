@@ -1,8 +1,7 @@
-import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { ExecResult, Lite4MariaDB } from 'lite4mariadb';
 import { CASE_SENSITIVE_BY_DEFAULT, type Database, type QueryResult, SESSION_SETUP, type Session } from './database';
-import { lockFolder } from './folder-lock';
+import { forgetReplacedFiles, repairFiles } from './embedded-files';
 import { likeTidb } from './like-tidb';
 
 const BIGINT_TYPE = 8;
@@ -11,13 +10,14 @@ const PIECE_BYTES = 60_000;
 /** By default InnoDB keeps more pages free than this build's 16 MB cache holds, so a larger database has no cache at all. */
 const KEEP_THE_CACHE = 'SET GLOBAL innodb_lru_scan_depth = 100';
 
-/** MariaDB compiled to WebAssembly: in memory, or in a folder that one process may use at a time. */
+/** MariaDB compiled to WebAssembly: in memory, or in a folder that the caller has to itself. */
 export async function openEmbedded(dataDir?: string): Promise<Database> {
-  const unlock = dataDir ? lockFolder(dataDir) : () => {};
+  if (dataDir) repairFiles(dataDir);
   const { Lite4MariaDB } = await import('lite4mariadb');
   const silent = (): void => {};
   const engine = await Lite4MariaDB.create({
-    dataDir: dataDir && join(dataDir, 'database'),
+    dataDir,
+    preRun: [forgetReplacedFiles],
     print: silent,
     printErr: silent,
   });
@@ -30,10 +30,7 @@ export async function openEmbedded(dataDir?: string): Promise<Database> {
       await nextTurn();
       return work(session);
     },
-    async close() {
-      await engine.close();
-      unlock();
-    },
+    close: () => engine.close(),
   });
 }
 

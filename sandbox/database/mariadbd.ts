@@ -16,6 +16,8 @@ const POLL_MS = 25;
 /** Recovery after a kill takes seconds at most, so by now it hangs. */
 const START_PATIENCE_MS = 120_000;
 const PORT_TRIES = 3;
+/** MariaDB's paths hold 512 bytes, with a table's name. Beyond that it crashes. */
+const LONGEST_HOME_BYTES = 400;
 
 /**
  * Paths are relative, to the home or to `data` in it, since a socket's path may have only about 100 bytes and
@@ -104,6 +106,8 @@ export async function waitForLastServer(home: string): Promise<void> {
 }
 
 function runIn(home: string, command: string[], isScratch = false): Tethered {
+  if (Buffer.byteLength(home) > LONGEST_HOME_BYTES)
+    throw new StartupError(`MariaDB cannot use ${home}, whose path has more than ${LONGEST_HOME_BYTES} bytes.`);
   const child = runTethered(command, home, isScratch ? home : undefined);
   writeFileSync(join(home, PID_FILE), String(child.pid));
   return child;

@@ -1,17 +1,9 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { apiClient } from '../../sandbox/http/api-client';
 import { issueCreated } from '../../sandbox/jira/sample-events';
-import { eventually, hookline, scratchFolder } from '../support/command';
+import { eventually, hookline, oneLine, post, QUIET, scratchFolder } from '../support/command';
 import { startReceiver } from '../support/receiver';
 import { range } from '../support/site';
-
-const QUIET = ['dev', '--port', '0', '--no-demo', '--json'];
-const post = (url, body) => fetch(url, { method: 'POST', body: JSON.stringify(body) });
-const oneLine = (pattern) => ({
-  code: 1,
-  stdout: '',
-  stderr: expect.stringMatching(new RegExp(`^hookline: .*${pattern}.*\n$`)),
-});
 
 test('with no flags it plays the story and says what to do next', async () => {
   const output = await hookline(['dev', '--port', '0']).prints(/Ctrl\+C/);
@@ -28,12 +20,15 @@ test('with no flags it plays the story and says what to do next', async () => {
   }
 });
 
-test('kill -9 and a restart lose nothing, and the data folder takes one sandbox at a time', async () => {
+test.each([
+  ['the usual database', {}],
+  ['the embedded database', { HOOKLINE_MARIADBD: 'none' }],
+])('on %s, kill -9 and a restart lose nothing, and a folder takes one sandbox at a time', async (_, env) => {
   const folder = scratchFolder();
   let isUp = false;
   const receiver = await startReceiver({ now: Date.now }, () => (isUp ? 200 : undefined));
   onTestFinished(receiver.close);
-  const first = hookline(QUIET, folder);
+  const first = hookline(QUIET, folder, { env });
   const before = await first.ready();
   expect(await hookline(QUIET, folder).ended).toEqual(oneLine('in use by another sandbox'));
   await apiClient(before.apiUrl, before.apiKey)('POST', '/app/jira/endpoint', { url: receiver.url });

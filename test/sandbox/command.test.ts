@@ -2,15 +2,8 @@ import { request } from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
 import { listen } from '../../sandbox/http/listen';
 import { issueCreated } from '../../sandbox/jira/sample-events';
-import { hookline } from '../support/command';
+import { hookline, oneLine, post } from '../support/command';
 import { startSite } from '../support/site';
-
-const post = (url, body) => fetch(url, { method: 'POST', body: JSON.stringify(body) });
-const oneLine = (pattern) => ({
-  code: 1,
-  stdout: '',
-  stderr: expect.stringMatching(new RegExp(`^hookline: .*${pattern}.*\n$`)),
-});
 
 test('a taken port or a bad flag gets one line', async () => {
   const taken = await listen(0);

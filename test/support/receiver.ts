@@ -6,10 +6,10 @@ import { listen } from '../../sandbox/http/listen';
  * A real HTTP server on loopback. Set `answer` to a status, to `{status, headers, body}`, or to a function of
  * `(request, response)` that returns either, or that returns nothing and deals with the response itself.
  */
-export async function startReceiver(clock, answer = 200) {
+export async function startReceiver(clock, answer = 200, port = 0) {
   const requests = [];
   const receiver = { answer, requests, url: '', close: undefined, bodies: () => requests.map(({ json }) => json) };
-  const listening = await listen(0, async (incoming, response) => {
+  const listening = await listen(port, async (incoming, response) => {
     const body = (await buffer(incoming)).toString();
     const { method, url: path, headers } = incoming;
     const request = {
