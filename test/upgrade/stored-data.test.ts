@@ -8,6 +8,7 @@ import { startReceiver } from '../support/receiver';
 import { HOUR, startSite } from '../support/site';
 
 const FOLDER = 'test/fixtures/stored';
+const DUMPS = readdirSync(FOLDER).filter((file) => file.endsWith('.json'));
 
 const signatureOf = (secret, id, seconds, body) => new Webhook(secret).sign(id, new Date(seconds * 1000), body);
 const isSignedBy =
@@ -15,7 +16,7 @@ const isSignedBy =
   ({ id, headers, body }) =>
     headers['webhook-signature'].split(' ').includes(signatureOf(secret, id, headers['webhook-timestamp'], body));
 
-test.each(readdirSync(FOLDER))('what release %s stored opens whole, and its work gets finished', async (file) => {
+test.each(DUMPS)('what release %s stored opens whole, and its work gets finished', async (file) => {
   const { startAt, receiverUrl, apiKey, note, configuration, secrets, refused, statements } = JSON.parse(
     readFileSync(`${FOLDER}/${file}`, 'utf8'),
   );
