@@ -59,7 +59,7 @@ function Check({
         {status === 'finished' && data.checkedUntil === null ? (
           <Text>The log does not reach back to this period, so it could not be checked.</Text>
         ) : (
-          <Findings of={data} />
+          <Findings of={data} onChecking={onChange} />
         )}
         {status === 'running' && (
           <Subtle>An event is checked once it is five minutes old. The check goes on if you leave this page.</Subtle>
@@ -82,7 +82,10 @@ export function CatchUp(): ReactNode {
   );
   return (
     <Stack space="space.300">
-      <HourlyCheck />
+      <HourlyCheck
+        running={checks.value?.filter(({ status }) => status === 'running').length}
+        onChecking={checks.reload}
+      />
       <Section
         isMinor
         title="Checks on request"

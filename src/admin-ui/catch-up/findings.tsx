@@ -1,8 +1,10 @@
 import { Stack, Text } from '@forge/react';
 import React, { type ReactNode } from 'react';
 import { Table } from '../../ui/table';
-import type { Result } from '../admin';
+import { admin, type Result } from '../admin';
 import { counted, when } from '../format';
+import { ActionButton } from '../parts/action-button';
+import { SetAsideList } from '../parts/set-aside';
 
 type Checked = Omit<Result<'listChecks'>[number]['data'], 'since' | 'until'>;
 
@@ -22,11 +24,21 @@ export function whyBehind({ error }: Checked): string {
   return `${error ?? 'There is more to read than its share of Jira’s quota allows in an hour.'} Hookline keeps trying, and will send any lost events late.`;
 }
 
-export function Findings({ of }: { of: Checked }): ReactNode {
+export function Findings({ of, onChecking }: { of: Checked; onChecking(): void }): ReactNode {
+  const { setAside } = of;
   return (
     <Stack space="space.100">
       <Text>{summaryOf(of)}</Text>
       {of.error && <Text color="color.text.warning">{of.error}</Text>}
+      {setAside && (
+        <SetAsideList of={setAside} noun="issue">
+          <Text>{`Events that were lost from ${whenIso(setAside.since)} to ${whenIso(setAside.until)} may be missing.`}</Text>
+          <ActionButton
+            label="Check again"
+            act={() => admin('checkPeriod', { since: setAside.since, until: setAside.until }).then(onChecking)}
+          />
+        </SetAsideList>
+      )}
       {of.lastFound.length > 0 && (
         <Table
           label="The latest lost events"

@@ -9,9 +9,16 @@ import { Findings, summaryOf, whyBehind } from './findings';
 
 const JIRA_POINTS_AN_HOUR = 65_000;
 
+interface Props {
+  isBrief?: boolean;
+  /** How many checks on request are running. One that ends may have cleared what was set aside. */
+  running?: number;
+  onChecking?(): void;
+}
+
 /** While it is off, this offers it, with its cost. */
-export function HourlyCheck({ isBrief = false }: { isBrief?: boolean }): ReactNode {
-  const state = useLoaded(() => admin('getCatchUp', {}));
+export function HourlyCheck({ isBrief = false, running = 0, onChecking }: Props): ReactNode {
+  const state = useLoaded(() => admin('getCatchUp', {}), running);
   const isOn = state.value?.enabled ?? false;
   const toggle = useAction(() => admin('switchCatchUp', { enabled: !isOn }).then(state.reload));
   const button = state.value && !(isBrief && isOn) && (
@@ -43,7 +50,10 @@ export function HourlyCheck({ isBrief = false }: { isBrief?: boolean }): ReactNo
                 {isBrief ? (
                   <Text>{summaryOf(status)}</Text>
                 ) : (
-                  <Findings of={status.isBehind ? { ...status, error: null } : status} />
+                  <Findings
+                    of={status.isBehind ? { ...status, error: null } : status}
+                    onChecking={onChecking ?? state.reload}
+                  />
                 )}
               </>
             ) : (

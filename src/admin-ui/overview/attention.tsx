@@ -122,6 +122,11 @@ export function Attention({ endpoints, warnings, givenUp, refreshes, onChange }:
       text: whyBehind(catchUp),
       buttons: <GoButton to={{ tab: 'settings', section: 'catching-up' }}>See what is checked</GoButton>,
     });
+  if (catchUp?.setAside)
+    items.push({
+      title: `Catching up could not check ${counted(catchUp.setAside.count, 'issue')}`,
+      buttons: <GoButton to={{ tab: 'settings', section: 'catching-up' }}>See which</GoButton>,
+    });
   items.push(...[...new Set(warnings)].map(warningItem));
   if (givenUp > 0)
     items.push({

@@ -1,14 +1,16 @@
 // Compares Jira with the log, a page of issues in each step. A step that is repeated stores the same messages.
+
 import type { JobStep } from '../../model/job';
-import { isRetryable, respectingRetryAfter, resumeAt } from '../../platform/jira-backoff';
+import { isDenied, isPassing, retryTimeOf } from '../../platform/faults';
 import { type QuotaShare, shareFreeAt, spendFromShare } from '../../platform/jira-quota';
 import { SEARCH_LAG_MS } from '../../platform/jira-scan';
-import { clip } from '../../platform/text';
+import { describeError } from '../../platform/log';
 import { MINUTE } from '../../platform/time';
 import { logStart } from '../../store/log/log-start';
 import { JiraReader } from './read-jira';
 import { recoverLost } from './recover';
-import type { CheckProgress } from './types';
+import { countFaults } from './set-aside';
+import type { CheckProgress, Pass } from './types';
 
 export const QUOTA_SHARE: QuotaShare = { key: 'jira-quota:catch-up', pointsAnHour: 13_000 };
 /** Nothing younger is checked. Forge can take three minutes to deliver an event. */
@@ -16,8 +18,6 @@ export const LAG_MS = Math.max(3 * MINUTE, SEARCH_LAG_MS);
 /** Each pass goes over the end of the one before, for the changes that search was slower still to show. */
 export const OVERLAP_MS = 10 * MINUTE;
 const FOUND_SHOWN = 10;
-
-type Pass = NonNullable<CheckProgress['pass']>;
 
 export function newCheck(since: number, createdAt: number): CheckProgress {
   const counts = { eventsChecked: 0, eventsFound: 0, lastFound: [], countedAt: createdAt, faults: 0 };
@@ -36,36 +36,65 @@ export async function advanceCheck(
   const freeAt = await shareFreeAt(QUOTA_SHARE);
   if (freeAt > Date.now()) return { progress: { ...progress, pass }, nextAt: freeAt };
   const reader = new JiraReader();
-  try {
-    const after = await checkPage(progress, pass, reader);
-    const nextAt = await spendFromShare(QUOTA_SHARE, reader.points);
-    return { progress: after, nextAt: after.pass ? nextAt : undefined };
-  } catch (error) {
+  const step = await checkPage(progress, pass, reader).catch(async (error) => {
+    if (isPassing(error) || isDenied(error)) return afterFault({ ...progress, pass }, error);
     await spendFromShare(QUOTA_SHARE, reader.points);
-    if (!isRetryable(error)) throw error;
-    const { faults } = progress;
-    return {
-      progress: { ...progress, pass, faults: faults + 1, problem: clip(error.message, 500) },
-      nextAt: resumeAt(error, faults),
-    };
-  }
+    throw error;
+  });
+  const nextAt = Math.max(step.retryAt ?? 0, await spendFromShare(QUOTA_SHARE, reader.points));
+  return { progress: step.progress, nextAt: step.progress.pass ? nextAt : undefined };
 }
 
-async function checkPage(progress: CheckProgress, pass: Pass, reader: JiraReader): Promise<CheckProgress> {
-  const page = await respectingRetryAfter(() => reader.readPage(pass, pass.cursor, pass.doneIds));
-  const { recovered, isAll } = await recoverLost(page.occurrences, reader, progress.countedAt);
+interface PageStep {
+  progress: CheckProgress;
+  retryAt?: number;
+}
+
+function afterFault(progress: CheckProgress, error: unknown, issueKey?: string): PageStep {
+  const problem = `${issueKey ? `${issueKey}: ` : ''}${describeError(error)}`;
+  return {
+    progress: { ...progress, faults: progress.faults + 1, problem },
+    retryAt: retryTimeOf(error, progress.faults),
+  };
+}
+
+/** Every issue that is read and stored is done, whatever becomes of the others on its page. */
+async function checkPage(progress: CheckProgress, before: Pass, reader: JiraReader): Promise<PageStep> {
+  const page = await reader.readPage(before, before.cursor, before.doneIds);
+  const {
+    recovered,
+    unfinishedIds,
+    faults: unstored,
+  } = await recoverLost(page.occurrences, reader, progress.countedAt);
+  const doneNow = page.readIds.filter((id) => !unfinishedIds.includes(id));
+  const faults = [...page.faults, ...unstored];
+  const { pass, setAside } = countFaults(
+    { ...before, doneIds: [...before.doneIds, ...doneNow] },
+    progress.setAside,
+    faults,
+  );
+  const checked = page.occurrences.filter(
+    ({ at, issue }) => at > (progress.checkedUntil ?? 0) && doneNow.includes(issue.id),
+  );
   const found = recovered.map(({ id, type, issue, at }) => ({ messageId: id, type, issueKey: issue.keys[0], at }));
-  const counted = {
+  const counted: CheckProgress = {
     ...progress,
+    pass,
+    setAside,
+    eventsChecked: progress.eventsChecked + checked.length,
     eventsFound: progress.eventsFound + found.length,
     lastFound: [...found, ...progress.lastFound].sort((a, b) => b.at - a.at).slice(0, FOUND_SHOWN),
     countedAt: Date.now(),
     faults: 0,
     problem: null,
   };
-  if (!isAll) return { ...counted, pass };
-  counted.eventsChecked += page.occurrences.filter(({ at }) => at > (progress.checkedUntil ?? 0)).length;
-  if (page.doneIds) return { ...counted, pass: { ...pass, doneIds: page.doneIds } };
-  if (page.next) return { ...counted, pass: { ...pass, cursor: page.next, doneIds: [] } };
-  return { ...counted, pass: null, checkedUntil: pass.until };
+  const fault = faults.filter(({ id }) => !pass.doneIds.includes(id)).at(-1);
+  if (fault) {
+    const earlier = doneNow.length > 0 ? 0 : progress.faults;
+    return afterFault({ ...counted, faults: earlier }, fault.error, fault.isOwn ? fault.key : undefined);
+  }
+  if (page.ids.some((id) => !pass.doneIds.includes(id))) return { progress: counted };
+  if (page.next)
+    return { progress: { ...counted, pass: { ...pass, cursor: page.next, doneIds: [], issueFaults: {} } } };
+  return { progress: { ...counted, pass: null, checkedUntil: pass.until } };
 }

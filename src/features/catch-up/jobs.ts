@@ -5,6 +5,7 @@ import { requestJobRun, selectJob } from '../../store/jobs';
 import { insertNotice } from '../../store/notices';
 import { getSettings } from '../../store/settings';
 import { advanceCheck, LAG_MS, newCheck, OVERLAP_MS } from './check';
+import { noteCheckedAgain, stillSetAside } from './set-aside';
 import type { CheckProgress, Period } from './types';
 
 export const HOURLY_JOB_ID = 'catch-up';
@@ -15,12 +16,13 @@ const MAIL_AFTER_MS = 6 * HOUR;
 /** Runs for as long as the setting is on. Turned on again, it starts afresh. */
 export const hourlyJob: JobKind<object, CheckProgress | null> = {
   name: 'catch-up.hourly',
+  isStanding: true,
   async step(job) {
     if (!(await getSettings()).catchUp) return { progress: null };
     const until = Date.now() - LAG_MS;
     // It may have been turned on an hour before it was started. That start is stored before anything can fail.
     if (!job.progress) return { progress: newCheck(until - HOUR - OVERLAP_MS, Date.now()), nextAt: Date.now() };
-    const step = await advanceCheck(job.progress, until);
+    const step = await advanceCheck({ ...job.progress, setAside: await stillSetAside(job.progress) }, until);
     return { ...step, nextAt: step.nextAt ?? (step.progress.checkedUntil ?? until) + LAG_MS + HOUR };
   },
 };
@@ -32,6 +34,8 @@ export const periodJob: JobKind<Period, CheckProgress> = {
     const until = Math.min(input.until, Date.now() - LAG_MS);
     const step = await advanceCheck(progress ?? newCheck(input.since, createdAt), until);
     const isDone = step.progress.checkedUntil === input.until;
+    if (isDone)
+      await noteCheckedAgain(step.progress, (await selectJob(HOURLY_JOB_ID))?.progress as CheckProgress | null);
     return { ...step, nextAt: step.nextAt ?? (isDone ? undefined : input.until + LAG_MS) };
   },
 };

@@ -3,6 +3,7 @@ import { countTasks } from '../../admin/sql';
 import { startTask, type Task, type TaskKind } from '../../admin/tasks';
 import type { Job } from '../../model/job';
 import { invalidFields, Refusal } from '../../platform/refusal';
+import { setAsideSchema } from '../../platform/set-aside';
 import { HOUR, isoTime } from '../../platform/time';
 import { timeInput } from '../../platform/time-input';
 import { selectJob } from '../../store/jobs';
@@ -10,6 +11,7 @@ import { logStart } from '../../store/log/log-start';
 import { getSettings } from '../../store/settings';
 import { LAG_MS, QUOTA_SHARE } from './check';
 import { HOURLY_JOB_ID, periodJob, uncheckedMs } from './jobs';
+import { stillSetAside } from './set-aside';
 import type { CheckProgress, Period } from './types';
 
 export const MOST_RUNNING = 10;
@@ -30,6 +32,10 @@ const findingsSchema = z.object({
     z.object({ messageId: z.string(), type: z.string(), issueKey: z.string(), timestamp: z.iso.datetime() }),
   ),
   error: z.string().nullable().describe('Why it is waiting, or has failed.'),
+  setAside: setAsideSchema
+    .extend({ since: z.iso.datetime(), until: z.iso.datetime() })
+    .nullable()
+    .describe('Issues that kept failing, by key. Check this period to try them again.'),
 });
 
 export const statusSchema = findingsSchema.extend({
@@ -43,6 +49,10 @@ const dataSchema = findingsSchema.extend({ since: z.iso.datetime(), until: z.iso
 
 type CheckData = z.output<typeof dataSchema>;
 
+function setAsideOut(setAside: CheckProgress['setAside']): z.output<typeof findingsSchema>['setAside'] {
+  return setAside ? { ...setAside, since: isoTime(setAside.since), until: isoTime(setAside.until) } : null;
+}
+
 function findingsOf(job: Job | undefined): z.output<typeof findingsSchema> {
   const progress = job?.progress as CheckProgress | null | undefined;
   const { since = 0, checkedUntil = null, eventsChecked = 0, eventsFound = 0, lastFound = [] } = progress ?? {};
@@ -54,6 +64,7 @@ function findingsOf(job: Job | undefined): z.output<typeof findingsSchema> {
     eventsFound,
     lastFound: lastFound.map(({ at, ...found }) => ({ ...found, timestamp: isoTime(at) })),
     error: job?.error ?? progress?.problem ?? null,
+    setAside: setAsideOut(progress?.setAside),
   };
 }
 
@@ -73,6 +84,7 @@ export async function getCatchUp(): Promise<z.output<typeof statusSchema>> {
     enabled,
     isBehind: uncheckedMs(job) > BEHIND_MS,
     ...findingsOf(job),
+    setAside: setAsideOut(job?.progress ? await stillSetAside(job.progress as CheckProgress) : undefined),
     logStartsAt: isoTime(await logStart()),
     pointsAnHour: QUOTA_SHARE.pointsAnHour,
   };

@@ -1,15 +1,18 @@
 // What Jira says has happened in a period. A search gives each issue's recent changes and some of its comments.
+
 import { type Route, route } from '@forge/api';
 import { timeAt } from '../../events/forge-events';
 import { commentAsInEvent, EVENT_ISSUE_FIELDS, issueAsInEvent } from '../../events/from-rest';
 import { recoveredIdOf } from '../../events/recovered-id';
 import { chunk, unique } from '../../platform/collections';
+import { isPassing } from '../../platform/faults';
 import { callJira, JiraError } from '../../platform/jira';
+import { asksToWait, patientAsker, respectingRetryAfter } from '../../platform/jira-backoff';
 import { jqlTimeBound, type ScanCursor, scanIssues } from '../../platform/jira-scan';
 import type { JiraIssue } from '../../platform/jira-search';
 import { isObject, type JsonObject, listAt, textAt, valueAt } from '../../platform/json';
 import { SECOND } from '../../platform/time';
-import type { IssueNames, Occurrence, Period } from './types';
+import type { IssueFault, IssueNames, Occurrence, Period } from './types';
 
 const PAGE_SIZE = 100;
 const PROJECTS_A_REQUEST = 50;
@@ -17,49 +20,82 @@ const PROJECTS_A_REQUEST = 50;
 const STEP = { ms: 25 * SECOND, points: 5000 };
 
 export interface IssuePage {
+  /** The issues that were read whole, and what has happened to them. */
+  readIds: string[];
   occurrences: Occurrence[];
-  /** The issues that were read, when there are others left on this page. */
-  doneIds?: string[];
+  faults: IssueFault[];
+  /** Of all the page's issues, whether or not this step got to them. */
+  ids: string[];
   next?: ScanCursor;
 }
 
-/** Counts the quota points of what it reads, so that they are known after a fault too. */
+/** For one step. Counts the quota points of what it reads, so that they are known after a fault too. */
 export class JiraReader {
   points = 0;
+  readonly #ask = patientAsker();
+  readonly #projectKeys = new Map<string, string[]>();
 
-  async readPage(period: Period, cursor: ScanCursor, doneBefore: string[]): Promise<IssuePage> {
+  /** Throws only before it has read any issue. */
+  async readPage(period: Period, cursor: ScanCursor, doneIds: string[]): Promise<IssuePage> {
     const stopAt = Date.now() + STEP.ms;
     // There is no upper bound on `updated`: an issue that changed in the period may have changed again since.
     const condition = `${jqlTimeBound('updated', '>=', period.since)} AND ${jqlTimeBound('created', '<=', period.until)}`;
     const fields = [...EVENT_ISSUE_FIELDS, 'comment'];
-    const { issues, next } = await scanIssues(
-      { condition, fields, expand: 'changelog', maxResults: PAGE_SIZE },
-      cursor,
+    const { issues, next } = await respectingRetryAfter(() =>
+      scanIssues({ condition, fields, expand: 'changelog', maxResults: PAGE_SIZE }, cursor),
     );
     this.points += issues.reduce((sum, issue) => sum + 1 + shownChanges(issue).length + shownComments(issue).length, 1);
     const mostPoints = this.points + STEP.points;
-    const occurrences: Occurrence[] = [];
-    const doneIds = [...doneBefore];
-    for (const issue of issues.filter(({ id }) => !doneBefore.includes(id))) {
-      const isSpent = Date.now() > stopAt || this.points > mostPoints;
-      if (isSpent && doneIds.length > doneBefore.length) return { occurrences, doneIds };
-      occurrences.push(...(await this.#readIssue(issue, period)));
-      doneIds.push(issue.id);
+    const left = issues.filter(({ id }) => !doneIds.includes(id));
+    // Storing what is read needs these, and after a Retry-After they could not be asked for.
+    if (left.some((issue) => lacksComments(issue) || lacksChanges(issue, period.since)))
+      await this.readProjectKeys(unique(left.flatMap(({ fields: own }) => textAt(own, 'project', 'id') ?? [])));
+    const page: IssuePage = { readIds: [], occurrences: [], faults: [], ids: issues.map(({ id }) => id), next };
+    for (const issue of left) {
+      const { id, key } = issue;
+      try {
+        page.occurrences.push(...(await this.#readIssue(issue, period)));
+        page.readIds.push(id);
+      } catch (error) {
+        // The search has just shown that Jira lets the app in, so a refusal is the issue's own.
+        const isOwn = !isPassing(error) || (!asksToWait(error) && (await this.#readsAnother(id, page.ids)));
+        page.faults.push({ id, key, error, isOwn });
+        if (!isOwn) break;
+      }
+      if (Date.now() > stopAt || this.points > mostPoints) break;
     }
-    return { occurrences, next };
+    return page;
+  }
+
+  /** Tells an issue that Jira cannot read from an outage. The other is picked at random, since it may be faulty too. */
+  async #readsAnother(failedId: string, ids: string[]): Promise<boolean> {
+    const others = ids.filter((id) => id !== failedId);
+    const id = others[Math.floor(Math.random() * others.length)];
+    if (!id) return false;
+    try {
+      await this.#readList(route`/rest/api/3/issue/${id}/comment?maxResults=1`, 'comments');
+      await this.#readList(route`/rest/api/3/issue/${id}/changelog?maxResults=1`, 'values');
+      return true;
+    } catch {
+      return false;
+    }
   }
 
   /** By project id. A project's new key renames its issues, and their changelogs do not say so. */
   async readProjectKeys(projectIds: string[]): Promise<Map<string, string[]>> {
-    const keys = new Map<string, string[]>();
-    for (const ids of chunk(projectIds, { rows: PROJECTS_A_REQUEST })) {
+    const keys = this.#projectKeys;
+    const unknown = projectIds.filter((id) => !keys.has(id));
+    for (const ids of chunk(unknown, { rows: PROJECTS_A_REQUEST })) {
       const query = new URLSearchParams([['expand', 'projectKeys'], ...ids.map((id) => ['id', id])] as [
         string,
         string,
       ][]);
-      const { values } = await callJira<{ values: { id: string; projectKeys?: string[] }[] }>(
-        route`/rest/api/3/project/search?${query}`,
+      const { values } = await respectingRetryAfter(() =>
+        this.#ask(() =>
+          callJira<{ values: { id: string; projectKeys?: string[] }[] }>(route`/rest/api/3/project/search?${query}`),
+        ),
       );
+      for (const id of ids) keys.set(id, []);
       this.points += 1 + values.length;
       for (const { id, projectKeys = [] } of values) keys.set(id, projectKeys);
     }
@@ -80,8 +116,7 @@ export class JiraReader {
   /** The changelog's own pages go from the oldest, so they are read from the end. */
   async #readChanges(issue: JiraIssue, since: number): Promise<JsonObject[]> {
     const changes = shownChanges(issue);
-    const reachesBack = (): boolean => changes.some((change) => (timeAt(change, 'created') ?? 0) < since);
-    for (let end = Number(valueAt(issue, 'changelog', 'total')) - changes.length; end > 0 && !reachesBack(); ) {
+    for (let end = changeCount(issue) - changes.length; end > 0 && !reachesBack(changes, since); ) {
       const [startAt, most] = [Math.max(0, end - PAGE_SIZE), Math.min(end, PAGE_SIZE)];
       const path = route`/rest/api/3/issue/${issue.id}/changelog?startAt=${startAt}&maxResults=${most}`;
       changes.push(...(await this.#readList(path, 'values')).items);
@@ -92,8 +127,7 @@ export class JiraReader {
 
   /** All of them, since an old one may have been edited. */
   async #readComments(issue: JiraIssue): Promise<JsonObject[]> {
-    const shown = shownComments(issue);
-    if (!(Number(valueAt(issue.fields, 'comment', 'total')) > shown.length)) return shown;
+    if (!lacksComments(issue)) return shownComments(issue);
     const comments: JsonObject[] = [];
     for (;;) {
       const path = route`/rest/api/3/issue/${issue.id}/comment?startAt=${comments.length}&maxResults=${PAGE_SIZE}`;
@@ -104,7 +138,7 @@ export class JiraReader {
   }
 
   async #readList(path: Route, member: string): Promise<{ items: JsonObject[]; total: number }> {
-    const page = await callJira<{ total: number }>(path);
+    const page = await this.#ask(() => callJira<{ total: number }>(path));
     const items = listAt(page, member).filter(isObject);
     this.points += 1 + items.length;
     return { items, total: page.total };
@@ -113,6 +147,20 @@ export class JiraReader {
 
 const shownChanges = (issue: JiraIssue): JsonObject[] => listAt(issue, 'changelog', 'histories').filter(isObject);
 const shownComments = ({ fields }: JiraIssue): JsonObject[] => listAt(fields, 'comment', 'comments').filter(isObject);
+const changeCount = (issue: JiraIssue): number => Number(valueAt(issue, 'changelog', 'total'));
+
+function reachesBack(changes: JsonObject[], since: number): boolean {
+  return changes.some((change) => (timeAt(change, 'created') ?? 0) < since);
+}
+
+function lacksChanges(issue: JiraIssue, since: number): boolean {
+  const shown = shownChanges(issue);
+  return changeCount(issue) > shown.length && !reachesBack(shown, since);
+}
+
+function lacksComments(issue: JiraIssue): boolean {
+  return Number(valueAt(issue.fields, 'comment', 'total')) > shownComments(issue).length;
+}
 
 function occurrencesOf(found: JiraIssue, changes: JsonObject[], comments: JsonObject[]): Occurrence[] {
   const formerKeys = changes

@@ -1,10 +1,9 @@
 import { messagesFromForgeEvent } from '../../events/from-forge';
 import { recoveredIdOf } from '../../events/recovered-id';
 import type { NewMessage } from '../../model/message';
-import { chunk, unique } from '../../platform/collections';
-import { respectingRetryAfter } from '../../platform/jira-backoff';
+import { groupBy, unique } from '../../platform/collections';
+import { isolateFaults, isPassing } from '../../platform/faults';
 import { listAt, textAt } from '../../platform/json';
-import { wireBytes } from '../../platform/text';
 import { sleep } from '../../platform/time';
 import { insertMessages } from '../../store/insert-messages';
 import { logStart } from '../../store/log/log-start';
@@ -13,10 +12,10 @@ import type { JiraReader } from './read-jira';
 import { findInLog } from './read-log';
 import { insertClaims } from './sql';
 import { truncatedToFit } from './truncate';
-import type { Occurrence } from './types';
+import type { IssueFault, IssueNames, Occurrence } from './types';
 
 /** What one step stores, which keeps it within its calls. */
-const A_STEP = { rows: 1000, bytes: 4_000_000, sizeOf: ({ data }: Occurrence): number => wireBytes(data) };
+const A_STEP = { rows: 1000, bytes: 4_000_000 };
 
 const FORGE_EVENTS: Record<Occurrence['type'], string> = {
   'issue.created': 'avi:jira:created:issue',
@@ -26,42 +25,79 @@ const FORGE_EVENTS: Record<Occurrence['type'], string> = {
   'comment.updated': 'avi:jira:commented:issue',
 };
 
-/**
- * Stores those that the log lacks, oldest first. It gives them, with any that were stored after `countedAt` by a step
- * that was cut off. Unless `isAll`, call it again for the rest.
- */
-export async function recoverLost(
-  occurrences: Occurrence[],
-  reader: JiraReader,
-  countedAt: number,
-): Promise<{ recovered: Occurrence[]; isAll: boolean }> {
+interface Recovery {
+  /** Those that were stored now, and any that were stored after `countedAt` by a step that was cut off. */
+  recovered: Occurrence[];
+  /** The issues that have more to store, for a fault or because it is too much for one step. */
+  unfinishedIds: string[];
+  faults: IssueFault[];
+}
+
+/** A lost change or comment, as it is to be stored. */
+type Rebuilt = Occurrence & { messages: NewMessage[] };
+
+/** Stores those that the log lacks, oldest first. */
+export async function recoverLost(occurrences: Occurrence[], reader: JiraReader, countedAt: number): Promise<Recovery> {
   const logged = await findInLog(occurrences);
   const uncounted = occurrences.filter(({ id }) => {
     const row = logged.get(id);
     return row?.id === id && row.receivedAt > countedAt;
   });
   let missing = occurrences.filter(({ id }) => !logged.has(id)).sort((a, b) => a.at - b.at);
-  if (missing.length === 0) return { recovered: uncounted, isAll: true };
+  if (missing.length === 0) return { recovered: uncounted, unfinishedIds: [], faults: [] };
 
   const projectIds = unique(missing.flatMap(({ issue }) => issue.projectId ?? []));
-  const projectKeys = await respectingRetryAfter(() => reader.readProjectKeys(projectIds));
-  const stillMissing = async (some: Occurrence[]): Promise<Occurrence[]> => {
+  const projectKeys = await reader.readProjectKeys(projectIds);
+  const stillMissing = async <Each extends Occurrence>(some: Each[]): Promise<Each[]> => {
     const found = await findInLog(some, projectKeys);
     // Read after the log, in case retention has removed something meanwhile.
     const start = await logStart();
     return some.filter(({ id, at }) => !found.has(id) && at >= start);
   };
   if ([...projectKeys.values()].some((keys) => keys.length > 1)) missing = await stillMissing(missing);
-  const [taken] = chunk(missing, A_STEP);
-  if (!taken) return { recovered: uncounted, isAll: true };
 
-  const wanted = taken.flatMap((each) => [...assignmentIn(each), each]);
-  await insertClaims((await messagesOf(wanted)).map(({ id }) => id));
-  await sleep(CLAIM_SETTLES_MS);
+  const { wanted, later, faults } = await rebuildSome(missing);
+  await insertClaims(wanted.flatMap(({ messages }) => messages.map(({ id }) => id)));
+  if (wanted.length > 0) await sleep(CLAIM_SETTLES_MS);
   const lost = await stillMissing(wanted);
-  await insertMessages(await messagesOf(lost));
-  const recovered = [...uncounted, ...lost.filter(({ type }) => type !== 'issue.assigned')];
-  return { recovered, isAll: taken.length === missing.length };
+  const unstored = await isolateFaults([...groupBy(lost, ({ issue }) => issue.id).values()], (part) =>
+    insertMessages(part.flat().flatMap(({ messages }) => messages)),
+  );
+  const failed = new Set(unstored.flatMap(({ item }) => item));
+  faults.push(...unstored.map(({ item, error, isOwn }) => faultOf(item[0].issue, error, isOwn)));
+  return {
+    recovered: [...uncounted, ...lost.filter((each) => each.type !== 'issue.assigned' && !failed.has(each))],
+    unfinishedIds: unique([...later.map(({ issue }) => issue.id), ...faults.map(({ id }) => id)]),
+    faults,
+  };
+}
+
+function faultOf({ id, keys }: IssueNames, error: unknown, isAlone = true): IssueFault {
+  return { id, key: keys[0], error, isOwn: isAlone && !isPassing(error) };
+}
+
+/** As many as one step stores. */
+async function rebuildSome(
+  missing: Occurrence[],
+): Promise<{ wanted: Rebuilt[]; later: Occurrence[]; faults: IssueFault[] }> {
+  const wanted: Rebuilt[] = [];
+  const faults = new Map<string, IssueFault>();
+  let [taken, bytes] = [0, 0];
+  for (const occurrence of missing) {
+    if (wanted.length >= A_STEP.rows || bytes >= A_STEP.bytes) break;
+    taken += 1;
+    if (faults.has(occurrence.issue.id)) continue;
+    try {
+      for (const each of [...assignmentIn(occurrence), occurrence]) {
+        const messages = await messagesOf(each);
+        wanted.push({ ...each, messages });
+        bytes += messages.reduce((sum, message) => sum + message.bytes, 0);
+      }
+    } catch (error) {
+      faults.set(occurrence.issue.id, faultOf(occurrence.issue, error));
+    }
+  }
+  return { wanted, later: missing.slice(taken), faults: [...faults.values()] };
 }
 
 /** Forge tells of a new assignee in an event of its own, which can arrive though the change's is lost. */
@@ -72,11 +108,8 @@ function assignmentIn(change: Occurrence): Occurrence[] {
 }
 
 /** A change's `issue.updated` comes after its other messages: once that is stored, the change is not looked at again. */
-async function messagesOf(occurrences: Occurrence[]): Promise<NewMessage[]> {
-  const messages: NewMessage[] = [];
-  for (const { type, at, data } of occurrences) {
-    const event = { ...truncatedToFit(data), recovered: true, timestamp: at, eventType: FORGE_EVENTS[type] };
-    messages.push(...(await messagesFromForgeEvent(event, at)).reverse());
-  }
+async function messagesOf({ type, at, data }: Occurrence): Promise<NewMessage[]> {
+  const event = { ...truncatedToFit(data), recovered: true, timestamp: at, eventType: FORGE_EVENTS[type] };
+  const messages = (await messagesFromForgeEvent(event, at)).reverse();
   return messages.map(({ recoveredId, ...message }) => ({ ...message, id: recoveredId ?? message.id }));
 }

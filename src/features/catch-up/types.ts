@@ -1,5 +1,6 @@
 import type { ScanCursor } from '../../platform/jira-scan';
 import type { JsonObject } from '../../platform/json';
+import type { SetAside } from '../../platform/set-aside';
 
 /** Both ends count. */
 export interface Period {
@@ -32,12 +33,27 @@ export interface Found {
   at: number;
 }
 
+export interface IssueFault {
+  id: string;
+  key: string;
+  error: unknown;
+  /** The issue is to blame, and not an outage or a neighbour. */
+  isOwn: boolean;
+}
+
+/** The search under way, and how the issues of its present page stand. */
+export interface Pass extends Period {
+  cursor: ScanCursor;
+  doneIds: string[];
+  /** By issue id, how many faults of its own it has had. */
+  issueFaults?: Record<string, number>;
+}
+
 export interface CheckProgress {
   /** Nothing earlier is checked. It moves on with the start of the log. */
   since: number;
   checkedUntil: number | null;
-  /** The search under way, and the issues of its present page that are done. */
-  pass: (Period & { cursor: ScanCursor; doneIds: string[] }) | null;
+  pass: Pass | null;
   eventsChecked: number;
   eventsFound: number;
   /** The newest first. */
@@ -45,6 +61,8 @@ export interface CheckProgress {
   /** When the figures were last added to. */
   countedAt: number;
   faults: number;
-  /** Why it is waiting for Jira. */
+  /** Why it is waiting. */
   problem: string | null;
+  /** With the period in which they are unchecked. */
+  setAside?: SetAside & Period;
 }

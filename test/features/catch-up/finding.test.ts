@@ -91,7 +91,7 @@ test('an original that races the check is sent once, at whichever point it comes
   const fire = (event, afterMs = 0) => void clock.after(afterMs, () => site.sandbox.events.trigger(event));
   const races = {
     'just before the claim': (body, event) => isClaim(body) && (fire(event) ?? { delayBeforeMs: 100 }),
-    'just after the claim': (body, event) => isClaim(body) && fire(event, 100),
+    'just after the claim': (body, event) => isClaim(body) && (fire(event, 100) ?? { delayAfterMs: 200 }),
     'between the last look and the insert': (body, event) =>
       isRecovery(body, event) && (fire(event) ?? { delayBeforeMs: 3000 }),
   };

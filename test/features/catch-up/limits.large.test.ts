@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { issueCreated } from '../../../sandbox/jira/sample-events';
 import { startAdminSite } from '../../admin/support';
-import { DAY, HOUR, MINUTE, range, startSite } from '../../support/site';
+import { DAY, HOUR, MINUTE, range, seededRandom, startSite } from '../../support/site';
+import { iso, loseTalk } from './support';
 
 const loseOld = (site, count) =>
   site.sandbox.lose(range(count).map((number) => issueCreated(number, site.now() - (DAY - number) * 1000)));
@@ -43,9 +44,9 @@ test('the page lists every running check, so that each can be stopped, and an el
 });
 
 test.each([
-  ['will not let the app search', 403],
-  ['refuses the search', 400],
-])('when Jira %s from the first, catching up is behind, and in time an admin is mailed', async (_, status) => {
+  ['will not let the app search', 403, []],
+  ['refuses the search', 400, ['Hookline: A fault is holding up work']],
+])('when Jira %s from the first, catching up is behind, and in time an admin is mailed', async (_, status, early) => {
   const site = await startAdminSite();
   const subjects = () =>
     site.sandbox.platform.ledger
@@ -63,10 +64,29 @@ test.each([
     isBehind: true,
     error: expect.stringContaining(String(status)),
   });
-  expect(subjects()).toEqual([]);
+  expect(subjects()).toEqual(early);
   await site.run(4.5 * HOUR);
-  expect(subjects()).toEqual(['Hookline: Catching up is behind']);
+  expect(subjects()).toEqual([...early, 'Hookline: Catching up is behind']);
   stop();
   await site.run(1.1 * HOUR);
   expect(await site.call('GET', '/catch-up')).toMatchObject({ isBehind: false, error: null });
+});
+
+test.each([
+  ['no wait', {}, 0.5 * HOUR],
+  ['a wait of a minute', { 'retry-after': '60' }, 2 * HOUR],
+])('all is found while a tenth of the calls get 429 with %s', async (_, headers, seconds) => {
+  const site = await startSite();
+  await site.run(1);
+  await loseTalk(site, 60, 25);
+  const random = seededRandom(7);
+  site.intercept(({ kind }) =>
+    kind === 'jira' && random() < 0.1 ? { fail: 'before', status: 429, headers } : undefined,
+  );
+  const { id } = await site.call('POST', '/catch-up', { since: iso(0) });
+  await site.run(seconds);
+  expect(await site.call('GET', `/background-task/${id}`)).toMatchObject({
+    status: 'finished',
+    data: { eventsChecked: 60 * 26, eventsFound: 60 * 26, setAside: null },
+  });
 });

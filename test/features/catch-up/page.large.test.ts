@@ -4,6 +4,7 @@ import { startAdminSite } from '../../admin/support';
 import { openAdmin } from '../../admin-ui/open-admin';
 import { describeInBrowser } from '../../support/browser';
 import { HOUR, MINUTE } from '../../support/site';
+import { isCommentRead, loseTalk } from './support';
 
 describeInBrowser('the admin page', () => {
   it('offers catching up on first run, shows what it found, and sends existing issues', async () => {
@@ -42,6 +43,27 @@ describeInBrowser('the admin page', () => {
     await page.see('The sync is done: 1 issue');
     await page.shot('sync');
     expect(hook.bodies().map(({ type }) => type)).toEqual(['issue.created', 'issue.synced']);
+  });
+
+  it('names an issue that was set aside, and checks it again', async () => {
+    const site = await startAdminSite();
+    await site.endpoint();
+    await loseTalk(site, 1, 21);
+    await site.run(6 * MINUTE);
+    const mend = site.intercept((call) => (isCommentRead(call) ? { fail: 'before', status: 403 } : undefined));
+    await site.admin('switchCatchUp', { enabled: true });
+    await site.run(5 * MINUTE);
+    mend();
+    const page = await openAdmin(site);
+    await page.see('Catching up could not check 1 issue');
+    await page.press('See which');
+    await page.see('DEMO-1: Jira answered 403');
+    await page.shot('catch-up-set-aside');
+    await page.press('Check again');
+    await page.see('An event is checked once it is five minutes old.');
+    await site.run(MINUTE);
+    await page.see('22 lost events were found');
+    await page.gone('1 issue was set aside');
   });
 
   it('says on the overview that catching up is behind, and why', async () => {

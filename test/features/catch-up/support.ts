@@ -1,5 +1,5 @@
-import { issueEdited } from '../../../sandbox/jira/sample-events';
-import { MINUTE, startSite } from '../../support/site';
+import { issueCommented, issueCreated, issueEdited } from '../../../sandbox/jira/sample-events';
+import { MINUTE, range, startSite } from '../../support/site';
 
 export const iso = (time) => new Date(time).toISOString();
 
@@ -30,3 +30,13 @@ export function linesOf(hook) {
     .map(({ type, data }) => `${type} ${data.issue?.key}${data.recovered ? ' recovered' : ''}`)
     .sort();
 }
+
+/** Loses new issues with their comments. A search shows 20 of an issue's comments, and more take a request. */
+export async function loseTalk(site, issues, comments) {
+  const at = site.now();
+  const talkOn = (number) => range(comments).map((n) => issueCommented(number, at + number * 100 + n, `Remark ${n}`));
+  await site.sandbox.lose(range(issues).flatMap((number) => [issueCreated(number, at + number), ...talkOn(number)]));
+  await site.run(10);
+}
+
+export const isCommentRead = ({ kind, path }, issueId = '') => kind === 'jira' && path.includes(`${issueId}/comment?`);
