@@ -6,6 +6,7 @@ import { useLoaded } from '../../ui/use-loaded';
 import { admin } from '../admin';
 import { counted } from '../format';
 import { Card, Subtle } from '../parts/layout';
+import { SetAsideList } from '../parts/set-aside';
 
 const HEADLINES = {
   running: 'Replaying',
@@ -23,7 +24,7 @@ export function ReplayProgress({ id }: { id: string }): ReactNode {
   const cancel = useAction(() => admin('cancelReplay', { id }).then(task.reload));
   return (
     <Loaded state={task}>
-      {({ status, data: { messagesSent, total, endpointsStopped, error } }) => (
+      {({ status, data: { messagesSent, total, endpointsStopped, error, setAside } }) => (
         <Stack space="space.100">
           <Inline spread="space-between" alignBlock="center">
             <Text>{`${HEADLINES[status]}: ${messagesSent.toLocaleString()}${total === null ? '' : ` of ${total.toLocaleString()}`} queued for sending.`}</Text>
@@ -42,6 +43,11 @@ export function ReplayProgress({ id }: { id: string }): ReactNode {
           {status === 'running' && <Subtle>It goes on if you leave this page.</Subtle>}
           {endpointsStopped > 0 && (
             <Text>{counted(endpointsStopped, 'endpoint was', 'endpoints were')} disabled or deleted on the way.</Text>
+          )}
+          {setAside && (
+            <SetAsideList of={setAside} noun="item">
+              <Text>They stay in the log as they were, and another replay tries them again.</Text>
+            </SetAsideList>
           )}
           {error && <Text color="color.text.danger">{error}</Text>}
           <Problem error={cancel.error} />

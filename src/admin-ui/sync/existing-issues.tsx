@@ -7,6 +7,7 @@ import { admin, type Result } from '../admin';
 import { counted, when } from '../format';
 import { ActionButton } from '../parts/action-button';
 import { Section, Subtle } from '../parts/layout';
+import { SetAsideList } from '../parts/set-aside';
 import { SyncDialog } from './sync-dialog';
 
 const HEADLINES = {
@@ -21,7 +22,7 @@ function Progress({
 }: {
   task: NonNullable<Result<'getLastSync'>['task']>;
 }): ReactNode {
-  const { messagesSent, total, isRechecking, jql, error } = data;
+  const { messagesSent, total, isRechecking, jql, error, setAside } = data;
   const isCounting = status === 'running' && total !== null && !isRechecking;
   return (
     <Stack space="space.100">
@@ -37,6 +38,11 @@ function Progress({
         <Text>Within a few minutes, Hookline looks once more for issues that were too new for Jira’s search.</Text>
       )}
       {error && <Text color="color.text.warning">{error}</Text>}
+      {setAside && (
+        <SetAsideList of={setAside} noun="issue">
+          <Text>To try again, send existing issues with a query for their keys.</Text>
+        </SetAsideList>
+      )}
       <Subtle>{`Started ${when(Date.parse(createdAt))}, for ${jql}`}</Subtle>
     </Stack>
   );

@@ -1,4 +1,5 @@
 // Bulk replays as a person sees them: counted and started.
+
 import { z } from 'zod';
 import { countTasks } from '../../admin/sql';
 import { startTask, type Task, type TaskKind } from '../../admin/tasks';
@@ -8,11 +9,13 @@ import type { Endpoint } from '../../model/endpoint';
 import { takesNothing } from '../../model/endpoint';
 import type { Job } from '../../model/job';
 import { Refusal } from '../../platform/refusal';
+import { setAsideSchema } from '../../platform/set-aside';
 import { isoTime } from '../../platform/time';
 import { selectEndpointsOfApps } from '../../store/endpoints';
 import { criteriaOf, REPLAY_KINDS, type ReplayInput, type ReplayKind } from './input';
-import { type ReplayOrder, type ReplayProgress, replayJob } from './jobs';
+import { replayJob } from './jobs';
 import { countPicks, type ReplayCount } from './pick';
+import type { ReplayOrder, ReplayProgress } from './types';
 
 const MAX_RUNNING_TASKS = 100;
 
@@ -32,6 +35,7 @@ const dataSchema = z.object({
   messagesSent: z.int().describe('Deliveries started so far.'),
   endpointsStopped: z.int().describe('Endpoints that were disabled or deleted before they had everything.'),
   error: z.string().nullable(),
+  setAside: setAsideSchema.nullable().describe('Deliveries, or whole endpoints, that could not be replayed.'),
 });
 
 type ReplayData = z.output<typeof dataSchema>;
@@ -52,6 +56,7 @@ export const REPLAY_TASKS: TaskKind<ReplayData> = {
       messagesSent: progress?.sent ?? 0,
       endpointsStopped: progress?.endpointsStopped ?? 0,
       error,
+      setAside: progress?.setAside ?? null,
     };
   },
 };

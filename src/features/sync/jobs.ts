@@ -3,11 +3,14 @@ import { EVENT_ISSUE_FIELDS, issueAsInEvent } from '../../events/from-rest';
 import { ownEvent } from '../../events/own-event';
 import type { Endpoint } from '../../model/endpoint';
 import type { Job, JobKind, JobStep } from '../../model/job';
-import { isRetryable, respectingRetryAfter, resumeAt } from '../../platform/jira-backoff';
+import type { NewMessage } from '../../model/message';
+import { isolateFaults, setbackOfPart } from '../../platform/faults';
+import { respectingRetryAfter } from '../../platform/jira-backoff';
 import { type QuotaShare, shareFreeAt, spendFromShare } from '../../platform/jira-quota';
 import { jqlTimeBound, type ScanCursor, SEARCH_LAG_MS, scanIssues } from '../../platform/jira-scan';
+import type { JiraIssue } from '../../platform/jira-search';
 import { withoutOrderBy } from '../../platform/jql-match';
-import { clip } from '../../platform/text';
+import { type SetAside, withSetAside } from '../../platform/set-aside';
 import { MINUTE, SECOND } from '../../platform/time';
 import { selectEndpointsById } from '../../store/endpoints';
 import { insertMessages } from '../../store/insert-messages';
@@ -35,9 +38,11 @@ export interface SyncProgress {
   sent: number;
   /** When `sent` was last added to. */
   countedAt: number;
+  /** How often in a row an issue of the present page could not be stored. */
   faults: number;
   /** Why it is waiting. */
   problem: string | null;
+  setAside?: SetAside;
 }
 
 type SyncJob = Job<SyncOrder, SyncProgress>;
@@ -63,14 +68,7 @@ export const syncJob: JobKind<SyncOrder, SyncProgress> = {
       return wait(endpoint.health ? 'The endpoint is failing. The sync goes on when it is back.' : null);
     const freeAt = await shareFreeAt(QUOTA_SHARE);
     if (freeAt > Date.now()) return { progress, nextAt: freeAt };
-    return sendPage(job, progress, endpoint).catch((error) => {
-      if (!isRetryable(error)) throw error;
-      const { faults } = progress;
-      return {
-        progress: { ...progress, faults: faults + 1, problem: clip(error.message, 500) },
-        nextAt: resumeAt(error, faults),
-      };
-    });
+    return sendPage(job, progress, endpoint);
   },
 };
 
@@ -89,29 +87,42 @@ async function sendPage(job: SyncJob, before: SyncProgress, endpoint: Endpoint):
   const { issues, next } = await respectingRetryAfter(() =>
     scanIssues({ condition, fields: EVENT_ISSUE_FIELDS, maxResults: pageSizeOf(endpoint) }, before.cursor),
   );
-  const messages = issues.map((issue) =>
-    ownEvent({
-      type: 'issue.synced',
-      identity: [job.id, issue.id],
-      onlyEndpointId: endpoint.id,
-      // A receiver that keeps the newest timestamp then never takes this over a later change.
-      occurredAt: timeAt(issue.fields, 'updated'),
-      data: { issue: issueAsInEvent(issue), taskId: job.id },
-    }),
-  );
-  const storedAt = await selectReceivedAt(messages);
-  const fresh = messages.filter(({ id }) => !storedAt.has(id));
-  await insertMessages(fresh);
-  // Those that a step stored before it was cut off have not been counted.
-  const sent = before.sent + messages.filter(({ id }) => (storedAt.get(id) ?? Infinity) > before.countedAt).length;
+  const stored = { fresh: 0, uncounted: 0 };
+  const faulted = await isolateFaults(issues, async (part) => {
+    const messages = part.map((issue) => syncedEvent(job, issue));
+    const storedAt = await selectReceivedAt(messages);
+    const fresh = messages.filter(({ id }) => !storedAt.has(id));
+    await insertMessages(fresh);
+    stored.fresh += fresh.length;
+    // Those that a step stored before it was cut off have not been counted.
+    stored.uncounted += messages.filter(({ id }) => (storedAt.get(id) ?? Infinity) > before.countedAt).length;
+  });
   // Delivery reads each issue again for its security level, and again for more fields.
   const { restricted, fields, format } = endpoint.options;
   const laterReads = Number(restricted === 'withhold') + Number(fields !== null || format === 'jira');
-  const freeAt = await spendFromShare(QUOTA_SHARE, 1 + issues.length + laterReads * fresh.length);
-  const progress = { ...before, cursor: next ?? {}, sent, countedAt: Date.now(), faults: 0, problem: null };
+  const freeAt = await spendFromShare(QUOTA_SHARE, 1 + issues.length + laterReads * stored.fresh);
+  const counted = { ...before, sent: before.sent + stored.uncounted, countedAt: Date.now() };
+  const again = faulted.map((each) => setbackOfPart(each, before.faults)).find(({ retryAt }) => retryAt !== null);
+  if (again?.retryAt) {
+    const progress = { ...counted, faults: again.faults, problem: again.cause };
+    return { progress, nextAt: Math.max(freeAt, again.retryAt) };
+  }
+  const setAside = faulted.reduce((all, { item, error }) => withSetAside(all, item.key, error), before.setAside);
+  const progress = { ...counted, cursor: next ?? {}, setAside, faults: 0, problem: null };
   // What waits out an endpoint's delay is no backlog yet, so the throttle sets the pace too.
-  const takenAt = Date.now() + (fresh.length / eventsASecond(endpoint)) * SECOND;
+  const takenAt = Date.now() + (stored.fresh / eventsASecond(endpoint)) * SECOND;
   if (next) return { progress, nextAt: Math.max(freeAt, takenAt) };
   if (before.isRechecking) return { progress };
   return { progress: { ...progress, isRechecking: true }, nextAt: Math.max(freeAt, job.createdAt + SEARCH_LAG_MS) };
+}
+
+function syncedEvent({ id, input }: SyncJob, issue: JiraIssue): NewMessage {
+  return ownEvent({
+    type: 'issue.synced',
+    identity: [id, issue.id],
+    onlyEndpointId: input.endpointId,
+    // A receiver that keeps the newest timestamp then never takes this over a later change.
+    occurredAt: timeAt(issue.fields, 'updated'),
+    data: { issue: issueAsInEvent(issue), taskId: id },
+  });
 }

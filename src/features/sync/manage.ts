@@ -10,6 +10,7 @@ import { callJira, JiraError } from '../../platform/jira';
 import { MAX_JQL_LENGTH, validateJql } from '../../platform/jql';
 import { withoutOrderBy } from '../../platform/jql-match';
 import { invalidFields, Refusal } from '../../platform/refusal';
+import { setAsideSchema } from '../../platform/set-aside';
 import { type SyncOrder, type SyncProgress, syncJob } from './jobs';
 
 const MOST_RUNNING = 10;
@@ -34,6 +35,7 @@ const dataSchema = z.object({
   messagesSent: z.int().describe('Issues handed to the endpoint so far.'),
   isRechecking: z.boolean().describe('All are sent, but for any that were too new for the search to show.'),
   error: z.string().nullable().describe('Why it is waiting, or has failed.'),
+  setAside: setAsideSchema.nullable().describe('Issues that could not be sent, by key. Another sync tries them again.'),
 });
 
 type SyncData = z.output<typeof dataSchema>;
@@ -49,7 +51,8 @@ export const SYNC_TASKS: TaskKind<SyncData> = {
       ...input,
       messagesSent: sent,
       isRechecking: isRunning && isRechecking,
-      error: error ?? (isRunning ? problem : null),
+      error: status === 'canceled' ? null : (error ?? (isRunning ? problem : null)),
+      setAside: progress?.setAside ?? null,
     };
   },
 };
