@@ -9,3 +9,8 @@ export async function browsableIssues(issueIds: string[], accountId?: string): P
   );
   return projectPermissions.flatMap(({ issues = [] }) => issues.map(String));
 }
+
+/** Throws unless Jira is up and lets the app in. It tells one item's refusal from that of the whole app. */
+export async function requireAppAccess(): Promise<void> {
+  await callJira(route`/rest/api/3/project/search?maxResults=1`);
+}

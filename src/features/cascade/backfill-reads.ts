@@ -22,6 +22,21 @@ export interface ReadResult {
   next: Read[];
 }
 
+export function nameOf(read: Read): string {
+  switch (read.of) {
+    case 'projects':
+      return 'the list of projects';
+    case 'parts':
+      return `the versions and components of project ${read.id}`;
+    case 'issues':
+      return `the issues of project ${read.id}`;
+    case 'changes':
+      return 'the issues that changed around the start';
+    default:
+      return `the ${read.of}s of issue ${read.id}`;
+  }
+}
+
 export async function perform(read: Read): Promise<ReadResult> {
   switch (read.of) {
     case 'projects':

@@ -1,18 +1,19 @@
 import type { JobStep } from '../../model/job';
-import { isPassing } from '../../platform/faults';
+import { isDenied, isPassing, retryTimeOf, setbackOf } from '../../platform/faults';
 import { JiraError } from '../../platform/jira';
-import { isRetryable, respectingRetryAfter, resumeAt } from '../../platform/jira-backoff';
-import { clip } from '../../platform/text';
+import { asksToWait, respectingRetryAfter } from '../../platform/jira-backoff';
+import { requireAppAccess } from '../../platform/jira-permissions';
+import { describeError } from '../../platform/log';
 import { MINUTE } from '../../platform/time';
-import { perform, type Read, type ReadResult } from './backfill-reads';
+import { nameOf, perform, type Read, type ReadResult } from './backfill-reads';
 import { indexEntries } from './report-deletions';
 
 /** Jira charges a point for a call and for each thing returned. This spends 18,000 an hour of the 65,000 that all sites share. */
 const MS_A_POINT = 200;
 /** A step ends once it has spent this many. */
 const POINTS_A_STEP = 20;
-/** Refusals of one read after which it is passed over: they are not only the lag of an install. */
-const TRIES_WHEN_DENIED = 6;
+/** After this many passing faults in a row the read goes last, in case they are its own and not an outage. */
+const FAULTS_IN_FRONT = 3;
 /** How far Jira's search is taken to lag at most. Jira says "a few seconds to minutes". */
 const SEARCH_LAG_MS = 10 * MINUTE;
 
@@ -25,7 +26,7 @@ export interface Backfill {
   reads: Read[];
   projects: number;
   indexed: number;
-  /** Reads that Jira refused, and the last such refusal. */
+  /** Reads that kept failing and were passed over, and the last one's cause. */
   skipped: number;
   lastRefusal?: string;
   faults: number;
@@ -56,16 +57,14 @@ export async function advanceBackfill(from: Backfill): Promise<JobStep<Backfill>
     let result: ReadResult;
     try {
       result = await respectingRetryAfter(() => perform(read));
+      await indexEntries(result.entries);
     } catch (error) {
-      if (!(error instanceof JiraError)) throw error;
-      const problem = clip(error.message, 500);
-      const { faults, skipped } = backfill;
-      if (isPassing(error) || read.of === 'projects' || (isRetryable(error) && faults < TRIES_WHEN_DENIED))
-        return { progress: { ...backfill, faults: faults + 1, problem }, nextAt: resumeAt(error, faults) };
-      result = { entries: [], next: wayAround(read) };
-      if (result.next.length === 0) backfill = { ...backfill, skipped: skipped + 1, lastRefusal: problem };
+      const again = afterExpiry(read, error);
+      const waiting = again ? undefined : await waitFor(read, error, backfill);
+      if (waiting) return waiting;
+      result = { entries: [], next: again ?? (read.of === 'parts' ? [{ of: 'issues', id: read.id }] : []) };
+      if (!again) backfill = { ...backfill, skipped: backfill.skipped + 1, lastRefusal: problemOf(read, error) };
     }
-    await indexEntries(result.entries);
     backfill = withResult(backfill, result);
     points += 2 + result.entries.length + result.next.length;
   }
@@ -73,10 +72,31 @@ export async function advanceBackfill(from: Backfill): Promise<JobStep<Backfill>
   return { progress: { ...backfill, finishedAt }, nextAt: Date.now() + points * MS_A_POINT };
 }
 
+const problemOf = (read: Read, error: unknown): string => `Reading ${nameOf(read)}: ${describeError(error)}`;
+
+/** Nothing when the read is to be passed over. */
+async function waitFor(read: Read, error: unknown, backfill: Backfill): Promise<JobStep<Backfill> | undefined> {
+  const { faults, retryAt } = setbackOf(error, backfill.faults);
+  if (retryAt === null && read.of !== 'projects' && !(await isAppsFault(error))) return undefined;
+  const goesLast = isPassing(error) && !asksToWait(error) && faults > FAULTS_IN_FRONT && read.of !== 'projects';
+  const reads = goesLast ? [...backfill.reads.slice(1), read] : backfill.reads;
+  const progress = { ...backfill, reads, faults, problem: problemOf(read, error) };
+  return { progress, nextAt: retryAt ?? retryTimeOf(error, backfill.faults) };
+}
+
+async function isAppsFault(error: unknown): Promise<boolean> {
+  if (!isDenied(error)) return false;
+  return requireAppAccess().then(
+    () => false,
+    () => true,
+  );
+}
+
 /** A page token can expire, so a project is begun again, once. */
-function wayAround(read: Read): Read[] {
-  if (read.of === 'parts') return [{ of: 'issues', id: read.id }];
-  return read.of === 'issues' && read.token && !read.isRetry ? [{ of: 'issues', id: read.id, isRetry: true }] : [];
+function afterExpiry(read: Read, error: unknown): Read[] | undefined {
+  const isRefused = error instanceof JiraError && error.status === 400;
+  if (!isRefused || read.of !== 'issues' || !read.token || read.isRetry) return undefined;
+  return [{ of: 'issues', id: read.id, isRetry: true }];
 }
 
 function withResult(backfill: Backfill, { entries, next }: ReadResult): Backfill {

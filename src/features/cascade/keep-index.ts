@@ -27,6 +27,7 @@ export async function selectOptedIn(): Promise<Endpoint[]> {
  */
 export const indexJob: JobKind<object, Backfill | null> = {
   name: 'cascade.index',
+  isStanding: true,
   async step({ progress }) {
     if ((await selectOptedIn()).length === 0) {
       // The progress goes first: if someone opts in halfway through, the backfill must begin again.

@@ -1,6 +1,7 @@
 import type { MessageObserver } from '../../model/feature';
 import type { JobKind } from '../../model/job';
 import { chunk } from '../../platform/collections';
+import { isolateFaults } from '../../platform/faults';
 import { derivedId } from '../../platform/ids';
 import { READ_BYTES } from '../../store/driver/statement';
 import { insertJobs } from '../../store/jobs';
@@ -39,14 +40,18 @@ export const readPayloadsJob: JobKind<PayloadHead[]> = {
   name: 'cascade.read_payloads',
   async step({ input: heads }) {
     const payloads = await selectPayloads(heads);
-    const entries: IndexEntry[] = [];
-    for (const head of heads) {
-      const payload = payloads.get(head.id) ?? '{}';
-      entries.push(
-        ...(head.type === 'version.merged' ? await entriesOfMerge(head, payload) : entriesInPayload(head, payload)),
-      );
-    }
-    await indexEntries(entries);
+    const [faulted] = await isolateFaults(heads, async (part) => {
+      const entries: IndexEntry[] = [];
+      for (const head of part) {
+        const payload = payloads.get(head.id) ?? '{}';
+        entries.push(
+          ...(head.type === 'version.merged' ? await entriesOfMerge(head, payload) : entriesInPayload(head, payload)),
+        );
+      }
+      await indexEntries(entries);
+    });
+    // The others are indexed by now.
+    if (faulted) throw faulted.error;
     return {};
   },
 };
