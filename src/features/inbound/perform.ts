@@ -11,7 +11,8 @@ import { moveAction } from './sql/actions';
 import type { Action } from './tables';
 
 const PAUSE_MS = { least: 10 * SECOND, most: HOUR };
-const RETRY_FOR_MS = DAY;
+/** Jira answers 409 while another change of the issue, such as a transition, is under way. */
+const RETRY_CONFLICT_MS = DAY;
 
 /** Tries to bring a queued action to its end. Gives the time at which to look at the action again. */
 export async function perform(queued: Action): Promise<number> {
@@ -28,19 +29,15 @@ export async function perform(queued: Action): Promise<number> {
   } catch (error) {
     if (!(error instanceof JiraError || error instanceof Refusal)) throw error;
     const startedAt = action.decidedAt ?? action.createdAt;
-    if (error instanceof JiraError && isTransient(error) && Date.now() < startedAt + RETRY_FOR_MS) {
+    const { status = 0, retryAfterMs = 0 } = error instanceof JiraError ? error : {};
+    if (isPassing(error) || (status === 409 && Date.now() < startedAt + RETRY_CONFLICT_MS)) {
       await move({ reason: clip(`It will be tried again. ${error.message}`, 1000) });
-      return Date.now() + Math.max(pauseAfter(startedAt), Math.min(error.retryAfterMs ?? 0, PAUSE_MS.most));
+      return Date.now() + Math.max(pauseAfter(startedAt), Math.min(retryAfterMs, PAUSE_MS.most));
     }
     const doubt = action.attemptedAt === null ? '' : ' An earlier try may have made the change; look in Jira.';
     await move({ status: 'failed', reason: clip(error.message, 900) + doubt, finishedAt: Date.now() });
   }
   return Date.now();
-}
-
-/** Jira answers 409 while another change of the issue, such as a transition, is under way. */
-function isTransient(error: JiraError): boolean {
-  return isPassing(error) || error.status === 409;
 }
 
 /** Half as long again as it has gone on. */

@@ -43,16 +43,17 @@ test('a loop that keeps moving one issue is held', async () => {
   expect(await actionsOf(site, 'status=awaiting')).toHaveLength(1);
 });
 
-test('an action fails once Jira has been down for a day', async () => {
+test('an action outlasts more than a day of Jira being down', async () => {
   const site = await startSite();
   await seedJira(site, issueCreated(1, site.now()));
   const source = await addSource(site, COMMENT);
-  site.intercept(({ path }) => (path.includes('/issue/') ? { fail: 'before', status: 503 } : undefined));
+  const mend = site.intercept(({ path }) => (path.includes('/issue/') ? { fail: 'before', status: 503 } : undefined));
   await source.send(DATA);
-  await site.run(23 * HOUR);
+  await site.run(26 * HOUR);
   expect(await outcomesOf(site)).toEqual([]);
-  await site.run(3 * HOUR);
-  expect(await outcomesOf(site)).toEqual(['action.failed']);
+  mend();
+  await site.run(2 * HOUR);
+  expect(await outcomesOf(site)).toEqual(['action.completed']);
 });
 
 test("a flood of strangers' requests stops costing KVS reads, and spares the other sources", async () => {
