@@ -1,5 +1,6 @@
 import { route } from '@forge/api';
 import { callJira, JiraError } from './jira';
+import type { Asker } from './jira-backoff';
 import type { JsonObject } from './json';
 
 export const ISSUES_A_FETCH = 100;
@@ -37,11 +38,14 @@ export async function searchIssues(search: Search): Promise<{ issues: JiraIssue[
 }
 
 /** Follows the pages until it has `maxResults` distinct issues. */
-export async function searchAllPages(search: Search): Promise<{ issues: JiraIssue[]; hasMore: boolean }> {
+export async function searchAllPages(
+  search: Search,
+  ask: Asker = (call) => call(),
+): Promise<{ issues: JiraIssue[]; hasMore: boolean }> {
   const found = new Map<string, JiraIssue>();
   let nextPageToken: string | undefined;
   for (let pages = 0; pages < MOST_SEARCH_PAGES; pages++) {
-    const page = await searchIssues({ ...search, nextPageToken });
+    const page = await ask(() => searchIssues({ ...search, nextPageToken }));
     for (const issue of page.issues) found.set(issue.id, issue);
     nextPageToken = page.nextPageToken;
     if (!nextPageToken || found.size >= search.maxResults) break;

@@ -5,7 +5,6 @@ import type { MessageObserver } from '../../model/feature';
 import type { JobKind, JobStep } from '../../model/job';
 import { JIRA_APP_ID } from '../../model/message';
 import { unique } from '../../platform/collections';
-import { JiraError } from '../../platform/jira';
 import { HOUR, SECOND } from '../../platform/time';
 import { selectAllEndpoints } from '../../store/endpoints';
 import { requestJobRun } from '../../store/jobs';
@@ -84,7 +83,8 @@ function lookSoon(): Promise<void> {
 /** Mails the difference between how the endpoints stand and what was last told, so a lost or repeated event does no harm. */
 export const watchJob: JobKind<object, Watch> = {
   name: 'alerts.watch',
-  step: ({ progress }) => watch(progress ?? { told: {}, lookAt: Infinity }).catch(waitAsAsked),
+  isStanding: true,
+  step: ({ progress }) => watch(progress ?? { told: {}, lookAt: Infinity }),
 };
 
 async function watch(last: Watch): Promise<JobStep<Watch>> {
@@ -152,11 +152,7 @@ export const noticeJob: JobKind<Notice, never> = {
   async step({ id, input }) {
     const { ofSite } = await findRecipients();
     const letters = ofSite.map((accountId) => ({ accountId, alerts: [NOTICES[input]], identity: id }));
-    return sendLetters(letters).then(() => ({}), waitAsAsked);
+    await sendLetters(letters);
+    return {};
   },
 };
-
-function waitAsAsked(error: unknown): JobStep<never> {
-  if (error instanceof JiraError && error.retryAfterMs) return { nextAt: Date.now() + error.retryAfterMs };
-  throw error;
-}

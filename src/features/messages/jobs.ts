@@ -1,6 +1,7 @@
 import type { JobKind } from '../../model/job';
 import type { MessageHead } from '../../model/message';
 import { groupBy } from '../../platform/collections';
+import { isolateFaults } from '../../platform/faults';
 import { derivedId, randomId } from '../../platform/ids';
 import { wakeWorker } from '../../platform/queue';
 import { Refusal } from '../../platform/refusal';
@@ -26,7 +27,14 @@ export async function expungeMessages(messages: MessageHead[]): Promise<void> {
 export const expirePayloadsJob: JobKind<{ ids: string[] }> = {
   name: 'message.expire',
   async step({ input }) {
-    return (await expungePayloads(input.ids)) ? { nextAt: Date.now() } : {};
+    let isMoreLeft = false;
+    const [faulted] = await isolateFaults(input.ids, async (ids) => {
+      // A step has calls for one part that is this large.
+      isMoreLeft ||= await expungePayloads(ids);
+    });
+    if (isMoreLeft) return { nextAt: Date.now() };
+    if (faulted) throw faulted.error;
+    return {};
   },
 };
 

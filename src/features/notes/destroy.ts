@@ -4,7 +4,7 @@ import type { JobKind } from '../../model/job';
 import type { MessageHead } from '../../model/message';
 import { unique } from '../../platform/collections';
 import { derivedId } from '../../platform/ids';
-import { browsableIssues } from '../../platform/jira-permissions';
+import { browsableIssues, requireAppAccess } from '../../platform/jira-permissions';
 import { withFollowUp } from './follow-up';
 import { forgetAccountIn, selectNotesOf } from './sql/accounts';
 import { insertJobIfNotesIn, type Places, selectLiveIn } from './sql/places';
@@ -35,12 +35,18 @@ export const destroyJob: JobKind<Places, string> = {
     const notes = await selectLiveIn(input, progress ?? '', NOTES_A_STEP);
     // An issue may have been moved out of its project or its parent before that was deleted.
     const inDoubt = unique(notes.map(({ issueId }) => issueId)).filter((id) => !input.issueIds.includes(id));
-    const moved = (inDoubt.length > 0 && (await unlessRefused(browsableIssues(inDoubt)))) || [];
-    const orphans = notes.filter(({ issueId }) => !moved.includes(issueId));
-    if (orphans.length > 0) await withFollowUp(() => endUnread(orphans, 'issue_deleted'));
+    await destroy(notes.filter(({ issueId }) => !inDoubt.includes(issueId)));
+    const moved = inDoubt.length > 0 ? await unlessRefused(browsableIssues(inDoubt)) : [];
+    // A refusal of the whole app says nothing of these issues, and a note cannot be brought back.
+    if (!moved) await requireAppAccess();
+    await destroy(notes.filter(({ issueId }) => inDoubt.includes(issueId) && !moved?.includes(issueId)));
     return { progress: notes.at(-1)?.id, nextAt: notes.length === NOTES_A_STEP ? Date.now() : undefined };
   },
 };
+
+async function destroy(orphans: Note[]): Promise<void> {
+  if (orphans.length > 0) await withFollowUp(() => endUnread(orphans, 'issue_deleted'));
+}
 
 /** The rows stay for the audit, without the person. True while more is left. */
 export async function eraseAccount(accountId: string): Promise<boolean> {

@@ -1,8 +1,9 @@
 import { route } from '@forge/api';
 import type { JobKind } from '../../model/job';
-import { isPassing } from '../../platform/faults';
-import { callJira, JiraError } from '../../platform/jira';
+import { isDenied } from '../../platform/faults';
+import { callJira } from '../../platform/jira';
 import { mailAbout } from '../../platform/jira-mail';
+import { requireAppAccess } from '../../platform/jira-permissions';
 import { claimKey, withKvs } from '../../platform/kvs';
 import { logFault } from '../../platform/log';
 import { insertJobs } from '../../store/jobs';
@@ -26,10 +27,10 @@ export const mailJob: JobKind<{ noteId: string; position: number }, never> = {
     try {
       if (event && isWorthMailing(event)) await sendMail(event, `mailed:${id}`);
     } catch (error) {
-      if (!(error instanceof JiraError)) throw error;
-      if (error.retryAfterMs) return { nextAt: Date.now() + error.retryAfterMs };
-      if (isPassing(error)) throw error;
-      logFault('mailing about a note', error);
+      if (!isDenied(error)) throw error;
+      await requireAppAccess();
+      // Jira lets the app in, so waiting will not help, as when the site's outgoing mail is off.
+      throw new Error(`A mail about a secure note was refused. ${error.message}`);
     }
     return {};
   },

@@ -1,11 +1,13 @@
 import { JOB_STEP_BUDGET, type JobKind } from '../../model/job';
 import { chunk } from '../../platform/collections';
+import { isPassing } from '../../platform/faults';
+import { HOUR } from '../../platform/time';
 import { insertMessages } from '../../store/insert-messages';
-import { requestJobRun } from '../../store/jobs';
+import { requestJobRun, requestJobRuns } from '../../store/jobs';
 import { eraseCiphertext } from './ciphertext';
 import { messageOf, unpublishedEvents } from './events';
 import { queueMail } from './mail';
-import { selectDueNotes, selectNextDueAt, settleNotes } from './sql/due';
+import { postponeNotes, selectDueNotes, selectNextDueAt, settleNotes } from './sql/due';
 import { selectNotes } from './sql/select';
 import { markAbandoned, markDeleted, markExpired, markReminded } from './sql/transitions';
 import { isLive, type Note, type NoteState, standingOf } from './types';
@@ -19,16 +21,42 @@ const PARTS_A_STEP = JOB_STEP_BUDGET.calls - 15;
  */
 export const maintenanceJob: JobKind<object, never> = {
   name: 'notes.tend',
+  isStanding: true,
   async step() {
     const [due] = chunk(await selectDueNotes(PARTS_A_STEP), {
       rows: PARTS_A_STEP,
       bytes: PARTS_A_STEP,
       sizeOf: ({ parts }) => parts,
     });
-    if (due) await maintain(await applyDeadlines(due));
+    if (due) await tend(due).catch((error) => (isPassing(error) ? Promise.reject(error) : tendSingly(due)));
     return { nextAt: await selectNextDueAt() };
   },
 };
+
+/** For a note whose batch met a lasting fault. Only the faulty note's job then fails, and shows the cause. */
+export const tendOneJob: JobKind<{ noteId: string }, never> = {
+  name: 'notes.tend_one',
+  async step({ input }) {
+    const notes = await selectNotes([input.noteId]);
+    if (notes.length > 0) await tend(notes);
+    // The note may now be due sooner than that job thinks.
+    await requestMaintenance();
+    return {};
+  },
+};
+
+async function tend(due: Note[]): Promise<void> {
+  await maintain(await applyDeadlines(due));
+}
+
+/** A note that its own job does not settle comes back, so that its ciphertext is never forgotten. */
+async function tendSingly(notes: Note[]): Promise<void> {
+  await postponeNotes(notes, Date.now() + HOUR);
+  await requestJobRuns(
+    tendOneJob,
+    notes.map(({ id }) => ({ id: `${id}_tend`, input: { noteId: id } })),
+  );
+}
 
 export function requestMaintenance(): Promise<void> {
   return requestJobRun(maintenanceJob, { id: 'notes_tend', input: {} });

@@ -11,11 +11,13 @@ import type { Run, Schedule } from './types';
  */
 export const timerJob: JobKind<object, Run | null> = {
   name: 'schedule.timer',
+  // A run may fail, but the schedule's next one must come.
+  isStanding: true,
   async step({ id, progress }) {
     const schedule = await selectSchedule(id);
     if (!schedule || schedule.nextAt === null) return { progress: null };
     // Until its issues are chosen a run can be dropped, for an edit or for newer occurrences.
-    const run = progress?.selection ? progress : dueRun(schedule, schedule.nextAt, progress?.faults ?? 0);
+    const run = progress?.selection ? progress : dueRun(schedule, schedule.nextAt, progress);
     if (!run) return { progress: null, nextAt: schedule.nextAt };
     const step = await advanceRun(schedule, run);
     if (step) return step;
@@ -25,7 +27,7 @@ export const timerJob: JobKind<object, Run | null> = {
   },
 };
 
-function dueRun(schedule: Schedule, dueAt: number, faults: number): Run | undefined {
+function dueRun(schedule: Schedule, dueAt: number, dropped: Run | null): Run | undefined {
   if (dueAt > Date.now()) return undefined;
   const scheduledFor = oldestWorthRunning(schedule, dueAt, Date.now());
   return {
@@ -33,7 +35,8 @@ function dueRun(schedule: Schedule, dueAt: number, faults: number): Run | undefi
     scheduledFor,
     manual: false,
     skippedSince: scheduledFor > dueAt ? dueAt : undefined,
-    faults,
+    faults: dropped?.faults ?? 0,
+    earlierFailure: dropped?.earlierFailure,
   };
 }
 

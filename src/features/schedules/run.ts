@@ -1,7 +1,7 @@
 import type { JobStep } from '../../model/job';
 import { JIRA_APP_ID } from '../../model/message';
-import { JiraError } from '../../platform/jira';
-import { isRetryable, respectingRetryAfter, resumeAt } from '../../platform/jira-backoff';
+import { isDenied, setbackOf } from '../../platform/faults';
+import { patientAsker, respectingRetryAfter } from '../../platform/jira-backoff';
 import { fetchIssuesById, ISSUES_A_FETCH, searchAllPages } from '../../platform/jira-search';
 import { judgeJql } from '../../platform/jql';
 import { clip } from '../../platform/text';
@@ -24,13 +24,16 @@ export async function advanceRun(schedule: Schedule, run: Run): Promise<JobStep<
     );
     return advanced && { progress: { ...advanced, faults: 0 }, nextAt: Date.now() };
   } catch (error) {
-    if (isRetryable(error)) {
-      await report(schedule, run, 'waiting', clip(error.message, 1000));
-      return { progress: { ...run, faults: run.faults + 1 }, nextAt: resumeAt(error, run.faults) };
+    const { cause, faults, retryAt } = setbackOf(error, run.faults, isDenied(error) ? Infinity : undefined);
+    if (retryAt !== null && !(error instanceof RunFailure)) {
+      await report(schedule, run, 'waiting', cause);
+      return {
+        progress: { ...run, faults, earlierFailure: run.earlierFailure ?? earlierFailureOf(schedule) },
+        nextAt: retryAt,
+      };
     }
-    if (!(error instanceof RunFailure || error instanceof JiraError)) throw error;
-    const problem = clip(error.message, 1000);
-    if (schedule.lastRun?.problem !== problem) {
+    const problem = error instanceof RunFailure ? clip(error.message, 1000) : cause;
+    if (run.earlierFailure !== problem && earlierFailureOf(schedule) !== problem) {
       await insertMessages([failureEvent(schedule, run, problem)]);
       await insertNotice('schedule', Date.now());
     }
@@ -39,13 +42,17 @@ export async function advanceRun(schedule: Schedule, run: Run): Promise<JobStep<
   }
 }
 
+function earlierFailureOf({ lastRun }: Schedule): string | undefined {
+  return (lastRun?.status === 'failed' && lastRun.problem) || undefined;
+}
+
 async function selectIssues({ jql, maxIssues, endpointId }: Schedule): Promise<Selection> {
   if (endpointId && !(await selectEndpoint(JIRA_APP_ID, endpointId)))
     throw new RunFailure("The schedule's endpoint has been deleted.");
   // A search may answer a query that names a deleted project or field with no issues, and not with an error.
   const { errors } = await judgeJql(jql);
   if (errors.length > 0) throw new RunFailure(`Jira no longer accepts the JQL: ${errors.join(' ')}`);
-  const { issues, hasMore } = await searchAllPages({ jql, maxResults: maxIssues });
+  const { issues, hasMore } = await searchAllPages({ jql, maxResults: maxIssues }, patientAsker());
   return { issueIds: issues.map(({ id }) => id), truncated: hasMore };
 }
 

@@ -50,8 +50,10 @@ export interface Run {
   manual: boolean;
   /** The first of the older occurrences that were too far overdue to run. */
   skippedSince?: number;
-  /** Jira's faults in a row. */
+  /** Faults in a row. */
   faults: number;
+  /** Why the run before failed, which the schedule no longer shows while this one waits. The same cause is told once. */
+  earlierFailure?: string;
   selection?: Selection;
   pagesSent?: number;
   /** Why a page went out without an issue that Jira has. */

@@ -133,10 +133,10 @@ test("a person's name stays text in mail", async () => {
 });
 
 test.each([
-  ['is switched off', { status: 403 }, 0],
-  ['is down for a while', { status: 503 }, 1],
-  ['is throttled for a while', { status: 429, headers: { 'retry-after': '90' } }, 1],
-])('when mail %s, the note and its event go through', async (_, fault, mails) => {
+  ['is switched off for a minute', { status: 403 }],
+  ['is down for a while', { status: 503 }],
+  ['is throttled for a while', { status: 429, headers: { 'retry-after': '90' } }],
+])('when mail %s, the note and its event go through', async (_, fault) => {
   const site = await startSiteWithIssue();
   const hook = await noteEndpoint(site);
   const mend = site.intercept(({ path }) => (path.endsWith('/notify') ? { fail: 'before', ...fault } : undefined));
@@ -145,7 +145,7 @@ test.each([
   expect(hook.names()).toEqual(['created']);
   mend();
   await site.run(5 * MINUTE);
-  expect(sentMail(site)).toHaveLength(mails);
+  expect(sentMail(site)).toHaveLength(1);
   expect(await openFiller(site, note)).toEqual({ ciphertext: 'AAAA' });
 });
 

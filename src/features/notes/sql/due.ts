@@ -12,6 +12,10 @@ export async function selectNextDueAt(): Promise<number | undefined> {
   return row?.dueAt ?? undefined;
 }
 
+export async function postponeNotes(due: Note[], dueAt: number): Promise<void> {
+  await db.update(notes).set({ dueAt }).where(hasIdOf(notes.id, due));
+}
+
 /** Writes `parts` and `dueAt`, and counts the history as published. A note that has changed meanwhile stays due. */
 export async function settleNotes(tended: Note[]): Promise<void> {
   const each = (value: (note: Note) => string | number | null): ReturnType<typeof perRow> =>
