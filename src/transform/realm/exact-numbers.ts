@@ -1,7 +1,7 @@
 /**
  * A JavaScript number holds about 16 digits. Each longer number in the input or the expression gets a stand-in: a
  * nearby number that no other has, in the same order. It can be compared, sorted and passed on as any number can,
- * and is written with its own digits again. Arithmetic on it is refused.
+ * and is written with its own digits again. Arithmetic that would round it as a whole number is refused.
  */
 export const EXACT_NUMBERS = String.raw`
 const MAY_HOLD_LONG_NUMBER = /[\d.]{16}|\d[eE][+-]?\d{3}/;
@@ -64,7 +64,12 @@ function assignStandIns(texts) {
 function remember({ value, text, decimal }) {
   // Arithmetic on fractions is rounded in any case.
   const isFraction = decimal.digits.length > decimal.exponent && decimal.exponent < 16 && decimal.exponent > -300;
-  longNumbers.set(value, { text, decimal, computes: isFraction || isWrittenAs(value, decimal) });
+  const isExact = isWrittenAs(value, decimal), hasExponent = /e/i.test(text);
+  // Nobody writes an id so.
+  const isMeasure = hasExponent && decimal.exponent > 21 && isFinite(Number(text));
+  // What JavaScript holds exactly is spelt as JSONata spells it. Only an id is never given an exponent.
+  const spelling = isExact && !/^-?\d+$/.test(text) ? String(value) : text;
+  longNumbers.set(value, { text: spelling, decimal, computes: isFraction || isExact || isMeasure });
 }
 
 /** Parses the input, and gives the expression's own numbers their values. */
@@ -86,11 +91,15 @@ function checkComputable(value) {
   const long = longNumbers.get(value);
   if (long && !long.computes) tooManyDigits('The number ' + clip(long.text, 60));
 }
-/** From 1e21 on, a number is written with an exponent, and nobody takes it for an id. */
+/**
+ * From 1e21 on, a number is written with an exponent, and nobody takes it for an id. computeExactly gives nothing
+ * where the true result is a fraction.
+ */
 function checkedResult(result, operands, computeExactly) {
   const all = [result, ...operands];
   if (!all.every(isSafe) && all.every((value) => Number.isInteger(value) && Math.abs(value) < 1e21)) {
-    if (String(computeExactly(operands.map((value) => BigInt(String(value))))) !== String(result)) tooManyDigits('The result');
+    const exact = computeExactly(operands.map((value) => BigInt(String(value))));
+    if (exact !== undefined && String(exact) !== String(result)) tooManyDigits('The result');
   }
   if (longNumbers.get(result)?.computes === false) tooManyDigits('The result');
   return result;
@@ -102,7 +111,7 @@ function numberWrittenAs(text, value) {
   for (const [standIn, long] of longNumbers) if (compareDecimals(long.decimal, decimal) === 0) return standIn;
   if (isSafe(value)) return value;
   if (longNumbers.has(value)) tooManyDigits('The number ' + clip(text, 60));
-  remember({ value, text: text.replace(/^(-?)0+/, '$1'), decimal });
+  remember({ value, text: text.replace(/^(-?)0+(?=\d)/, '$1'), decimal });
   return value;
 }
 
@@ -119,11 +128,25 @@ function compute(token, left, right) {
     if (value === undefined) return;
     if (typeof value !== 'number' || isNaN(value)) throw { code: side ? 'T2002' : 'T2001', token, value };
     if (!isFinite(value)) throw { code: 'D1001', value };
-    checkComputable(value);
   });
   if (left === undefined || right === undefined) return undefined;
+  const scaled = scaledDown(token, left, right);
+  if (isSafe(scaled)) return scaled;
+  [left, right].forEach(checkComputable);
   const operate = ARITHMETIC[token];
-  return checkedResult(operate(left, right), [left, right], ([a, b]) => operate(a, b));
+  return checkedResult(operate(left, right), [left, right], ([a, b]) => (token === '/' && a % b ? undefined : operate(a, b)));
+}
+/** A long number may be brought into range, as nanoseconds are to milliseconds. Nothing for any other arithmetic. */
+function scaledDown(token, left, right) {
+  if (![left, right].some((value) => longNumbers.get(value)?.computes === false)) return undefined;
+  const texts = [left, right].map((value) => longNumbers.get(value)?.text ?? String(value));
+  if (token === '/' && right !== 0 && texts.every((text) => /^-?\d{1,300}$/.test(text))) {
+    const [a, b] = texts.map(BigInt);
+    return Number(a / b) + Number(a % b) / Number(b);
+  }
+  const [a, b] = texts.map(Number);
+  const isInRange = (value, index) => isFinite(value) && (value !== 0 || texts[index] === '0');
+  return (token === '/' || token === '*') && [a, b].every(isInRange) ? ARITHMETIC[token](a, b) : undefined;
 }
 function guardArithmetic(node) {
   if (node.type === 'unary' && node.value === '-') node.expression.isOperand = true;
