@@ -3,6 +3,9 @@ import { z } from 'zod';
 import { optionsOutput } from '../endpoints/options-input';
 
 export const timeShape = z.iso.datetime();
+export const warningsShape = z
+  .array(z.string())
+  .describe('What is likely not to work as was meant. It is taken all the same.');
 const names = z.array(z.string()).nullable();
 const textMap = z.record(z.string(), z.string());
 const stamps = { createdAt: timeShape, updatedAt: timeShape };

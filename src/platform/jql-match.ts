@@ -1,13 +1,16 @@
 // Which of some issues match a query as they stand now. Jira's `jql/match` cannot say: it is not promised to see a
 // change that was just made. A search is, for the issues that it is told to reconcile.
+
 import { JiraError } from './jira';
 import { fetchIssuesById, searchAllPages } from './jira-search';
+import { straightJql } from './jql-quotes';
 
 /** Quoted and escaped text is matched first, so that the words are found only outside it. */
 const ORDER_BY = /("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|\\.)|\border\s+by\b.*/gis;
 
+/** Its quotes are straightened first, since they decide what is text. */
 export function withoutOrderBy(jql: string): string {
-  return jql.replace(ORDER_BY, '$1');
+  return straightJql(jql).replace(ORDER_BY, '$1');
 }
 
 /** By issue id: whether it matches, or why Jira cannot tell. One that is deleted, or hidden from the app, does not. */

@@ -1,5 +1,6 @@
 import { route } from '@forge/api';
 import { callJira, JiraError } from './jira';
+import { straightJql } from './jql-quotes';
 import { type FieldProblem, invalidFields, Refusal } from './refusal';
 import { clip } from './text';
 
@@ -19,25 +20,13 @@ interface ParsedQueries {
 /** Asks as the app, which is who will run the query. Throws a JiraError when Jira gives no verdict. */
 export async function judgeJql(jql: string): Promise<JqlVerdict> {
   const { queries } = await callJira<ParsedQueries>(route`/rest/api/3/jql/parse?validation=strict`, {
-    body: { queries: [jql] },
+    body: { queries: [straightJql(jql)] },
   });
   return { errors: queries[0]?.errors ?? [], isBounded: Boolean(queries[0]?.structure?.where) };
 }
 
-/** A string, in which any character may stand, or a curly quote that is not an apostrophe within a word. */
-const STRING_OR_CURLY_QUOTE = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|([“”„‟‘‚‛]|(?<![\p{L}\d])’)/gsu;
-
-/** Jira reads a curly quote as part of a word, so a query with one can be valid and match nothing. */
-function refuseCurlyQuotes(jql: string, path: FieldProblem['path']): void {
-  const found = [...jql.matchAll(STRING_OR_CURLY_QUOTE)].find((match) => match[1]);
-  if (!found) return;
-  const message = `The JQL has the curly quote ${found[1]} (at position ${found.index + 1}). Type a straight " in its place.`;
-  throw invalidFields({ path, message });
-}
-
 /** For JQL that is being saved. Throws a Refusal with Jira's reasons, or one that says to try again. */
 export async function validateJql(jql: string, path: FieldProblem['path']): Promise<JqlVerdict> {
-  refuseCurlyQuotes(jql, path);
   const verdict = await judgeJql(jql).catch((error: unknown): JqlVerdict => {
     if (!(error instanceof JiraError)) throw error;
     if (error.status === 400) return { errors: [error.message], isBounded: false };

@@ -7,7 +7,7 @@ import { EXACT_NUMBERS } from './realm/exact-numbers';
 import { FUNCTIONS_SOURCE } from './realm/functions';
 import { EVALUATE, FIXED_CLOCK, LOOP_PROMISE, SIZE_GUARDS } from './realm/runtime';
 import { TIME } from './realm/time';
-import { straightened, typographyErrorIn } from './typography';
+import { straightened } from './typography';
 
 export const EXPRESSION_LIMITS = {
   characters: 10_000,
@@ -120,11 +120,19 @@ function explain({ code, message, position }: NonNullable<RealmAnswer['error']>)
   };
 }
 
-export function syntaxErrorIn(expression: string): ExpressionError | undefined {
-  const typographic = typographyErrorIn(expression);
-  if (typographic) return explain(typographic);
+function parseErrorIn(expression: string): ExpressionError | undefined {
   const result = runInRealm(expression, undefined, EXPRESSION_LIMITS.millis);
   return result.kind === 'error' ? result : undefined;
+}
+
+/** The expression as it is run: with plain quotes and spaces, unless it is JSONata only as it was typed. */
+export function asRun(expression: string): string {
+  const straight = straightened(expression);
+  return straight === expression || (parseErrorIn(straight) && !parseErrorIn(expression)) ? expression : straight;
+}
+
+export function syntaxErrorIn(expression: string): ExpressionError | undefined {
+  return parseErrorIn(asRun(expression));
 }
 
 /** Runs JSONata over JSON text within EXPRESSION_LIMITS. It blocks, for at most the time limit. */
@@ -140,7 +148,7 @@ export function evaluate(
   });
   if (Buffer.byteLength(inputJson) > EXPRESSION_LIMITS.inputBytes)
     return tooLarge('input', EXPRESSION_LIMITS.inputBytes);
-  const result = runInRealm(straightened(expression), inputJson, millis, delivery);
+  const result = runInRealm(asRun(expression), inputJson, millis, delivery);
   const fits = result.kind !== 'value' || Buffer.byteLength(result.json) <= outputBytes;
   return fits ? result : tooLarge('result', outputBytes);
 }

@@ -1,6 +1,8 @@
 // The paths that an expression reads from its input. It is parsed, and never run.
+
 import jsonata from 'jsonata';
 import { isObject, type JsonObject, listAt } from '../platform/json';
+import { asRun } from './evaluate';
 
 export interface ReadPath {
   names: string[];
@@ -14,7 +16,7 @@ type Context = string[] | undefined;
 /** None for an expression that does not parse. */
 export function pathsIn(expression: string): ReadPath[] {
   try {
-    return visit(jsonata(expression).ast(), []);
+    return visit(jsonata(asRun(expression)).ast(), []);
   } catch {
     return [];
   }

@@ -16,29 +16,29 @@ const TYPOGRAPHIC = /[“”„‟‘’‚‛\u00a0\u202f\u200b]/;
 
 function plainFor(found: string): string {
   if (/^[“”„‟]/.test(found)) return '"';
-  return /^[‘’‚‛]/.test(found) ? "'" : ' ';
+  if (/^[‘’‚‛]/.test(found)) return "'";
+  return found === '\u200b' ? '' : ' ';
 }
 
-export function typographyErrorIn(expression: string): { message: string; position: number } | undefined {
+/** The first such character, in words, with its place. */
+export function typographyIn(expression: string): string | undefined {
   if (!TYPOGRAPHIC.test(expression)) return undefined;
   for (const { 1: found, index } of expression.matchAll(LITERAL_OR_TYPOGRAPHIC)) {
     if (!found) continue;
-    const plain = plainFor(found);
-    const message =
-      plain === ' '
-        ? 'It has a no-break or invisible space. Type a plain space in its place'
-        : `It has the curly quote ${found[0]}. Type the straight ${plain} in its place`;
-    return { message, position: index + 1 };
+    const name = plainFor(found).trim() ? `curly quote ${found[0]}` : 'no-break or invisible space';
+    return `The ${name} (at position ${index + 1})`;
   }
   return undefined;
 }
 
-/** For an expression that version 0.1.0 stored with them. */
 export function straightened(expression: string): string {
   if (!TYPOGRAPHIC.test(expression)) return expression;
   return expression.replace(LITERAL_OR_TYPOGRAPHIC, (whole, found?: string) => {
     if (!found) return whole;
     const plain = plainFor(found);
-    return found.length > 1 ? plain + found.slice(1, -1) + plain : plain;
+    if (found.length === 1) return plain;
+    const text = found.slice(1, -1);
+    // JSONata has no escape for an apostrophe between single quotes.
+    return text.includes(plain) ? JSON.stringify(text) : plain + text + plain;
   });
 }

@@ -2,7 +2,9 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { issueCreated } from '../../sandbox/jira/sample-events';
 import { planOf } from '../../src/features/inbound/plan';
+import { jqlWarnings, straightJql } from '../../src/platform/jql-quotes';
 import { evaluate, syntaxErrorIn } from '../../src/transform/evaluate';
+import { typographyWarnings } from '../../src/transform/straighten';
 import { MINUTE, startSite } from '../support/site';
 
 /** The result's JSON, or the error. */
@@ -125,7 +127,7 @@ test('a time is local to its zone, however that is written', () => {
   expect(run('$fromMillis(0, (), "Asia/Tokyo")')).toBe('"1970-01-01T09:00:00.000+09:00"');
 });
 
-test('curly quotes and pasted spaces are refused outside a string, with the place', () => {
+test('curly quotes and pasted spaces are warned of outside a string, with the place', () => {
   for (const [expression, position] of [
     ['type = “Bug”', 8],
     ['{“key”: 1}', 2],
@@ -133,23 +135,21 @@ test('curly quotes and pasted spaces are refused outside a string, with the plac
     ['"“" & „a“', 7],
     ['type\u00a0= "a"', 5],
   ])
-    expect
-      .soft(syntaxErrorIn(expression), expression)
-      .toMatchObject({ position, message: expect.stringMatching(/curly|no-break/) });
+    expect.soft(typographyWarnings(expression), expression).toEqual([expect.stringContaining(`position ${position})`)]);
   for (const sound of ['"“a”"', '`“a”`', '$match(a, /[“”]/)', '1 /* “a” */', '«“{a}”»', 'customer’s.name'])
-    expect.soft(syntaxErrorIn(sound), sound).toBeUndefined();
+    expect.soft([syntaxErrorIn(sound), typographyWarnings(sound)], sound).toEqual([undefined, []]);
 });
 
-test('an expression that was stored with curly quotes runs as it was meant', () =>
+test('an expression with curly quotes runs as it was meant', () =>
   expect(run('{“is”: type = “a.b”, "said": "“c”"}', '{"type":"a.b"}')).toBe('{"is":true,"said":"“c”"}'));
 
-test('saving names the curly quote in JSONata and in JQL', async () => {
-  const site = await startSite();
-  const save = (options) => site.api('POST', '/app/jira/endpoint', { url: 'https://example.com', options });
-  const refusal = async (options) => (await save(options)).body.detail?.[0].msg;
-  expect.soft(await refusal({ condition: 'type = “Bug”' })).toMatch(/curly quote.*position 8/);
-  expect.soft(await refusal({ jql: 'labels = “urgent”' })).toMatch(/curly quote.*position 10/);
-  expect(await refusal({ jql: 'summary ~ "say \\" “hello”"' })).toBeUndefined();
+test.each([
+  ['labels = “a b” AND x = ‘it’s’', `labels = "a b" AND x = 'it’s'`, 'position 10'],
+  ['summary ~ "say \\" “hello”" AND x = it’s', 'summary ~ "say \\" “hello”" AND x = it’s', undefined],
+  ['summary ~ 5“', 'summary ~ 5“', 'part of a word'],
+])('Jira is asked the JQL %s as %s', (typed, asked, words) => {
+  expect(straightJql(typed)).toBe(asked);
+  expect(jqlWarnings(typed)).toEqual(words ? [expect.stringContaining(words)] : []);
 });
 
 test('a posted number keeps its digits through presets, fields, batches, the Jira format and a preview', async () => {

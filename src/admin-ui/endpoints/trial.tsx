@@ -38,7 +38,7 @@ export function warningsIn(trial: Trial | undefined): WarningAt {
 function Warnings({ warnings }: Pick<Trial, 'warnings'>): ReactNode {
   if (warnings.length === 0) return null;
   return (
-    <SectionMessage appearance="warning" title="Some settings cannot work as they are">
+    <SectionMessage appearance="warning" title="Some settings may not work as they are">
       <Stack space="space.050">
         {[...new Set(warnings.map(({ message }) => message))].map((message) => (
           <Text key={message}>{message}</Text>

@@ -97,7 +97,12 @@ function Rules({ source, reload }: PartProps): ReactNode {
   );
   return (
     <Section isMinor title="Rules" about="A request follows the first rule that is for its event type." actions={add}>
-      <Warnings lines={rules.flatMap(({ name, warnings }) => warnings.map((line) => `${name}, ${line}`))} />
+      <Warnings
+        lines={[
+          ...source.warnings,
+          ...rules.flatMap(({ name, warnings }) => warnings.map((line) => `${name}, ${line}`)),
+        ]}
+      />
       {rules.length === 0 ? (
         <EmptyState header="No rules yet" description="Until it has one, every request from this source is skipped." />
       ) : (

@@ -74,6 +74,9 @@ export function Schedules(): ReactNode {
                   <Stack alignInline="start">
                     <TextButton onClick={() => edit({ schedule })}>{schedule.name}</TextButton>
                     <Subtle>{`${describeCron(schedule.cron)} (${schedule.timeZone})`}</Subtle>
+                    {schedule.warnings.length > 0 && (
+                      <Text color="color.text.warning">{schedule.warnings.join(' ')}</Text>
+                    )}
                   </Stack>
                 ),
               },

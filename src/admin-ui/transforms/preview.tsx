@@ -11,7 +11,10 @@ import { useSettled } from '../parts/use-settled';
 import { chatLines } from './chat-lines';
 
 type Options = NonNullable<Input<'previewRequest'>['options']>;
-type Outcome = Pick<Result<'previewRequest'>, 'outcome' | 'cause' | 'body'> & { url?: string | null };
+type Outcome = Pick<Result<'previewRequest'>, 'outcome' | 'cause' | 'body'> & {
+  url?: string | null;
+  warnings?: string[];
+};
 
 /** An expression that does not parse is an outcome to show, and not a failure to load. */
 async function outcomeOf(request: Input<'previewRequest'>): Promise<Outcome> {
@@ -82,10 +85,12 @@ interface PreviewProps {
   eventTypes?: string[];
   /** The preset's body is shown as the message that it is. */
   isChat?: boolean;
+  /** For a form that has no trial of its own to show warnings. */
+  warns?: boolean;
 }
 
 /** What the options make of a sample or a real event. Nothing is saved or sent. */
-export function Preview({ appId, eventTypes = [], url: typedUrl, ...latest }: PreviewProps): ReactNode {
+export function Preview({ appId, eventTypes = [], url: typedUrl, warns, ...latest }: PreviewProps): ReactNode {
   const sources = useLoaded(
     () => Promise.all([admin('listRecentEvents', { appId }), admin('listEventTypes', {})]),
     appId,
@@ -129,6 +134,11 @@ export function Preview({ appId, eventTypes = [], url: typedUrl, ...latest }: Pr
             <Loaded state={result}>
               {(outcome) => (
                 <>
+                  {warns && Boolean(outcome.warnings?.length) && (
+                    <SectionMessage appearance="warning">
+                      <Text>{outcome.warnings?.join(' ')}</Text>
+                    </SectionMessage>
+                  )}
                   {outcome.url && <Listing text={outcome.url} language="text" />}
                   <Sent outcome={outcome} chat={(isChat && options.preset) || undefined} />
                 </>

@@ -38,7 +38,7 @@ function TransformForm({ transform, onDone }: { transform?: Transform; onDone():
           <TextField label="Description" {...draft.field('description')} />
         </Columns>
         <ExpressionField {...draft.field('expression')} />
-        <Preview options={{ transform: draft.values.expression }} />
+        <Preview warns options={{ transform: draft.values.expression }} />
       </DraftForm>
     </Section>
   );

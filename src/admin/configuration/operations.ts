@@ -4,7 +4,7 @@ import { textAt } from '../../platform/json';
 import { parseInput, Refusal } from '../../platform/refusal';
 import { operation } from '../../platform/resolver';
 import { clip, wireBytes } from '../../platform/text';
-import { withStraightQuotes } from '../../transform/straighten';
+import { typographyNotes, withStraightQuotes } from '../../transform/straighten';
 import { audited } from '../audited';
 import { nothing } from '../inputs';
 import { inPlainWords } from '../plain-errors';
@@ -30,11 +30,12 @@ export interface Planned {
   notes: string[];
 }
 
-function plan(section: Section, { entry, duplicates }: Item): Promise<Step> {
-  return section.plan(
+async function plan(section: Section, { entry, duplicates }: Item): Promise<Step> {
+  const step = await section.plan(
     parseInput(inPlainWords(section.entry), withStraightQuotes(entry, section.expressions)),
     duplicates,
   );
+  return { ...step, notes: [...(step.notes ?? []), ...typographyNotes(entry, section.expressions)] };
 }
 
 async function preview(section: Section, item: Item): Promise<Planned> {

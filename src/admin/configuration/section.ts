@@ -14,7 +14,7 @@ export interface Step {
 /** One part of a configuration file. Importing an entry twice does no more than importing it once. */
 export interface Section<Schema extends z.ZodType = z.ZodType> {
   entry: Schema;
-  /** Where an entry has JSONata or JQL that may have been stored with curly quotes. `*` is every member. */
+  /** Where an entry has JSONata or JQL that may have curly quotes. `*` is every member. */
   expressions?: string[];
   /** A list of entries, or the only one. Never holds a secret. */
   exportAll(): Promise<object>;

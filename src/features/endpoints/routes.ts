@@ -1,9 +1,9 @@
-import { z } from 'zod';
+import type { z } from 'zod';
 import { fromItem, keyByCreation } from '../../api/item-iterator';
 import { authoriseOptions } from '../../api/option-access';
 import { eitherVersion, pageQuery, uidForPut } from '../../api/request';
 import { Reply, type Route, route } from '../../api/route';
-import { endpointShape, listShape, messageShape } from '../../api/shapes';
+import { endpointShape, listShape, messageShape, warningsShape } from '../../api/shapes';
 import { endpointOut, listOut, messageOut } from '../../api/wire';
 import { endpointChangeInput, newEndpointInput } from '../../endpoints/endpoint-input';
 import { deleteEndpoint, setPaused } from '../../endpoints/manage';
@@ -34,9 +34,7 @@ const CLEARED = {
 };
 
 const savedShape = endpointShape.extend({
-  warnings: z
-    .array(z.string())
-    .describe('Each names a value that can never match. The endpoint is saved all the same.'),
+  warnings: warningsShape,
 });
 
 async function savedOut(endpoint: Endpoint): Promise<z.infer<typeof savedShape>> {

@@ -9,7 +9,7 @@ import { withStraightQuotes } from '../../transform/straighten';
 import { actionFilterInput, approveAction, getAction, listActions, rejectAction, rejectionInput } from './actions';
 import { ruleInput } from './input';
 import { listRefusals } from './refusals';
-import { checkProjects, warningsOf } from './rule-warnings';
+import { checkProjects, sourceWarnings, warningsOf } from './rule-warnings';
 import { createRule, createSourceWithRule, deleteRule, getRule, listRules, replaceRule } from './rules';
 import { sendTest, testInput } from './send-test';
 import { SENDERS } from './senders';
@@ -38,11 +38,15 @@ export const inboundOperations = {
     const source = await getSource(identifier);
     const url = (await webTrigger.getUrl('api')) + pathOf(source);
     const { setup, sample, rule } = SENDERS[source.sender];
-    const rules = (await listRules(source)).map((stored) => withStraightQuotes(stored, ['fields.*']));
+    const rules = await listRules(source);
     const projectWarnings = await checkProjects(rules);
     return {
       ...{ ...source, url, sample, setup: setup(url, source), suggestedRule: rule },
-      rules: rules.map((own) => ({ ...own, warnings: [...projectWarnings(own), ...warningsOf(own)] })),
+      rules: rules.map((own) => ({
+        ...withStraightQuotes(own, ['fields.*']),
+        warnings: [...projectWarnings(own), ...warningsOf(own)],
+      })),
+      warnings: sourceWarnings(source),
       refusals: await listRefusals(source),
     };
   }),

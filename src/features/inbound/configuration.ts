@@ -6,6 +6,7 @@ import { everyRow } from '../../admin/every-row';
 import { idInput } from '../../admin/inputs';
 import { Refusal } from '../../platform/refusal';
 import { ruleInput } from './input';
+import { SOURCE_EXPRESSIONS } from './rule-warnings';
 import { createRule, listRules, replaceRule } from './rules';
 import { listSources, readSource } from './source-store';
 import { createSource, newSourceInput, updateSource } from './sources';
@@ -16,6 +17,7 @@ const sourceEntry = newSourceInput.omit({ secret: true, project: true });
 
 export const SOURCES: Section<typeof sourceEntry> = {
   entry: sourceEntry,
+  expressions: SOURCE_EXPRESSIONS,
   exportAll: async () => (await listSources()).map(({ id, defaultRuleId, createdAt, updatedAt, ...source }) => source),
   async plan({ identifier, ...settings }) {
     const existing = await readSource(identifier);

@@ -1,8 +1,11 @@
 // A rule's likely mistakes. `Bug` without quotes is valid JSONata: it looks for a member of the request, and finds none.
+
 import { unique } from '../../platform/collections';
 import { JiraError } from '../../platform/jira';
 import { fetchNamedProjects } from '../../platform/jira-names';
 import { type FieldProblem, invalidFields } from '../../platform/refusal';
+import { asRun } from '../../transform/evaluate';
+import { typographyNotes } from '../../transform/straighten';
 import type { RuleSettings, Source } from './types';
 
 const WORD = /^[\p{L}_][\p{L}\p{N}_.-]*$/u;
@@ -27,6 +30,7 @@ const isName = (field: string, item: string): boolean =>
 
 function unquotedIn({ fields }: RuleSettings): { field: string; word: string }[] {
   return Object.entries(fields)
+    .map(([field, typed]) => [field, asRun(typed)] as const)
     .flatMap(([field, expression]) =>
       (itemsOf(expression) ?? [expression]).filter(isUnquoted).map((word) => ({ field, word })),
     )
@@ -37,7 +41,8 @@ const adviceOn = (word: string): string =>
   `Write "${word}" in quotes for fixed text, or data.${word} for a value of the sender's.`;
 
 /** The expression in which a name such as `Bug` stands for itself, unless the request has a member of that name. */
-export function asMeant(field: string, expression: string): string {
+export function asMeant(field: string, typed: string): string {
+  const expression = asRun(typed);
   const meant = (item: string): string => (isName(field, item) ? `($exists(${item}) ? ${item} : "${item}")` : item);
   const items = itemsOf(expression);
   return items?.some((item) => isName(field, item)) ? `[${items.map(meant).join(', ')}]` : meant(expression);
@@ -64,10 +69,15 @@ export function warningsOf(rule: RuleSettings, lacks?: (word: string) => boolean
         return `${field}: ${word} is looked up in the request, and ${otherwise} if it is not there. ${adviceOn(word)}`;
       }),
     ...Object.entries(rule.fields)
-      .filter(([, expression]) => QUOTED_PATH.test(expression))
+      .filter(([, expression]) => QUOTED_PATH.test(asRun(expression)))
       .map(([name, expression]) => `${name}: ${expression} is fixed text, and is not taken from the request.`),
+    ...(lacks ? [] : typographyNotes(rule.fields, ['*'])),
   ];
 }
+
+export const SOURCE_EXPRESSIONS = ['custom.eventType', 'custom.externalId'];
+
+export const sourceWarnings = (source: Source): string[] => typographyNotes(source, SOURCE_EXPRESSIONS);
 
 /** Asks Jira once for all the rules. If it does not answer, nothing is said of their projects. */
 export async function checkProjects(rules: RuleSettings[]): Promise<(rule: RuleSettings) => string[]> {

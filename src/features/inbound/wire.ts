@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import { timeShape } from '../../api/shapes';
+import { timeShape, warningsShape } from '../../api/shapes';
 import { stampsOut, timeOut } from '../../api/wire';
 import { JsonText } from '../../platform/json-text';
 import { isoTime } from '../../platform/time';
 import { withStraightQuotes } from '../../transform/straighten';
 import type { RefusedRequest } from './refusals';
-import { warningsOf } from './rule-warnings';
+import { sourceWarnings, warningsOf } from './rule-warnings';
 import { customSenderShape } from './senders/custom';
 import { pathOf } from './sources';
 import type { Action, ActionSummary } from './tables';
@@ -23,13 +23,14 @@ export const sourceShape = z.object({
   defaultRuleId: textOrNull,
   defaultUserId: textOrNull,
   requestsPerMinute: z.int(),
+  warnings: warningsShape,
   createdAt: timeShape,
   updatedAt: timeShape,
 });
 
 export function sourceOut(source: Source): z.infer<typeof sourceShape> {
   const { id: _id, ...shown } = source;
-  return { ...shown, path: pathOf(source), ...stampsOut(source) };
+  return { ...shown, path: pathOf(source), warnings: sourceWarnings(source), ...stampsOut(source) };
 }
 
 export const ruleShape = z.object({

@@ -3,6 +3,7 @@ import { audited } from '../../admin/audited';
 import { endpointName } from '../../admin/endpoint-lookup';
 import { everyRow } from '../../admin/every-row';
 import { byId, idInput, nothing } from '../../admin/inputs';
+import { jqlWarnings } from '../../platform/jql-quotes';
 import { operation } from '../../platform/resolver';
 import { selectAllEndpoints } from '../../store/endpoints';
 import { destinationsOf, lastOutcomes } from './destinations';
@@ -25,6 +26,7 @@ export const scheduleOperations = {
     return schedules.map((schedule) => ({
       ...schedule,
       destinations: destinationsOf(schedule, endpoints).map(endpointName),
+      warnings: jqlWarnings(schedule.jql),
       outcome: outcomes.get(schedule.id) ?? null,
     }));
   }),

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { pageQuery } from '../../api/request';
 import { type Route, route } from '../../api/route';
-import { listShape, timeShape } from '../../api/shapes';
+import { listShape, timeShape, warningsShape } from '../../api/shapes';
 import { listOut, stampsOut, timeOut } from '../../api/wire';
+import { jqlWarnings } from '../../platform/jql-quotes';
 import { isoTime } from '../../platform/time';
 import { newScheduleInput, previewInput, scheduleChangeInput } from './input';
 import {
@@ -32,6 +33,7 @@ const scheduleShape = z.object({
       problem: z.string().nullable(),
     })
     .nullable(),
+  warnings: warningsShape,
   createdAt: timeShape,
   updatedAt: timeShape,
 });
@@ -41,6 +43,7 @@ function scheduleOut({ nextAt, lastRun, version: _version, ...schedule }: Schedu
     ...schedule,
     nextRunAt: timeOut(nextAt),
     lastRun: lastRun && { ...lastRun, scheduledFor: isoTime(lastRun.scheduledFor), at: isoTime(lastRun.at) },
+    warnings: jqlWarnings(schedule.jql),
     ...stampsOut(schedule),
   };
 }

@@ -4,6 +4,7 @@ import { isDenied, setbackOf } from '../../platform/faults';
 import { patientAsker, respectingRetryAfter } from '../../platform/jira-backoff';
 import { fetchIssuesById, ISSUES_A_FETCH, searchAllPages } from '../../platform/jira-search';
 import { judgeJql } from '../../platform/jql';
+import { straightJql } from '../../platform/jql-quotes';
 import { clip } from '../../platform/text';
 import { selectEndpoint, selectEndpointsOfApps } from '../../store/endpoints';
 import { insertMessages } from '../../store/insert-messages';
@@ -52,7 +53,7 @@ async function selectIssues({ jql, maxIssues, endpointId }: Schedule): Promise<S
   // A search may answer a query that names a deleted project or field with no issues, and not with an error.
   const { errors } = await judgeJql(jql);
   if (errors.length > 0) throw new RunFailure(`Jira no longer accepts the JQL: ${errors.join(' ')}`);
-  const { issues, hasMore } = await searchAllPages({ jql, maxResults: maxIssues }, patientAsker());
+  const { issues, hasMore } = await searchAllPages({ jql: straightJql(jql), maxResults: maxIssues }, patientAsker());
   return { issueIds: issues.map(({ id }) => id), truncated: hasMore };
 }
 

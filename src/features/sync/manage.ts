@@ -9,6 +9,7 @@ import type { Job } from '../../model/job';
 import { callJira, JiraError } from '../../platform/jira';
 import { MAX_JQL_LENGTH, validateJql } from '../../platform/jql';
 import { withoutOrderBy } from '../../platform/jql-match';
+import { jqlWarnings } from '../../platform/jql-quotes';
 import { invalidFields, Refusal } from '../../platform/refusal';
 import { setAsideSchema } from '../../platform/set-aside';
 import { type SyncOrder, type SyncProgress, syncJob } from './jobs';
@@ -60,6 +61,8 @@ export const SYNC_TASKS: TaskKind<SyncData> = {
 async function queryOf(endpoint: Endpoint, { jql, projects }: SyncInput): Promise<string> {
   if (!mayAskJira(endpoint)) throw new Refusal('invalid', 'Only endpoints of the application "jira" can get issues.');
   if (!jql === !projects) throw invalidFields({ path: ['jql'], message: 'Give either a JQL query or projects.' });
+  if (jql && jqlWarnings(jql).length > 0)
+    throw invalidFields({ path: ['jql'], message: 'The JQL has a curly quote. Type a straight " in its place.' });
   const query = jql ?? `project in (${projects?.map((key) => `"${key}"`).join(', ')})`;
   if (!(await validateJql(query, [jql ? 'jql' : 'projects'])).isBounded)
     throw invalidFields({ path: ['jql'], message: 'The query needs a condition, such as project = DEMO.' });

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { warningsShape } from '../../api/shapes';
 import { enrich, mayAskJira } from '../../delivery/jira/enrich';
 import { askJira } from '../../delivery/jira/retry';
 import { defaultBody } from '../../delivery/prepare/merge';
@@ -26,6 +27,7 @@ import { asJson } from '../../transform/as-json';
 import type { DeliveryFacts } from '../../transform/evaluate';
 import { PRESETS } from '../../transform/presets';
 import { withQuery } from '../../transform/request-values';
+import { typographyNotes } from '../../transform/straighten';
 import { catalogEntry } from '../event-types';
 
 export const previewInput = z
@@ -56,6 +58,7 @@ export const previewOutput = z.object({
   url: z.string().nullable(),
   headers: z.record(z.string(), z.string()),
   query: z.record(z.string(), z.string()),
+  warnings: warningsShape,
 });
 
 /** `payloadJson` is the payload as it was written, in which long numbers have all their digits. */
@@ -124,6 +127,7 @@ export async function previewRequest(appId: string, request: PreviewInput): Prom
     outcome: stopped?.kind ?? 'request',
     cause: stopped?.cause ?? null,
     input,
+    warnings: typographyNotes(options, ['transform', 'condition', 'headers.*', 'query.*']),
     ...{ body: null, contentType: null, url: null, headers: {}, query: {} },
     ...(shaped.kind === 'request'
       ? { body: shaped.body, ...shownExtras(shaped.extras ?? {}, url, endpoint?.headers) }

@@ -3,14 +3,14 @@ import { requireScope } from '../../api/access';
 import { authoriseOptions } from '../../api/option-access';
 import { pageQuery } from '../../api/request';
 import { type Route, route } from '../../api/route';
-import { listShape, timeShape } from '../../api/shapes';
+import { listShape, timeShape, warningsShape } from '../../api/shapes';
 import { listOut, stampsOut } from '../../api/wire';
 import { PRESET_NAMES } from '../../model/endpoint';
 import { compactJson, memberText } from '../../platform/json-text';
 import type { NamedTransform } from '../../store/schema/transforms';
 import { selectTransformPage } from '../../store/transforms';
 import { PRESETS } from '../../transform/presets';
-import { withStraightQuotes } from '../../transform/straighten';
+import { typographyWarnings, withStraightQuotes } from '../../transform/straighten';
 import {
   createTransform,
   deleteTransform,
@@ -25,6 +25,7 @@ const transformShape = z.object({
   name: z.string(),
   description: z.string(),
   expression: z.string(),
+  warnings: warningsShape,
   createdAt: timeShape,
   updatedAt: timeShape,
 });
@@ -37,7 +38,11 @@ const presetShape = z.object({
 });
 
 function transformOut(transform: NamedTransform): z.infer<typeof transformShape> {
-  return { ...withStraightQuotes(transform, ['expression']), ...stampsOut(transform) };
+  return {
+    ...withStraightQuotes(transform, ['expression']),
+    warnings: typographyWarnings(transform.expression),
+    ...stampsOut(transform),
+  };
 }
 
 export const TRANSFORMS_ROUTES: Route[] = [
