@@ -1,7 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
-import { Refusal } from '../platform/refusal';
-import { isoTime, SECOND } from '../platform/time';
+import { SECOND } from '../platform/time';
 
 const PREFIX = 'whsec_';
 /** The standard asks for 24 bytes or more, but Svix has issued keys of 18. */
@@ -19,19 +18,34 @@ export function newSecret(): string {
   return PREFIX + randomBytes(KEY_BYTES.issued).toString('base64');
 }
 
-export function rotated(keys: SigningKeys | undefined, next: string, graceSeconds: number, now: number): SigningKeys {
-  if (!keys) return { current: next, retiring: [] };
+/** The secrets that would go on working beside `next`, newest first. */
+function stillRetiring(
+  keys: SigningKeys | undefined,
+  next: string,
+  graceSeconds: number,
+  now: number,
+): SigningKeys['retiring'] {
   // A rotation with no grace is how a leak is stopped. Any other leaves older keys the grace that they were given.
-  if (graceSeconds === 0) return { current: next, retiring: [] };
-  const retiring = [{ key: keys.current, expiresAt: now + graceSeconds * SECOND }, ...keys.retiring].filter(
+  if (!keys || graceSeconds === 0) return [];
+  return [{ key: keys.current, expiresAt: now + graceSeconds * SECOND }, ...keys.retiring].filter(
     ({ key, expiresAt }) => key !== next && expiresAt > now,
   );
-  if (retiring.length <= MOST_RETIRING_KEYS) return { current: next, retiring };
-  const soonest = isoTime(Math.min(...retiring.slice(1).map(({ expiresAt }) => expiresAt)));
-  throw new Refusal(
-    'conflict',
-    `${MOST_RETIRING_KEYS} old secrets are still in their grace periods. Rotate after ${soonest}, or with a grace period of 0, which retires them all now.`,
-  );
+}
+
+export function rotated(keys: SigningKeys | undefined, next: string, graceSeconds: number, now: number): SigningKeys {
+  return { current: next, retiring: stillRetiring(keys, next, graceSeconds, now).slice(0, MOST_RETIRING_KEYS) };
+}
+
+/** `keys` are those from before the rotation. */
+export function rotationWarnings(
+  keys: SigningKeys | undefined,
+  { key, gracePeriodSeconds }: z.output<typeof rotationInput>,
+): string[] {
+  const retiring = stillRetiring(keys, key ?? '', gracePeriodSeconds ?? GRACE_SECONDS.usual, Date.now());
+  if (retiring.length <= MOST_RETIRING_KEYS) return [];
+  return [
+    `At most ${MOST_RETIRING_KEYS} old secrets work at a time, so the oldest has stopped before the end of its grace period.`,
+  ];
 }
 
 export function keysInForce(keys: SigningKeys, now: number): string[] {

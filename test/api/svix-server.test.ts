@@ -81,7 +81,7 @@ test("an item's id is an iterator in each of Svix's lists, and another applicati
     expect((await api('GET', path)).status).toBe(422);
 });
 
-test('a secret signs for all of its grace period, and a rotation that would end that is refused', async () => {
+test('a secret signs for all of its grace period, unless an eleventh rotation ends it with a warning', async () => {
   const site = await startSite();
   const hook = await site.endpoint();
   const rotate = async (gracePeriodSeconds) =>
@@ -93,8 +93,8 @@ test('a secret signs for all of its grace period, and a rotation that would end 
   };
   for (const _turn of range(10)) expect(await rotate(DAY)).toBe(200);
   expect.soft(await signatures()).toBe(11);
-  const current = await hook.secret();
-  expect.soft([await rotate(DAY), await hook.secret()]).toEqual([409, current]);
+  const { warnings } = await site.call('POST', `${hook.path}/secret/rotate`, {});
+  expect.soft([warnings, await signatures()]).toEqual([[expect.stringContaining('the oldest has stopped')], 11]);
   expect([await rotate(0), await signatures()]).toEqual([200, 1]);
   await rotate(DAY);
   await rotate(1);

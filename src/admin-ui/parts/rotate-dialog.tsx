@@ -44,6 +44,7 @@ export function RotateDialog({ rotate, offersKeyPair, onClose }: RotateDialogPro
       <SelectField
         label="The old secret keeps working for"
         choices={GRACE_PERIODS}
+        help="At most ten old secrets work at a time. One more rotation stops the oldest."
         {...draft.field('gracePeriodSeconds')}
       />
     </DraftDialog>

@@ -1,10 +1,13 @@
 import { z } from 'zod';
 import { type Route, route } from '../../api/route';
+import { warningsShape } from '../../api/shapes';
 import { headersChangeInput } from '../../endpoints/endpoint-input';
 import { headerNameInput, headerValueInput, namesEachHeaderOnce } from '../../endpoints/headers';
 import { changeHeaders } from '../../endpoints/manage';
 import { revealSecret, rotateSecret } from '../../endpoints/rotate-secret';
 import { endpointRotationInput } from '../../endpoints/signing-key';
+import { rotationWarnings } from '../../endpoints/signing-secret';
+import { readSecret } from '../../endpoints/vault';
 
 const ENDPOINT = '/app/:app/endpoint/:endpoint';
 const secretShape = z.object({ key: z.string() });
@@ -51,8 +54,11 @@ export const ENDPOINT_SECRET_ROUTES: Route[] = [
     reach: 'endpoint',
     endpointKeys: false,
     body: endpointRotationInput,
-    response: secretShape,
-    run: async ({ endpoint, body }) => ({ key: await rotateSecret(endpoint, body) }),
+    response: secretShape.extend({ warnings: warningsShape }),
+    async run({ endpoint, body }) {
+      const warnings = rotationWarnings(await readSecret(endpoint, 'signing'), body);
+      return { key: await rotateSecret(endpoint, body), warnings };
+    },
   }),
   route({
     method: 'GET',

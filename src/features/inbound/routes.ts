@@ -1,14 +1,15 @@
 import { z } from 'zod';
 import { pageQuery } from '../../api/request';
 import { type Route, route } from '../../api/route';
-import { listShape } from '../../api/shapes';
+import { listShape, warningsShape } from '../../api/shapes';
 import { listOut } from '../../api/wire';
+import { rotationWarnings } from '../../endpoints/signing-secret';
 import { actionFilterInput, approveAction, getAction, listActions, rejectAction, rejectionInput } from './actions';
 import { ruleInput } from './input';
 import { listRefusals } from './refusals';
 import { createRule, createSourceWithRule, deleteRule, getRule, listRules, replaceRule } from './rules';
 import { sendTest, testInput } from './send-test';
-import { listSources } from './source-store';
+import { listSources, readSourceKeys } from './source-store';
 import {
   deleteSource,
   getSource,
@@ -93,8 +94,12 @@ export const INBOUND_ROUTES: Route[] = [
     summary: "Rotate an inbound source's secret",
     reach: 'site',
     body: sourceRotationInput,
-    response: z.object({ secret: z.string().describe('Shown only here.') }),
-    run: async ({ params, body }) => ({ secret: await rotateSourceSecret(await sourceIn(params), body) }),
+    response: z.object({ secret: z.string().describe('Shown only here.'), warnings: warningsShape }),
+    async run({ params, body }) {
+      const source = await sourceIn(params);
+      const warnings = rotationWarnings(await readSourceKeys(source), body);
+      return { secret: await rotateSourceSecret(source, body), warnings };
+    },
   }),
   route({
     method: 'POST',
