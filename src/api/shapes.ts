@@ -28,6 +28,7 @@ export const applicationShape = z
     rateLimit: z.int().nullable().describe('throttleRate, as Svix 1.x calls it.'),
     metadata: textMap,
     ...stamps,
+    warnings: warningsShape.optional(),
   })
   .meta({ id: 'ApplicationOut' });
 
@@ -73,6 +74,7 @@ export const messageShape = z
     tags: names,
     deliverAt: timeShape.nullable(),
     timestamp: timeShape,
+    warnings: warningsShape.optional(),
   })
   .meta({ id: 'MessageOut' });
 

@@ -1,7 +1,9 @@
 // Stored things in the shapes of Svix's API.
+
 import type { z } from 'zod';
 import { withSvixHeaders } from '../delivery/send/sign';
 import { holdEnd, isBreakerOpen } from '../delivery/settle/health';
+import { pathNameWarnings } from '../endpoints/endpoint-input';
 import { JSONATA_OPTIONS } from '../endpoints/options-input';
 import type { AttemptOutcome, DeliveryState } from '../model/delivery';
 import type { Endpoint } from '../model/endpoint';
@@ -37,8 +39,19 @@ export function stampsOut(row: { createdAt: number; updatedAt: number }): { crea
   return { createdAt: isoTime(row.createdAt), updatedAt: isoTime(row.updatedAt) };
 }
 
+/** For an answer that has warnings only when its name needs one. */
+export function nameWarningsOut(name: string | null | undefined): { warnings?: string[] } {
+  const warnings = pathNameWarnings(name);
+  return warnings.length > 0 ? { warnings } : {};
+}
+
 export function applicationOut(application: Application): z.infer<typeof applicationShape> {
-  return { ...application, rateLimit: application.throttleRate, ...stampsOut(application) };
+  return {
+    ...application,
+    rateLimit: application.throttleRate,
+    ...nameWarningsOut(application.uid),
+    ...stampsOut(application),
+  };
 }
 
 export function endpointOut(endpoint: Endpoint): z.infer<typeof endpointShape> {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { clip } from '../platform/text';
-import { metadataInput, pathNameInput } from './endpoint-input';
+import { metadataInput, uidInput } from './endpoint-input';
 
 const NAME_LENGTH = 256;
 
@@ -15,9 +15,7 @@ const nameInput = z
 export const applicationChangeInput = z.object({
   name: nameInput.optional(),
   // A path takes an id or a uid, so no uid may be mistaken for an id.
-  uid: pathNameInput
-    .refine((uid) => !/^app_(jira|[0-9a-f]{32})$/.test(uid), 'A uid may not look like an id.')
-    .nullish(),
+  uid: uidInput.refine((uid) => !/^app_(jira|[0-9a-f]{32})$/.test(uid), 'A uid may not look like an id.').nullish(),
   throttleRate: z.int().min(0).max(65_535).nullish(),
   metadata: metadataInput.nullish(),
 });

@@ -1,9 +1,8 @@
-import type { EndpointOptions, EndpointSettings } from '../model/endpoint';
+import type { EndpointOptions } from '../model/endpoint';
 import { JIRA_APP_ID } from '../model/message';
 import { validateJql } from '../platform/jql';
 import { invalidFields } from '../platform/refusal';
 import { selectTransforms } from '../store/transforms';
-import { BATCH_HAS_NO_VALUES, hasVariables, variableProblem } from './url-variables';
 
 /** Checks what the options refer to elsewhere. What did not change is not checked, so it cannot block another edit. */
 export async function checkReferences(
@@ -18,21 +17,6 @@ export async function checkReferences(
   }
   // No other application's query is ever run, and Jira's answer would tell it which projects exist.
   if (appId === JIRA_APP_ID && jql && jql !== before.jql) await validateJql(jql, ['options', 'jql']);
-}
-
-type Target = Pick<EndpointSettings, 'url' | 'options'>;
-
-/** Likewise for the variables of the URL. */
-export function urlVariablesProblem(before: Target, { url, options }: Target): string | undefined {
-  const isNew = url !== before.url;
-  const problem = isNew ? variableProblem(url) : undefined;
-  const isNewInBatch = options.batch && hasVariables(url) && (isNew || !before.options.batch);
-  return problem ?? (isNewInBatch ? BATCH_HAS_NO_VALUES : undefined);
-}
-
-export function checkUrlVariables(before: Target, after: Target): void {
-  const message = urlVariablesProblem(before, after);
-  if (message) throw invalidFields({ path: ['url'], message });
 }
 
 /** A rule sends the site's data, which only the built-in application gets. */

@@ -8,11 +8,13 @@ export const uidInput = z
   .string()
   .max(256)
   .regex(/^[\w.-]+$/, 'Use only letters, digits, "-", "_" and ".".');
+
 /** For a name that stands in a path. A client reads "." and ".." there as steps, and would reach something else. */
-export const pathNameInput = uidInput.refine(
-  (name) => name !== '.' && name !== '..',
-  'A URL cannot carry "." or ".." as a name. Choose another.',
-);
+export function pathNameWarnings(name: string | null | undefined): string[] {
+  if (name !== '.' && name !== '..') return [];
+  return [`A URL cannot carry "${name}" as a name: a request would reach something else. Never put it in a path.`];
+}
+
 export const channelsInput = z
   .array(
     z
@@ -35,7 +37,7 @@ const subscriptionInput = z
 export const endpointChangeInput = z.object({
   url: urlInput.optional(),
   description: z.string().max(1000).nullish(),
-  uid: pathNameInput.nullish(),
+  uid: uidInput.nullish(),
   disabled: z.boolean().nullish(),
   eventTypes: z.array(subscriptionInput).max(200).nullish(),
   channels: channelsInput.nullish(),

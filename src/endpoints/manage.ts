@@ -5,7 +5,7 @@ import { withLock } from '../platform/lock';
 import { wakeWorker } from '../platform/queue';
 import { Refusal } from '../platform/refusal';
 import { countEndpoints, type EndpointChange, selectEndpoint } from '../store/endpoints';
-import { checkAutomation, checkReferences, checkUrlVariables } from './check-references';
+import { checkAutomation, checkReferences } from './check-references';
 import { commitEdit, commitNewEndpoint, type Edit, uidTaken } from './commit-edit';
 import type { EndpointChangeInput, HeadersChangeInput, NewEndpointInput } from './endpoint-input';
 import type { Watcher } from './finish-edit';
@@ -52,7 +52,6 @@ export async function createEndpoint(watchers: Watcher[], appId: string, input: 
   if (input.uid?.startsWith('ep_') && (await selectEndpoint(appId, input.uid))) throw uidTaken();
   const settings = { ...withChanges(blank, input), ...headers.settings };
   checkAutomation(appId, input.options?.automation);
-  checkUrlVariables(BLANK_SETTINGS, settings);
   const signingKey = chooseKey({ ...input, key: input.secret }, settings.options);
   await checkReferences(appId, DEFAULT_OPTIONS, settings.options);
   settings.projectIds = await projectIdsFor({ appId, ...settings });
@@ -106,7 +105,6 @@ export async function updateEndpoint(
 async function editOf(current: Endpoint, input: EndpointChangeInput, headersInput?: HeadersChangeInput): Promise<Edit> {
   checkAutomation(current.appId, input.options?.automation);
   const settings = withChanges(current, input);
-  checkUrlVariables(current, settings);
   await checkReferences(current.appId, current.options, settings.options);
   if (input.options?.projects) settings.projectIds = await projectIdsFor({ ...current, ...settings });
   if (input.uid && input.uid !== current.uid && (await selectEndpoint(current.appId, input.uid))) throw uidTaken();

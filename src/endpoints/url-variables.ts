@@ -41,10 +41,9 @@ const OTHER_PLACES: Record<string, string[]> = {
 };
 
 const NAMES = Object.keys(OTHER_PLACES);
-const VARIABLE = new RegExp(`\\$?\\{(${NAMES.join('|').replaceAll('.', '\\.')})\\}`, 'g');
+/** Not between two pairs of braces, which is how another system writes its own. */
+const VARIABLE = new RegExp(`(?!(?<=\\{)\\{[\\w.]+\\}\\})\\$?\\{(${NAMES.join('|').replaceAll('.', '\\.')})\\}`, 'g');
 const URL_PARTS = /^(https:\/*[^/?#]*)([^?#]*)(.*)$/is;
-
-export const BATCH_HAS_NO_VALUES = 'A URL with variables cannot be used with a batch, which holds many events.';
 
 export function hasVariables(url: string): boolean {
   return url.includes('{') && url.search(VARIABLE) >= 0;
@@ -52,7 +51,7 @@ export function hasVariables(url: string): boolean {
 
 type Target = { url: string; options: Pick<EndpointOptions, 'batch'> };
 
-/** Version 0.1.0 filled none in, so it also saved them with a batch. There they stay plain text. */
+/** A batch holds many events, so there they stay plain text. */
 export function fillsVariables({ url, options }: Target): boolean {
   return !options.batch && hasVariables(url);
 }
@@ -66,12 +65,20 @@ function partsOf(url: string): { origin: string; path: string; query: string } {
   return { origin, path, query };
 }
 
-/** Why a URL that is being saved would not be filled in as its writer expects. Other braces are plain text. */
-export function variableProblem(url: string): string | undefined {
-  if (partsOf(url).origin.includes('{')) return 'A variable can stand only in the path or the query, not in the host.';
-  if (/\{\{\w+\.[\w.]+\}\}/.test(url)) return 'Write a variable in one pair of braces, such as {issue.key}.';
-  const unknown = /\$\{[^}]*\}|\{\w+\.[\w.]+\}/.exec(url.replace(VARIABLE, ''))?.[0];
-  return unknown && `${clip(unknown, 100)} is not a variable. These are: ${NAMES.join(', ')}.`;
+/** Why a URL may not be filled in as its writer expects. Any braces that are no variable are plain text. */
+export function urlWarnings({ url, options }: Target): string[] {
+  const { origin, path, query } = partsOf(url);
+  const rest = (path + query).replace(VARIABLE, '');
+  const doubled = /\{\{\w+\.[\w.]+\}\}/.exec(rest)?.[0];
+  const unknown = /\$\{[^{}]*\}|(?!(?<=\{)\{[\w.]+\}\})\{\w+\.[\w.]+\}/.exec(rest)?.[0];
+  return [
+    origin.includes('{') && 'The host is not filled in. A variable can stand only in the path or the query.',
+    doubled && `${clip(doubled, 100)} is sent as it is. Write a variable in one pair of braces, such as {issue.key}.`,
+    unknown && `${clip(unknown, 100)} is not a variable, and is sent as it is. The variables are: ${NAMES.join(', ')}.`,
+    options.batch &&
+      hasVariables(path + query) &&
+      "The URL's variables are sent as they are, because a batch holds many events.",
+  ].filter((warning) => typeof warning === 'string');
 }
 
 /** Every value that the body has, so that a retry can also fill in a URL that was corrected meanwhile. */

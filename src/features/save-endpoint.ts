@@ -5,6 +5,7 @@ import * as endpoints from '../endpoints/manage';
 import { lookAfterEdit } from './alerts/jobs';
 import { backfillOnOptIn } from './cascade/manage';
 
+export { isSiteType } from './messages/registry/reserved-names';
 /** The types that programs have registered, which an endpoint may subscribe to beside the catalog's. */
 export { selectEventTypeOutlines } from './messages/sql/event-types';
 

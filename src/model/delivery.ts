@@ -22,8 +22,12 @@ export interface RequestExtras {
   query?: Record<string, string>;
   /** The body was made without the restricted parts that it would have had. */
   isRedacted?: true;
+  /** The body is made from one message that a program posted, and not from an event of the site's. */
+  isPosted?: true;
   /** For the variables of the endpoint's URL. */
   urlValues?: Record<string, string>;
+  /** It is a batch, so the URL's variables stay plain text even if the endpoint no longer batches. */
+  keepsUrl?: true;
   /** Of a body that is not JSON. A header of the endpoint's replaces it. */
   contentType?: string;
 }

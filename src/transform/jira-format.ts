@@ -18,8 +18,9 @@ const IRREGULAR_NAMES: ReadonlyMap<string, string> = new Map([
   ['version.unarchived', 'jira:version_updated'],
 ]);
 
-const JIRA_NOUN =
-  /^(issue|comment|issue_link|issue_property|worklog|attachment|project|version|component|user|sprint|board)\./;
+const JIRA_NOUN = /^(issue|comment|issue_link|worklog|attachment|project|version|component|user|sprint|board)\./;
+/** Added after 0.1.0, when programs could already post these names. A new noun of Jira's goes here. */
+const SHARED_NOUN = /^issue_property\./;
 /** Forge's names for what Jira's webhooks leave out or put elsewhere, and Hookline's own additions. */
 const DROPPED = ['site', 'atlassianId', 'jiraEventTypeName', 'associatedUsers', 'associatedStatuses', 'transition'];
 const REST_URL = /^https:\/\/[^/]+(?:\/ex\/jira\/[^/]+)?\/rest\/api\/3\//;
@@ -54,11 +55,12 @@ export function namelessAccountsIn(event: Envelope): string[] {
   return accountIds;
 }
 
-export function toJiraBody(event: Envelope, users: ReadonlyMap<string, JsonObject>): JsonObject {
+export function toJiraBody(event: Envelope, users: ReadonlyMap<string, JsonObject>, isPosted = false): JsonObject {
   const type = reportedWithin(event.type, isEdit(event.data.comment)) ?? event.type;
   const site = textAt(event.data, 'site', 'url') ?? '';
   const api = `${site}/rest/api/2/`;
-  const given = JIRA_NOUN.test(type) ? asInJira(membersOf(event), site) : membersOf(event);
+  const isJiras = JIRA_NOUN.test(type) || (!isPosted && SHARED_NOUN.test(type));
+  const given = isJiras ? asInJira(membersOf(event), site) : membersOf(event);
   const members = rewritten(given, (value, key) => {
     if (isObject(value) && value.type === 'doc' && Array.isArray(value.content)) return toWikiMarkup(value);
     if (key === 'self' && typeof value === 'string') return value.replace(REST_URL, api);
@@ -68,7 +70,7 @@ export function toJiraBody(event: Envelope, users: ReadonlyMap<string, JsonObjec
   }) as JsonObject;
   return {
     timestamp: Date.parse(event.timestamp),
-    webhookEvent: webhookEventOf(type),
+    webhookEvent: isJiras ? webhookEventOf(type) : `hookline:${type}`,
     ...(type.startsWith('issue.') ? { issue_event_type_name: issueEventOf(type, event.data) } : {}),
     ...(type.startsWith('issue_link.') ? { issueLink: asIssueLink(members) } : withLinks(members, api)),
     ...(type === 'issue.created' ? { changelog: asChangelog(members.changelog ?? firstChangelog(members.issue)) } : {}),
@@ -77,7 +79,6 @@ export function toJiraBody(event: Envelope, users: ReadonlyMap<string, JsonObjec
 }
 
 function webhookEventOf(type: string): string {
-  if (!JIRA_NOUN.test(type)) return `hookline:${type}`;
   const name = type.replace('issue_link', 'issuelink').replace('.', '_');
   return IRREGULAR_NAMES.get(type) ?? (/^(issue|version)\./.test(type) ? `jira:${name}` : name);
 }

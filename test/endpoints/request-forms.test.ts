@@ -109,7 +109,7 @@ test('a key that the event lacks is asked of Jira, and a path is never sent with
   expect((await preview(site, { endpointId: hook.id, eventType: 'worklog.created' })).url).toContain('/DEMO/DEMO-42');
 });
 
-test('a value stays inside its place in the URL, and a variable that cannot work is refused', async () => {
+test('a value stays inside its place in the URL, and a variable that cannot work is warned of', async () => {
   const site = await startSite();
   const hook = await endpointAt(site, '/a/{issue.key}/b', { eventTypes: ['order.paid'] });
   for (const key of ['../x?y#z@é', '..', '.', '%2e%2e']) {
@@ -124,10 +124,10 @@ test('a value stays inside its place in the URL, and a variable that cannot work
     [{ url: `https://{issue.key}.${host}/` }, 'path or the query'],
     [{ url: `${origin}/\${issue.summary}` }, 'issue.summary'],
     [{ url: `${origin}/{{issue.key}}` }, 'one pair of braces'],
-    [{ options: { batch: { maxEvents: 2, maxSeconds: 1 } } }, 'batch'],
+    [{ url: `${origin}/{issue.key}`, options: { batch: { maxEvents: 2, maxSeconds: 1 } } }, 'batch'],
   ]) {
     const { status, body } = await site.api('PATCH', hook.path, change);
-    expect([status, JSON.stringify(body)]).toEqual([422, expect.stringContaining(words)]);
+    expect([status, body.warnings.join()]).toEqual([200, expect.stringContaining(words)]);
   }
 });
 

@@ -1,4 +1,4 @@
-// What version 0.1.0 accepted, and is now refused when it is typed anew.
+// What version 0.1.0 stored or exported, and is now warned of.
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { issueCreated } from '../../sandbox/jira/sample-events';
@@ -21,8 +21,8 @@ test('an export opens whole, and a second import changes nothing', async () => {
     { section: 'eventTypes', entry: { name: 'issue.synced', description: 'Ours' } },
   ];
   const planned = await site.admin('previewImport', { items });
-  expect.soft(planned[0].notes.join(' ')).toMatch(/\{a\.b\} is not a variable.*sent as they are/);
-  expect.soft(planned[5].notes.join(' ')).toContain("site's own types");
+  expect.soft(planned[0].notes.join(' ')).toMatch(/\{a\.b\} is not a variable.*sent as it is/);
+  expect.soft(planned[5].notes.join(' ')).toContain('Hookline also has a type');
   for (const item of items) expect.soft((await site.ask('importEntry', item)).error).toBeUndefined();
   expect
     .soft((await site.admin('previewImport', { items })).map(({ outcome }) => outcome))

@@ -125,6 +125,8 @@ export function toTrial(values: Values, id?: string): Input<'tryEndpoint'> {
   return {
     id,
     appId: values.appId,
+    // Only a URL with braces has anything to warn of.
+    url: values.url.includes('}') ? values.url : undefined,
     eventTypes: values.eventTypes,
     channels: listOrNull(values.channels),
     options: {

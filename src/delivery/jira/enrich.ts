@@ -24,6 +24,7 @@ export interface Draft extends Pick<EndpointOptions, 'fields' | 'format'> {
   body: string;
   isBatch: boolean;
   asksJira: boolean;
+  isPosted?: boolean;
   /** The issues that its messages were stored under. An id in an example or a posted payload is not fetched. */
   issueIds: (string | null)[];
 }
@@ -84,7 +85,7 @@ export async function enrich(drafts: Draft[]): Promise<(string | JiraError)[]> {
     if (draft.format !== 'jira' || !isEnvelope(root))
       return withIssue.length + people.length > 0 ? write(root) : draft.body;
     if (users instanceof JiraError && namelessIn(each).length > 0) return users;
-    return write(toJiraBody(root, users instanceof JiraError ? new Map() : users));
+    return write(toJiraBody(root, users instanceof JiraError ? new Map() : users, draft.isPosted));
   });
 }
 

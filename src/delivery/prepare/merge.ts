@@ -39,5 +39,7 @@ export function defaultBody(events: CarriedEvent[], asBatch: boolean): string {
     return JSON.stringify(mergeUpdates([JSON.parse(first.payload), ...rest.map((event) => JSON.parse(event.payload))]));
   });
   if (!asBatch) return bodies.join('');
-  return `{"type":"batch","timestamp":"${isoTime(ordered.at(-1)?.occurredAt ?? 0)}","data":{"events":[${bodies.join(',')}]}}`;
+  const posted = [...windows.values()].flatMap(([first], index) => (first.isPosted ? index : []));
+  const places = posted.length > 0 ? `,"posted":[${posted.join(',')}]` : '';
+  return `{"type":"batch","timestamp":"${isoTime(ordered.at(-1)?.occurredAt ?? 0)}","data":{"events":[${bodies.join(',')}]${places}}}`;
 }

@@ -84,6 +84,7 @@ async function prepareFresh(all: Assignment[], share: FairShare): Promise<Prepar
       preset: assignment.endpoint.options.preset,
       isBatch: isBatch(assignment),
       asksJira: isEnrichedByJira(assignment),
+      isPosted: assignment.row.extras?.isPosted,
     })),
   );
   const keyless = assignments.filter(mayNeedKeys);
@@ -160,12 +161,14 @@ function toRequest(
   );
   if (shaped.kind !== 'request') return endedUnsent(row, shaped.kind, shaped.cause);
   const { id, leaseToken } = row;
+  const isPosted = row.extras?.isPosted && !isBatch(assignment);
+  const extras = isPosted ? { ...shaped.extras, isPosted } : shaped.extras;
   return {
     assignment,
     id,
     leaseToken,
     body: shaped.body === row.content ? null : shaped.body,
     bytes: wireBytes(shaped.body),
-    extras: isRedacted ? { ...shaped.extras, isRedacted } : shaped.extras,
+    extras: isRedacted ? { ...extras, isRedacted } : extras,
   };
 }

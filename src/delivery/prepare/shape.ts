@@ -1,11 +1,4 @@
-import {
-  BATCH_HAS_NO_VALUES,
-  fillsVariables,
-  fillUrl,
-  hasVariables,
-  type UrlValues,
-  urlValuesIn,
-} from '../../endpoints/url-variables';
+import { fillsVariables, fillUrl, hasVariables, type UrlValues, urlValuesIn } from '../../endpoints/url-variables';
 import type { RequestExtras } from '../../model/delivery';
 import type { Endpoint, EndpointOptions } from '../../model/endpoint';
 import { MAX_BODY_BYTES } from '../../model/message';
@@ -64,8 +57,8 @@ export function shapeRequest(
   const extras = computeExtras(options, input, delivery);
   if ('cause' in extras) return extras;
   if (bodyType !== 'json') extras.contentType = CONTENT_TYPES[bodyType];
-  if (fillsVariables({ url, options })) {
-    if (delivery.isBatch) return failed(BATCH_HAS_NO_VALUES);
+  if (delivery.isBatch && hasVariables(url)) extras.keepsUrl = true;
+  else if (fillsVariables({ url, options })) {
     extras.urlValues = { ...keys, ...urlValuesIn(parsedOrNothing(input)) };
     const filled = fillUrl(url, extras.urlValues);
     if (typeof filled !== 'string') return failed(filled.cause);

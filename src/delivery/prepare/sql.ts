@@ -1,5 +1,6 @@
 import { and, eq, inArray, sql } from 'drizzle-orm';
 import type { RequestExtras } from '../../model/delivery';
+import { JIRA_APP_ID } from '../../model/message';
 import { wireBytes } from '../../platform/text';
 import { inBatches } from '../../store/driver/bounded';
 import { db, perRow, renamed, rowsChanged } from '../../store/driver/db';
@@ -16,6 +17,8 @@ export interface CarriedEvent {
   occurredAt: number;
   tiebreak: number;
   isRaw: boolean;
+  /** A program posted it among the site's events. */
+  isPosted?: boolean;
   payload: string;
 }
 
@@ -32,6 +35,8 @@ export async function selectCarriedEvents(carrierIds: string[]): Promise<Carried
         messageId: deliveries.messageId,
         issueId: messages.issueId,
         contentType: messages.contentType,
+        source: messages.source,
+        appId: messages.appId,
         bytes: renamed(messages.bytes, 'message_bytes'),
       })
       .from(deliveries)
@@ -45,7 +50,8 @@ export async function selectCarriedEvents(carrierIds: string[]): Promise<Carried
   const payloads = await selectPayloads(rows.map((row) => ({ id: row.messageId, bytes: row.bytes })));
   return rows.flatMap((row) => {
     const payload = payloads.get(row.messageId);
-    return payload === undefined ? [] : [{ ...row, isRaw: row.contentType !== null, payload }];
+    const isPosted = row.source === 'api' && row.appId === JIRA_APP_ID;
+    return payload === undefined ? [] : [{ ...row, isRaw: row.contentType !== null, isPosted, payload }];
   });
 }
 

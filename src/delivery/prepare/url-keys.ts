@@ -24,6 +24,7 @@ interface Addressed {
 }
 
 export function mayNeedKeys({ row, endpoint }: Assignment): boolean {
+  if (row.extras?.isPosted) return false;
   return WITHOUT_KEYS.test(row.type) && /(issue|project)\.(key|id)\}/i.test(endpoint.url) && mayAskJira(endpoint);
 }
 

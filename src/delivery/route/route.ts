@@ -46,7 +46,7 @@ export async function routeInbox(
     const { storedPayload, contentType, onlyEndpointId } = message;
     if (rows.length === 0 || storedPayload === null) return rows;
     const content = unpackText(storedPayload);
-    const withContent = rows.map((row) => ({ ...row, content, contentType }));
+    const withContent = rows.map((row) => ({ ...row, content, contentType, isPosted: message.source === 'api' }));
     return onlyEndpointId ? withContent : screen(withContent, content);
   };
   let runs = 0;

@@ -7,6 +7,7 @@ import { fillsVariables, fillsVariablesInPath, fillUrl, urlValuesIn } from '../.
 import type { AccessToken } from '../../endpoints/vault';
 import type { RequestExtras, SentRequest } from '../../model/delivery';
 import type { Endpoint, EndpointOptions } from '../../model/endpoint';
+import { JIRA_APP_ID } from '../../model/message';
 import { parsedOrNothing, textAt } from '../../platform/json';
 import { SECOND } from '../../platform/time';
 import { withQuery } from '../../transform/request-values';
@@ -62,7 +63,7 @@ async function signAndSend(
   timeoutSeconds: number,
 ): Promise<Sent> {
   if (!credentials.signing) return unsent({ cause: 'The endpoint has no signing secret. Rotate it to get one.' });
-  const url = fillsVariables(endpoint) ? filledUrl(endpoint.url, webhook) : endpoint.url;
+  const url = filledUrl(endpoint, webhook);
   if (typeof url !== 'string') return unsent({ ...url, refusal: 'final' });
   const now = Date.now();
   const { body } = webhook;
@@ -80,6 +81,8 @@ async function signAndSend(
     ...(format === 'jira' ? jiraHeaders(webhook) : {}),
     ...lowerCased(endpoint.headers),
     ...lowerCased(webhook.extras?.headers ?? {}),
+    // Another application gets nothing else.
+    ...(webhook.extras?.isPosted && endpoint.appId === JIRA_APP_ID ? { 'webhook-posted': 'true' } : {}),
     ...signatures,
     ...signingHeaders(webhook.id, body, secrets, now),
   };
@@ -103,8 +106,9 @@ async function signAndSend(
 }
 
 /** A body that was fixed before the URL had variables has no values beside it, but may be the event itself. */
-function filledUrl(url: string, { extras, body }: Webhook): string | { cause: string } {
+function filledUrl({ url, options }: Endpoint, { extras, body }: Webhook): string | { cause: string } {
   if (extras?.urlValues) return fillUrl(url, extras.urlValues);
+  if (extras?.keepsUrl || !fillsVariables({ url, options })) return url;
   const event = parsedOrNothing(body);
   if (textAt(event, 'data', 'site', 'url') || textAt(event, 'webhookEvent')) return fillUrl(url, urlValuesIn(event));
   return { cause: "This body was made before the URL had variables. Replay it with today's transform." };

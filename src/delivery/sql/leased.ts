@@ -9,7 +9,7 @@ import type { Waiting } from './waiting';
 
 export const CLAIM_ROWS = 600;
 
-export interface Claimed extends Omit<Waiting, 'leaseToken' | 'dueAt' | 'content' | 'contentType'> {
+export interface Claimed extends Omit<Waiting, 'leaseToken' | 'dueAt' | 'content' | 'contentType' | 'isPosted'> {
   leaseToken: string;
   /** When the lease ends. */
   dueAt: number;
@@ -37,8 +37,9 @@ export async function loadContent(claimed: Claimed[]): Promise<void> {
   const unshaped = missing.filter((row) => !row.hasOwnBody);
   const contents = await selectContents(unshaped.map((row) => ({ id: row.messageId, bytes: row.bytes })));
   for (const row of unshaped) {
-    const { payload = null, contentType = null } = contents.get(row.messageId) ?? {};
+    const { payload = null, contentType = null, source } = contents.get(row.messageId) ?? {};
     Object.assign(row, { content: payload, contentType });
+    if (source === 'api') row.extras = { ...row.extras, isPosted: true };
   }
 }
 

@@ -9,6 +9,7 @@ export interface Waiting extends Omit<DeliveryRow, 'body' | 'extras'> {
   /** Its message's payload and the type of that, when this worker has just routed it. */
   content?: string;
   contentType?: string | null;
+  isPosted?: boolean;
 }
 
 export interface Quota {

@@ -3,11 +3,11 @@ import { allApplications, findReferenced } from '../../admin/application-lookup'
 import { changedNames } from '../../admin/changed-names';
 import type { Section, Step } from '../../admin/configuration/section';
 import { endpointName } from '../../admin/endpoint-lookup';
-import { urlVariablesProblem } from '../../endpoints/check-references';
-import { endpointChangeInput, uidInput } from '../../endpoints/endpoint-input';
+import { endpointChangeInput, pathNameWarnings, uidInput } from '../../endpoints/endpoint-input';
 import { headerNameInput, headersInput } from '../../endpoints/headers';
 import { JSONATA_OPTIONS, optionsOutput, withOptions } from '../../endpoints/options-input';
 import { urlInput } from '../../endpoints/url-policy';
+import { urlWarnings } from '../../endpoints/url-variables';
 import { DEFAULT_OPTIONS, type Endpoint } from '../../model/endpoint';
 import { JIRA_APP_UID } from '../../model/message';
 import { Refusal } from '../../platform/refusal';
@@ -50,23 +50,12 @@ export const ENDPOINTS: Section<typeof entry> = {
     const application = await findReferenced(given.application);
     const existing = application && (await selectEndpoint(application.id, given.uid));
     const name = endpointName({ url: given.url, description: given.description ?? '' });
-    const { url, notes } = importedUrl(given, existing);
-    const step = existing ? planChange({ ...given, url }, existing) : planCreation({ ...given, url }, application?.id);
+    const step = existing ? planChange(given, existing) : planCreation(given, application?.id);
+    const { batch = existing?.options.batch ?? null } = given.options;
+    const notes = [...urlWarnings({ url: given.url, options: { batch } }), ...pathNameWarnings(given.uid)];
     return { name, ...step, notes: [...(step.notes ?? []), ...notes] };
   },
 };
-
-/** Version 0.1.0 took any braces in a URL as plain text. Where they would now be refused, they are written as such. */
-function importedUrl({ url, options }: Entry, existing?: Endpoint): { url: string; notes: string[] } {
-  const before = existing ?? { url: '', options: DEFAULT_OPTIONS };
-  const { batch = before.options.batch } = options;
-  const problem = urlVariablesProblem(before, { url, options: { ...before.options, batch } });
-  if (!problem) return { url, notes: [] };
-  return {
-    url: url.replace(/[{}]/g, encodeURIComponent),
-    notes: [`${problem} The braces in its URL will be sent as they are.`],
-  };
-}
 
 /** Sets aside the options that cannot work without a secret that this site lacks, and names what is to be entered. */
 function withoutMissingSecrets(

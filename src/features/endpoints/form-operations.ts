@@ -33,7 +33,7 @@ export const formOperations = {
   tryEndpoint: operation(
     endpointChangeInput
       .pick({ eventTypes: true, channels: true, options: true })
-      .extend({ appId: idInput.default(JIRA_APP_ID), id: idInput.optional() }),
+      .extend({ appId: idInput.default(JIRA_APP_ID), id: idInput.optional(), url: z.string().max(5000).optional() }),
     async ({ appId, id = '', ...input }) => {
       const endpoint = { ...unsavedEndpoint(appId, input), id };
       endpoint.projectIds = await projectIdsFor(endpoint);

@@ -8,6 +8,7 @@ import { getEventType } from './registry/manage';
 import { selectEventTypeOutlines } from './sql/event-types';
 
 const CUSTOM = 'Defined through the API, for messages that a program posts.';
+const SHARED = 'A program has also defined this name, for messages that it posts.';
 
 function namesOf(type: string): { name: string; group: string; family: { type: string; name: string } } {
   const family = `${type.split('.')[0]}.*`;
@@ -16,10 +17,16 @@ function namesOf(type: string): { name: string; group: string; family: { type: s
 
 export const eventTypeOperations = {
   listEventTypes: operation(nothing, async () => {
-    const custom = (await selectEventTypeOutlines()).filter(({ name, archived }) => !archived && !catalogEntry(name));
+    const custom = (await selectEventTypeOutlines()).filter(({ archived }) => !archived);
     return [
-      ...CATALOG.map(({ type, description }) => ({ type, description, builtIn: true })),
-      ...custom.map(({ name }) => ({ type: name, description: CUSTOM, builtIn: false })),
+      ...CATALOG.map(({ type, description }) => ({
+        type,
+        description: custom.some(({ name }) => name === type) ? `${description} ${SHARED}` : description,
+        builtIn: true,
+      })),
+      ...custom
+        .filter(({ name }) => !catalogEntry(name))
+        .map(({ name }) => ({ type: name, description: CUSTOM, builtIn: false })),
     ].map((entry) => ({ ...entry, ...namesOf(entry.type) }));
   }),
 

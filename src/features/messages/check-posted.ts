@@ -2,10 +2,9 @@ import { JIRA_APP_ID } from '../../model/message';
 import { chunk, unique } from '../../platform/collections';
 import { textAt } from '../../platform/json';
 import type { FieldProblem } from '../../platform/refusal';
-import { catalogEntry } from '../event-types';
 import type { MessageInput } from './input';
-import { isSiteType } from './registry/built-in';
 import { currentSchema, payloadChecker, withinCheckTime } from './registry/json-schema';
+import { isSiteType, RESERVED_TYPES } from './registry/reserved-names';
 import { selectEventTypes } from './sql/event-types';
 
 /** Each can have 50 KB of schemas, and a statement can return 4 MB. */
@@ -29,7 +28,7 @@ export async function checkPosted(appId: string, inputs: MessageInput[]): Promis
 
 async function rulesOf(types: string[]): Promise<Map<string, TypeRules>> {
   const rules = new Map<string, TypeRules>();
-  const custom = types.filter((type) => !catalogEntry(type));
+  const custom = types.filter((type) => !RESERVED_TYPES.has(type));
   for (const names of chunk(custom, { rows: TYPES_A_STATEMENT })) {
     for (const { name, archived, definition } of await selectEventTypes(names)) {
       const schema = currentSchema(definition);
@@ -50,7 +49,7 @@ function contentOf({ payload, transformationsParams }: MessageInput): unknown {
   }
 }
 
-/** A payload is sent unwrapped, so a receiver tells the site's events from it only by what the payload says. */
+/** A payload is sent unwrapped, and a receiver may know the reserved types only by what the payload says. */
 function posingProblem(input: MessageInput): FieldProblem | undefined {
   const message = "belongs to the site's own events. Choose another, or post to another application.";
   if (isSiteType(input.eventType)) return { path: ['eventType'], message: `The name ${input.eventType} ${message}` };

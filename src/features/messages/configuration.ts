@@ -1,14 +1,12 @@
 import { changedNames } from '../../admin/changed-names';
 import type { Section } from '../../admin/configuration/section';
 import { everyRow } from '../../admin/every-row';
-import { uidInput } from '../../endpoints/endpoint-input';
-import { catalogEntry } from '../event-types';
-import { eventTypeInput } from './registry/input';
-import { listEventTypes, replaceEventType } from './registry/manage';
+import { newEventTypeInput } from './registry/input';
+import { definitionWarnings, listEventTypes, replaceEventType } from './registry/manage';
+import { RESERVED_TYPES } from './registry/reserved-names';
 import { selectEventTypes } from './sql/event-types';
 
-/** Version 0.1.0 also took the names "." and "..". */
-const entry = eventTypeInput.extend({ name: uidInput }).strict();
+const entry = newEventTypeInput.strict();
 
 /** Those defined through the API. */
 export const EVENT_TYPES: Section<typeof entry> = {
@@ -18,8 +16,7 @@ export const EVENT_TYPES: Section<typeof entry> = {
       builtIn ? [] : type,
     ),
   async plan({ name, ...definition }) {
-    // An earlier version had fewer types of its own, and let their names be defined.
-    if (catalogEntry(name))
+    if (RESERVED_TYPES.has(name))
       return {
         name,
         changes: [],
@@ -30,6 +27,7 @@ export const EVENT_TYPES: Section<typeof entry> = {
     return {
       name,
       changes: existing ? changedNames({ ...existing.definition, archived: existing.archived }, definition) : null,
+      notes: definitionWarnings(name),
       apply: () => replaceEventType(name, definition),
     };
   },

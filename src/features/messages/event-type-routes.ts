@@ -1,12 +1,14 @@
 import { z } from 'zod';
 import { pageQuery } from '../../api/request';
 import { Reply, type Route, route } from '../../api/route';
-import { listShape, timeShape } from '../../api/shapes';
+import { listShape, timeShape, warningsShape } from '../../api/shapes';
 import { listOut, stampsOut } from '../../api/wire';
 import { parseInput } from '../../platform/refusal';
 import { eventTypeChangeInput, eventTypeInput, newEventTypeInput } from './registry/input';
 import {
+  archiveEventType,
   createEventType,
+  definitionWarnings,
   deleteEventType,
   getEventType,
   listEventTypes,
@@ -24,11 +26,16 @@ const eventTypeShape = z.object({
   schemas: z.record(z.string(), z.unknown()).nullable(),
   groupName: z.string().nullable(),
   featureFlags: z.array(z.string()).nullable(),
+  warnings: warningsShape,
   createdAt: timeShape,
   updatedAt: timeShape,
 });
 
-const eventTypeOut = (type: EventType): z.infer<typeof eventTypeShape> => ({ ...type, ...stampsOut(type) });
+const eventTypeOut = (type: EventType): z.infer<typeof eventTypeShape> => ({
+  ...type,
+  warnings: type.builtIn ? [] : definitionWarnings(type.name),
+  ...stampsOut(type),
+});
 
 export const EVENT_TYPE_ROUTES: Route[] = [
   route({
@@ -95,7 +102,7 @@ export const EVENT_TYPE_ROUTES: Route[] = [
     reach: 'site',
     query: z.object({ expunge: z.stringbool().default(false) }),
     async run({ params: { name = '' }, query }) {
-      await (query.expunge ? deleteEventType(name) : updateEventType(name, { archived: true }));
+      await (query.expunge ? deleteEventType(name) : archiveEventType(name));
     },
   }),
 ];

@@ -4,8 +4,8 @@ import { idempotencyKeyOf } from '../../api/idempotency';
 import type { ApiKey } from '../../api/keys';
 import { contentQuery } from '../../api/request';
 import { type Route, route } from '../../api/route';
-import { messageShape } from '../../api/shapes';
-import { messageOut } from '../../api/wire';
+import { messageShape, warningsShape } from '../../api/shapes';
+import { messageOut, nameWarningsOut } from '../../api/wire';
 import { newApplicationInput } from '../../endpoints/application-input';
 import { itemTexts, memberText } from '../../platform/json-text';
 import { Refusal } from '../../platform/refusal';
@@ -50,7 +50,10 @@ export const INGEST_ROUTES: Route[] = [
       const receipts = await postMessages(appId, [{ input: body, text, path: [] }], requestIdOf('one', key, headers));
       const [{ message, isDuplicate }] = receipts as [Receipt];
       if (isDuplicate) throw new Refusal('conflict', 'A message with this eventId exists.');
-      return messageOut(message, query.with_content ? message.payload : undefined);
+      return {
+        ...messageOut(message, query.with_content ? message.payload : undefined),
+        ...nameWarningsOut(body.eventId),
+      };
     },
   }),
   route({
@@ -68,6 +71,7 @@ export const INGEST_ROUTES: Route[] = [
             id: z.string(),
             eventId: z.string().nullable(),
             duplicate: z.boolean().describe('Its eventId was taken, so it was not stored again.'),
+            warnings: warningsShape.optional(),
           }),
         ),
       })
@@ -86,6 +90,7 @@ export const INGEST_ROUTES: Route[] = [
           id,
           eventId,
           duplicate: isDuplicate,
+          ...nameWarningsOut(eventId),
         })),
       };
     },

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { channelsInput, pathNameInput, uidInput } from '../../endpoints/endpoint-input';
+import { channelsInput, uidInput } from '../../endpoints/endpoint-input';
 import { headerValueInput } from '../../endpoints/headers';
 import { DAY } from '../../platform/time';
 import { timeInput } from '../../platform/time-input';
@@ -24,7 +24,7 @@ const rawInput = z.object({
 export const messageInput = z.object({
   eventType: uidInput,
   payload: z.union([z.record(z.string(), z.unknown()), z.array(z.unknown())], 'Give a JSON object or array.'),
-  eventId: pathNameInput.nullish(),
+  eventId: uidInput.nullish(),
   channels: channelsInput.nullish(),
   tags: channelsInput.nullish(),
   deliverAt: timeInput

@@ -12,11 +12,11 @@ import type { Candidate } from '../../delivery/screen/types';
 import { getEndpoint } from '../../endpoints/manage';
 import { optionsInput, withOptions } from '../../endpoints/options-input';
 import { urlInput } from '../../endpoints/url-policy';
-import { fillUrl } from '../../endpoints/url-variables';
+import { fillUrl, urlWarnings } from '../../endpoints/url-variables';
 import { withSampleFields } from '../../events/sample-fields';
 import type { RequestExtras } from '../../model/delivery';
 import { DEFAULT_OPTIONS, type EndpointOptions } from '../../model/endpoint';
-import { MAX_BODY_BYTES } from '../../model/message';
+import { JIRA_APP_ID, MAX_BODY_BYTES } from '../../model/message';
 import { JiraError } from '../../platform/jira';
 import { fetchNames } from '../../platform/jira-names';
 import { type JsonObject, textAt } from '../../platform/json';
@@ -71,6 +71,7 @@ interface Sample {
   occurredAt: number;
   payload: string;
   issueId?: string | null;
+  isPosted?: boolean;
 }
 
 /** What these options make of one event. Nothing is stored or sent, and `jql` is not applied. */
@@ -89,7 +90,7 @@ export async function previewRequest(appId: string, request: PreviewInput): Prom
   };
   const { fields, format, batch, condition } = options;
   const asksJira = Boolean(request.messageId) && mayAskJira({ appId });
-  const draft = { fields, asksJira, issueIds: [sample.issueId ?? null] };
+  const draft = { fields, asksJira, isPosted: sample.isPosted, issueIds: [sample.issueId ?? null] };
   const bodies = await enrich([
     { ...draft, format: 'standard', isBatch: false, body: sample.payload },
     {
@@ -97,7 +98,7 @@ export async function previewRequest(appId: string, request: PreviewInput): Prom
       format,
       preset: options.preset,
       isBatch: batch !== null,
-      body: batch ? batchOf(sample) : sample.payload,
+      body: batch ? batchOf(sample, appId) : sample.payload,
     },
   ]);
   const [event = '', input = ''] = bodies.map((body) => {
@@ -106,9 +107,11 @@ export async function previewRequest(appId: string, request: PreviewInput): Prom
     return withoutRestrictedItems(body, options);
   });
   const named = await namedExpressionsFor([options]);
-  const found = asksJira
-    ? await lookUpKeys([{ url, body: sample.payload, issueId: sample.issueId ?? null }])
-    : [sampleKeys(url, sample.payload)];
+  const found = sample.isPosted
+    ? []
+    : asksJira
+      ? await lookUpKeys([{ url, body: sample.payload, issueId: sample.issueId ?? null }])
+      : [sampleKeys(url, sample.payload)];
   if (found instanceof JiraError)
     throw new Refusal('rate_limited', `The keys for the URL could not be fetched. ${found.message}`);
   const shaped = shapeRequest(
@@ -127,7 +130,10 @@ export async function previewRequest(appId: string, request: PreviewInput): Prom
     outcome: stopped?.kind ?? 'request',
     cause: stopped?.cause ?? null,
     input,
-    warnings: typographyNotes(options, ['transform', 'condition', 'headers.*', 'query.*']),
+    warnings: [
+      ...urlWarnings({ url, options }),
+      ...typographyNotes(options, ['transform', 'condition', 'headers.*', 'query.*']),
+    ],
     ...{ body: null, contentType: null, url: null, headers: {}, query: {} },
     ...(shaped.kind === 'request'
       ? { body: shaped.body, ...shownExtras(shaped.extras ?? {}, url, endpoint?.headers) }
@@ -162,15 +168,18 @@ async function unmetFilter(
   return verdict ? { kind: 'filtered', cause: verdict } : undefined;
 }
 
-function batchOf({ id, occurredAt, payload }: Sample): string {
+function batchOf({ id, occurredAt, payload, isPosted }: Sample, appId: string): string {
   const alone = { id, carrierId: id, windowId: null, issueId: null, tiebreak: 0, isRaw: false };
-  return defaultBody([{ ...alone, occurredAt, payload: asJson(payload) }], true);
+  return defaultBody(
+    [{ ...alone, isPosted: isPosted && appId === JIRA_APP_ID, occurredAt, payload: asJson(payload) }],
+    true,
+  );
 }
 
 async function storedSample(appId: string, messageId: string): Promise<Sample> {
   const message = await selectMessage(appId, [messageId]);
   if (!message) throw new Refusal('not_found', 'There is no such message.');
-  return message;
+  return { ...message, isPosted: message.source === 'api' };
 }
 
 /** A chat message shows custom fields under their names. Without Jira it shows their ids. */

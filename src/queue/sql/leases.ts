@@ -64,7 +64,8 @@ async function stillUnder({ leaseToken }: { leaseToken: string }, rows: Waiting[
 }
 
 function toClaimed(row: Waiting): Claimed {
-  return { hasOwnBody: row.prepared, extras: null, contentType: null, content: null, ...row } as Claimed;
+  const extras = row.isPosted ? { isPosted: true } : null;
+  return { hasOwnBody: row.prepared, extras, contentType: null, content: null, ...row } as Claimed;
 }
 
 /** Leases that ended with no result. */

@@ -204,7 +204,7 @@ test('the form lists the open endpoints by name, to those who write rules', asyn
   expect((await site.api('PATCH', `/app/shop/endpoint/${elsewhere.id}`, { options })).status).toBe(422);
 
   const post = async (eventType) => (await site.api('POST', '/app/jira/msg', { eventType, payload: {} })).status;
-  expect([await post('automation.finished'), await post('automation.triggered')]).toEqual([202, 422]);
+  expect([await post('automation.finished'), await post('automation.triggered')]).toEqual([202, 202]);
 });
 
 test('the form warns of JSON that a smart value can break', () => {

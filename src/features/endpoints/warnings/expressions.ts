@@ -21,7 +21,7 @@ const UNLISTED = {
   data: { associatedUsers: null, associatedStatuses: null, fieldsError: null, issue: { self: null } },
 };
 
-export function expressionWarnings(endpoint: Settings): FieldProblem[] {
+export function expressionWarnings(endpoint: Settings, getsPosted: boolean): FieldProblem[] {
   const { condition, transform, headers, query, format, batch } = endpoint.options;
   const ofBody = [
     ['transform', transform],
@@ -29,7 +29,7 @@ export function expressionWarnings(endpoint: Settings): FieldProblem[] {
     ...Object.values(query ?? {}).map((expression) => ['query', expression]),
   ];
   const all = [['condition', condition], ...ofBody].filter((pair): pair is [string, string] => pair[1] !== null);
-  const samples = all.length > 0 ? samplesFor(endpoint) : [];
+  const samples = all.length > 0 && !getsPosted ? samplesFor(endpoint) : [];
   return all.flatMap(([name, expression]) => {
     const readsSamples = samples.length > 0 && (name === 'condition' || (format === 'standard' && !batch));
     const ofPaths = readsSamples ? pathsIn(expression).flatMap((path) => pathWarning(path, samples) ?? []) : [];

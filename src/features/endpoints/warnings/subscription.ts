@@ -1,15 +1,29 @@
-import { coversType } from '../../../endpoints/subscription';
+import { coversType, namesType } from '../../../endpoints/subscription';
 import type { Endpoint } from '../../../model/endpoint';
 import { AUTOMATION_TYPE, JIRA_APP_ID } from '../../../model/message';
 import type { FieldProblem } from '../../../platform/refusal';
 import { CATALOG } from '../../event-types';
-import { selectEventTypeOutlines } from '../../save-endpoint';
+import { isSiteType, selectEventTypeOutlines } from '../../save-endpoint';
 
 type Settings = Pick<Endpoint, 'appId' | 'eventTypes' | 'options'>;
 
 /** Another application gets whatever is posted to it, so nothing can be said of its types. */
 export async function subscriptionWarnings(endpoint: Settings): Promise<FieldProblem[]> {
   return endpoint.appId === JIRA_APP_ID ? [...(await unknownTypes(endpoint)), ...idleFilters(endpoint)] : [];
+}
+
+/** The types that it subscribes to by name, and that both the catalog and a program have defined. */
+export async function sharedTypesOf(endpoint: Settings): Promise<string[]> {
+  const named = CATALOG.map(({ type }) => type).filter((type) => !isSiteType(type) && namesType(endpoint, type));
+  if (endpoint.appId !== JIRA_APP_ID || named.length === 0) return [];
+  return (await selectEventTypeOutlines()).map(({ name }) => name).filter((name) => named.includes(name));
+}
+
+export function sharedTypeWarning(type: string): FieldProblem {
+  return {
+    path: ['eventTypes'],
+    message: `${type} names both an event of the site's and a message that a program posts. Only a posted one has the header webhook-posted.`,
+  };
 }
 
 async function unknownTypes({ eventTypes }: Settings): Promise<FieldProblem[]> {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { pathNameInput, uidInput } from '../../../endpoints/endpoint-input';
+import { uidInput } from '../../../endpoints/endpoint-input';
 import { wireBytes } from '../../../platform/text';
 import { schemaProblem } from './json-schema';
 
@@ -34,6 +34,6 @@ export const eventTypeChangeInput = z.object({
 });
 
 export const eventTypeInput = eventTypeChangeInput.extend({ description: descriptionInput });
-export const newEventTypeInput = eventTypeInput.extend({ name: pathNameInput });
+export const newEventTypeInput = eventTypeInput.extend({ name: uidInput });
 
 export type EventTypeChangeInput = z.output<typeof eventTypeChangeInput>;

@@ -1,3 +1,4 @@
+import { pathNameWarnings } from '../../../endpoints/endpoint-input';
 import { chunk } from '../../../platform/collections';
 import { ERRNO, hasErrno } from '../../../platform/forge-errors';
 import { withLock } from '../../../platform/lock';
@@ -16,6 +17,7 @@ import type { EventTypeRow } from '../tables';
 import type { EventType, EventTypeDefinition } from '../types';
 import { builtInType } from './built-in';
 import type { EventTypeChangeInput } from './input';
+import { RESERVED_TYPES } from './reserved-names';
 
 const PAGE_BYTES = 1_000_000;
 const BLANK: EventTypeDefinition = {
@@ -30,13 +32,18 @@ const fromRow = ({ definition, ...row }: EventTypeRow): EventType => ({ ...row, 
 const noSuchType = (): Refusal => new Refusal('not_found', 'There is no such event type.');
 const nameTaken = (): Refusal => new Refusal('conflict', 'An event type with this name exists.');
 
-/** Those of the names that are types, built in or not. */
+/** Those of the names that are types. A program's own definition comes before the catalog's. */
 export async function findEventTypes(names: string[]): Promise<EventType[]> {
-  const rows = await selectEventTypes(names.filter((name) => !catalogEntry(name)));
+  const rows = await selectEventTypes(names.filter((name) => !RESERVED_TYPES.has(name)));
   return names.flatMap((name) => {
-    const entry = catalogEntry(name);
-    return entry ? builtInType(entry) : rows.filter((row) => row.name === name).map(fromRow);
+    const [row, entry] = [rows.find((one) => one.name === name), catalogEntry(name)];
+    return row ? fromRow(row) : entry ? builtInType(entry) : [];
   });
+}
+
+export function definitionWarnings(name: string): string[] {
+  const shared = `Hookline also has a type named ${name}. This definition is for posted messages only, which reach the endpoints of the application jira with the header webhook-posted.`;
+  return catalogEntry(name) ? [shared] : pathNameWarnings(name);
 }
 
 export async function getEventType(name: string): Promise<EventType> {
@@ -59,8 +66,9 @@ export async function listEventTypes(request: PageRequest, includeArchived: bool
   const { from, goingBack } = parseIterator(iterator);
   const direction = (order === 'ascending') === goingBack ? -1 : 1;
   const compare = (a: string, b: string): number => direction * (a < b ? -1 : Number(a > b));
-  const custom = (await selectEventTypeOutlines()).filter(({ name }) => !catalogEntry(name));
-  const ahead = [...CATALOG.map(({ type }) => ({ name: type, archived: false, bytes: 0 })), ...custom]
+  const custom = await selectEventTypeOutlines();
+  const builtIn = CATALOG.filter(({ type }) => !custom.some(({ name }) => name === type));
+  const ahead = [...builtIn.map(({ type }) => ({ name: type, archived: false, bytes: 0 })), ...custom]
     .filter(({ name, archived }) => (includeArchived || !archived) && (from === undefined || compare(name, from) > 0))
     .sort((a, b) => compare(a.name, b.name));
   const [taken = []] = chunk(ahead, { rows: limit, bytes: PAGE_BYTES, sizeOf: ({ bytes }) => bytes });
@@ -74,7 +82,7 @@ export async function listEventTypes(request: PageRequest, includeArchived: bool
 }
 
 async function findCustom(name: string): Promise<EventTypeRow | undefined> {
-  if (catalogEntry(name))
+  if (RESERVED_TYPES.has(name))
     throw new Refusal('conflict', `${name} is one of the site's own types and cannot be redefined.`);
   return (await selectEventTypes([name]))[0];
 }
@@ -120,10 +128,21 @@ export function replaceEventType(
 
 export function updateEventType(name: string, input: EventTypeChangeInput): Promise<EventType> {
   return withCustom(name, async (existing) => {
-    if (!existing) throw noSuchType();
+    if (!existing) {
+      // A program that looks before it creates finds the catalog's type, and takes it for its own.
+      if (catalogEntry(name)) return define(name, input);
+      throw noSuchType();
+    }
     const row = changed(existing, input);
     await updateEventTypeRow(row);
     return fromRow(row);
+  });
+}
+
+export function archiveEventType(name: string): Promise<void> {
+  return withCustom(name, async (existing) => {
+    if (!existing) throw noSuchType();
+    await updateEventTypeRow(changed(existing, { archived: true }));
   });
 }
 
