@@ -3,7 +3,7 @@ import { closeSync, existsSync, fstatSync, openSync, readdirSync, readSync, rmSy
 import { join } from 'node:path';
 
 /** The engine's one database. */
-const TABLES_FOLDER = 'test';
+export const TABLES_FOLDER = 'test';
 const ENGINE_FILE = /^(ibdata1|ibtmp1|ib_logfile\d+|undo\d+|aria_log.*)$/;
 const TRIGGER_FILE = /\.TR[GN][~-]?$/;
 /** InnoDB's own tablespaces, in the order of their ids. */

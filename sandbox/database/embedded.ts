@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { ExecResult, Lite4MariaDB } from 'lite4mariadb';
 import { CASE_SENSITIVE_BY_DEFAULT, type Database, type QueryResult, SESSION_SETUP, type Session } from './database';
+import { finishInterruptedDdl } from './embedded-ddl';
 import { forgetReplacedFiles, repairFiles } from './embedded-files';
 import { likeTidb } from './like-tidb';
 
@@ -21,6 +22,7 @@ export async function openEmbedded(dataDir?: string): Promise<Database> {
     print: silent,
     printErr: silent,
   });
+  if (dataDir && finishInterruptedDdl(engine, dataDir)) return engine.close().then(() => openEmbedded(dataDir));
   for (const statement of [...SESSION_SETUP, CASE_SENSITIVE_BY_DEFAULT, KEEP_THE_CACHE]) engine.exec(statement);
   const session: Session = { run: async (statement) => asForgeGivesIt(execute(engine, statement)) };
   return likeTidb({
