@@ -1,4 +1,5 @@
 // Jobs that a person starts, follows and cancels. Svix calls them background tasks.
+
 import { z } from 'zod';
 import { fromItem, keyByCreation } from '../api/item-iterator';
 import type { Job, JobKind } from '../model/job';
@@ -6,9 +7,10 @@ import { randomId } from '../platform/ids';
 import { wakeWorker } from '../platform/queue';
 import { Refusal } from '../platform/refusal';
 import { isoTime } from '../platform/time';
+import { type Limit, withinLimit } from '../store/claims';
 import type { Page, PageRequest } from '../store/driver/paging';
 import { cancelJobs, insertJobs } from '../store/jobs';
-import { selectTaskPage } from './sql';
+import { countTasks, selectTaskPage } from './sql';
 
 export interface TaskKind<Data = unknown> {
   /** Of its kinds of job. */
@@ -69,13 +71,20 @@ function toTask<Data>(kind: TaskKind<Data>, job: Job): Task<Data> {
   };
 }
 
+/** `name` is what the tasks are called, in the plural. */
+export function runningLimit({ names }: Pick<TaskKind, 'names'>, name: string, most: number): Limit {
+  const message = `${most} ${name} are running. Wait for one to end, or cancel one.`;
+  return { name, most, count: () => countTasks({ kinds: names, status: 'running' }), message };
+}
+
 export async function startTask<Data, Input, Progress>(
   kind: TaskKind<Data>,
   jobKind: JobKind<Input, Progress>,
   input: Input,
+  limit: Limit,
 ): Promise<Task<Data>> {
   const id = randomId('qtask');
-  await insertJobs(jobKind, [{ id, input }]);
+  await withinLimit(limit, () => insertJobs(jobKind, [{ id, input }]));
   await wakeWorker();
   const times = { createdAt: Date.now(), updatedAt: Date.now() };
   return toTask(kind, { id, kind: jobKind.name, status: 'running', input, progress: null, error: null, ...times });

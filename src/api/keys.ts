@@ -6,8 +6,10 @@ import { JIRA_APP_ID } from '../model/message';
 import { KVS_LIMITS } from '../platform/forge-limits';
 import { derivedId } from '../platform/ids';
 import { withKvs } from '../platform/kvs';
+import { logFault } from '../platform/log';
 import { invalidFields, Refusal } from '../platform/refusal';
 import { timeInput } from '../platform/time-input';
+import { type Limit, withinLimit } from '../store/claims';
 import { floodGuard } from './flood-guard';
 import type { Capability } from './portal-capabilities';
 import { deleteUsage } from './sql';
@@ -16,6 +18,12 @@ const ENTITY = 'api-key';
 const KEY_SHAPE = /^hlk_[\w-]{43}$/;
 const ID_SHAPE = /^key_[0-9a-f]{32}$/;
 const MAX_KEYS = 1000;
+const LIMIT: Limit = {
+  name: 'API keys',
+  most: MAX_KEYS,
+  count: async () => (await listApiKeys()).length,
+  message: `A site may have at most ${MAX_KEYS} API keys. Revoke some first.`,
+};
 /** Each request reads its key from KVS, whose 4,000 reads a minute the deliveries need too. */
 export const REQUESTS_PER_MINUTE = { usual: 1500, most: 3000 };
 
@@ -66,8 +74,6 @@ export async function createApiKey(input: NewApiKeyInput): Promise<ApiKey & { ke
   const { name, scopes = SCOPES, expiresAt = null, requestsPerMinute } = input;
   if (expiresAt !== null && expiresAt <= Date.now())
     throw invalidFields({ path: ['expiresAt'], message: 'This time has passed.' });
-  if ((await listApiKeys()).length >= MAX_KEYS)
-    throw new Refusal('conflict', `A site may have at most ${MAX_KEYS} API keys. Revoke some first.`);
   const key = `hlk_${randomBytes(32).toString('base64url')}`;
   const record: StoredKey = {
     id: idOf(key),
@@ -81,7 +87,7 @@ export async function createApiKey(input: NewApiKeyInput): Promise<ApiKey & { ke
       hint: key.slice(-4),
     },
   };
-  await withKvs((store) => store.entity<StoredKey>(ENTITY).set(record.id, record));
+  await withinLimit(LIMIT, () => withKvs((store) => store.entity<StoredKey>(ENTITY).set(record.id, record)));
   return { ...flattened(record), key };
 }
 
@@ -129,6 +135,7 @@ export async function revokeApiKey(id: string): Promise<ApiKey> {
   const key = ID_SHAPE.test(id) ? await readKey(id) : undefined;
   if (!key) throw new Refusal('not_found', 'There is no such API key.');
   await withKvs((store) => store.entity(ENTITY).delete(id));
-  await deleteUsage(id);
+  // A count that is left is one short row, which nothing reads.
+  await deleteUsage(id).catch((error) => logFault("removing a key's count", error));
   return key;
 }

@@ -1,7 +1,7 @@
 import { JIRA_APP_ID, JIRA_APP_UID } from '../model/message';
 import { ERRNO, hasErrno } from '../platform/forge-errors';
 import { randomId } from '../platform/ids';
-import { Refusal } from '../platform/refusal';
+import { Refusal, Taken } from '../platform/refusal';
 import {
   type ApplicationFilter,
   countApplications,
@@ -10,14 +10,21 @@ import {
   selectApplicationPage,
   updateApplicationRow,
 } from '../store/applications';
+import { type Limit, withinLimit } from '../store/claims';
 import type { Page, PageRequest } from '../store/driver/paging';
 import type { Application } from '../store/schema/api';
 import type { ApplicationChangeInput, NewApplicationInput } from './application-input';
 
 const MAX_APPLICATIONS = 10_000;
+const LIMIT: Limit = {
+  name: 'applications',
+  most: MAX_APPLICATIONS,
+  count: countApplications,
+  message: `A site may have at most ${MAX_APPLICATIONS} applications.`,
+};
 
 const isBuiltIn = (idOrUid: string): boolean => idOrUid === JIRA_APP_ID || idOrUid === JIRA_APP_UID;
-const uidTaken = (): Refusal => new Refusal('conflict', 'Another application has this uid.');
+const uidTaken = (): Refusal => new Taken('Another application has this uid.');
 
 export const noSuchApplication = (): Refusal => new Refusal('not_found', 'There is no such application.');
 
@@ -74,20 +81,18 @@ export async function getOrCreateApplication(
 ): Promise<{ application: Application; isNew: boolean }> {
   const existing = input.uid ? await findApplication(input.uid) : undefined;
   if (existing) return { application: existing, isNew: false };
-  if ((await countApplications()) >= MAX_APPLICATIONS)
-    throw new Refusal('conflict', `A site may have at most ${MAX_APPLICATIONS} applications.`);
-  const [id, now] = [randomId('app'), Date.now()];
-  await insertApplication({
-    id,
+  const now = Date.now();
+  const application = {
+    id: randomId('app'),
     uid: input.uid ?? null,
     name: input.name,
     throttleRate: input.throttleRate || null,
     metadata: input.metadata ?? {},
     createdAt: now,
     updatedAt: now,
-  });
-  const application = await getApplication(input.uid ?? id);
-  return { application, isNew: application.id === id };
+  };
+  if (await withinLimit(LIMIT, () => insertApplication(application))) return { application, isNew: true };
+  return { application: await getApplication(input.uid ?? application.id), isNew: false };
 }
 
 export async function createApplication(input: NewApplicationInput): Promise<Application> {
@@ -97,17 +102,21 @@ export async function createApplication(input: NewApplicationInput): Promise<App
 }
 
 export async function updateApplication(idOrUid: string, input: ApplicationChangeInput): Promise<Application> {
-  const { id } = await getApplication(idOrUid);
+  const before = await getApplication(idOrUid);
+  const { id } = before;
   const { name, uid, throttleRate, metadata } = input;
   if (id === JIRA_APP_ID && uid !== undefined && uid !== JIRA_APP_UID)
     throw new Refusal('conflict', `The built-in application keeps the uid ${JIRA_APP_UID}.`);
   if (id !== JIRA_APP_ID && uid === JIRA_APP_UID) throw uidTaken();
-  await updateApplicationRow(id, {
+  const change = {
     name,
     uid,
     throttleRate: throttleRate === 0 ? null : throttleRate,
     metadata: metadata === null ? {} : metadata,
     updatedAt: Date.now(),
-  }).catch((error) => Promise.reject(hasErrno(error, ERRNO.duplicateKey) ? uidTaken() : error));
-  return getApplication(id);
+  };
+  await updateApplicationRow(id, change).catch((error) =>
+    Promise.reject(hasErrno(error, ERRNO.duplicateKey) ? uidTaken() : error),
+  );
+  return { ...before, ...Object.fromEntries(Object.entries(change).filter(([, value]) => value !== undefined)) };
 }

@@ -4,6 +4,7 @@ import { shortToken } from '../platform/ids';
 import { withLock } from '../platform/lock';
 import { wakeWorker } from '../platform/queue';
 import { Refusal } from '../platform/refusal';
+import { type Limit, whileUsing, withinLimit } from '../store/claims';
 import { countEndpoints, type EndpointChange, selectEndpoint } from '../store/endpoints';
 import { checkAutomation, checkReferences } from './check-references';
 import { commitEdit, commitNewEndpoint, type Edit, uidTaken } from './commit-edit';
@@ -40,14 +41,27 @@ export async function getEndpoint(appId: string, idOrUid: string): Promise<Endpo
   return endpoint;
 }
 
-export async function createEndpoint(watchers: Watcher[], appId: string, input: NewEndpointInput): Promise<Endpoint> {
+function endpointLimit(appId: string): Limit {
+  return {
+    name: 'endpoints',
+    most: MAX_ENDPOINTS + (appId === JIRA_APP_ID ? KEPT_FOR_JIRA : 0),
+    count: countEndpoints,
+    message: `A site may have at most ${MAX_ENDPOINTS} endpoints, and ${KEPT_FOR_JIRA} more in the application jira.`,
+  };
+}
+
+/** The shared transform that the input names is not deleted meanwhile. */
+function keepingTransform<Result>({ options }: EndpointChangeInput, save: () => Promise<Result>): Promise<Result> {
+  return options?.namedTransform ? whileUsing(`transform:${options.namedTransform}`, save) : save();
+}
+
+export function createEndpoint(watchers: Watcher[], appId: string, input: NewEndpointInput): Promise<Endpoint> {
+  return keepingTransform(input, () => checkAndCreate(watchers, appId, input));
+}
+
+async function checkAndCreate(watchers: Watcher[], appId: string, input: NewEndpointInput): Promise<Endpoint> {
   const blank = { id: `ep_${shortToken()}`, ...BLANK_SETTINGS };
   const headers = await headersAfter(blank, { headers: input.headers ?? {} }, false);
-  if ((await countEndpoints()) >= MAX_ENDPOINTS + (appId === JIRA_APP_ID ? KEPT_FOR_JIRA : 0))
-    throw new Refusal(
-      'conflict',
-      `A site may have at most ${MAX_ENDPOINTS} endpoints, and ${KEPT_FOR_JIRA} more in the application jira.`,
-    );
   // The unique key does not see a uid that is another endpoint's id.
   if (input.uid?.startsWith('ep_') && (await selectEndpoint(appId, input.uid))) throw uidTaken();
   const settings = { ...withChanges(blank, input), ...headers.settings };
@@ -59,7 +73,7 @@ export async function createEndpoint(watchers: Watcher[], appId: string, input: 
   const now = Date.now();
   const state = { ...FIRST_STATE, ...(input.disabled ? DISABLED_BY_ADMIN : {}), createdAt: now, updatedAt: now };
   const row = { ...state, id: blank.id, appId, uid: input.uid ?? null, settings, version: 1 };
-  return commitNewEndpoint(row, signingKey, secrets, watchers);
+  return withinLimit(endpointLimit(appId), () => commitNewEndpoint(row, signingKey, secrets, watchers));
 }
 
 /** An endpoint with these settings, to try them on events. It is not stored. */
@@ -92,7 +106,7 @@ export async function updateEndpoint(
   headers?: HeadersChangeInput,
 ): Promise<Endpoint> {
   const update = (read: Endpoint): Promise<Endpoint> =>
-    editEndpoint(read, (current) => editOf(current, input, headers), watchers);
+    keepingTransform(input, () => editEndpoint(read, (current) => editOf(current, input, headers), watchers));
   const { options } = input;
   const namesSecrets =
     headers || options === null || options?.auth !== undefined || options?.bodySignature !== undefined;

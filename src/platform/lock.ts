@@ -4,7 +4,7 @@ import { INVOCATION_LIMITS } from './forge-limits';
 import { derivedId } from './ids';
 import { isKeyConflict, withKvs } from './kvs';
 import { logFault } from './log';
-import { Refusal } from './refusal';
+import { Refusal, Taken } from './refusal';
 import { callWithBackoff } from './throttling';
 import { SECOND } from './time';
 
@@ -21,14 +21,19 @@ export class Busy extends Refusal {
   }
 }
 
+export function retryWhileBusy<Result>(attempt: () => Promise<Result>): Promise<Result> {
+  return callWithBackoff(attempt, (error) => error instanceof Busy, { mostTries: MOST_TRIES });
+}
+
+/** For work that creates or else changes what has a name. If another has just created it, a second run changes it. */
+export function againIfTaken<Result>(work: () => Promise<Result>): Promise<Result> {
+  return work().catch((error) => (error instanceof Taken ? work() : Promise.reject(error)));
+}
+
 /** For reading, changing and writing what has this name: work under one name runs one at a time. It must not nest. */
 export async function withLock<Result>(name: string, work: () => Promise<Result>): Promise<Result> {
   const key = derivedId('lock', name);
-  await callWithBackoff(
-    () => acquire(key),
-    (error) => error instanceof Busy,
-    { mostTries: MOST_TRIES },
-  );
+  await retryWhileBusy(() => acquire(key));
   try {
     return await work();
   } finally {

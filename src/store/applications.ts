@@ -1,5 +1,5 @@
 import { and, count, eq, inArray, ne, or, sql } from 'drizzle-orm';
-import { db } from './driver/db';
+import { db, rowsChanged } from './driver/db';
 import { type Page, type PageRequest, selectPage } from './driver/paging';
 import { bytesOfTexts, rewriteRows } from './driver/rewrite';
 import { type Application, applications } from './schema/api';
@@ -36,9 +36,9 @@ export async function countApplications(): Promise<number> {
   return row?.total ?? 0;
 }
 
-/** Does nothing when its id or uid is taken. */
-export async function insertApplication(row: Application): Promise<void> {
-  await db.insert(applications).ignore().values(row);
+/** False, having done nothing, when its id or uid is taken. */
+export async function insertApplication(row: Application): Promise<boolean> {
+  return (await rowsChanged(db.insert(applications).ignore().values(row))) > 0;
 }
 
 export async function updateApplicationRow(id: string, change: Partial<Application>): Promise<void> {

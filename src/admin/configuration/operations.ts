@@ -1,6 +1,8 @@
 // A file may hold more than one invocation can import, so the page reads it and sends its entries a few at a time.
+
 import { z } from 'zod';
 import { textAt } from '../../platform/json';
+import { againIfTaken, withLock } from '../../platform/lock';
 import { parseInput, Refusal } from '../../platform/refusal';
 import { operation } from '../../platform/resolver';
 import { clip, wireBytes } from '../../platform/text';
@@ -52,6 +54,17 @@ async function preview(section: Section, item: Item): Promise<Planned> {
   }
 }
 
+/** Gives the step that was taken. */
+async function importItem(section: Section, item: Item): Promise<Step> {
+  const planAndApply = async (): Promise<Step> => {
+    const step = await plan(section, item);
+    await step.apply();
+    return step;
+  };
+  if (!section.lacksKey) return againIfTaken(planAndApply);
+  return withLock(`import:${(await plan(section, item)).name}`, planAndApply);
+}
+
 /** The return type is left to inference, since the admin page takes each operation's types from it. */
 export function configurationOperations<Name extends string>(sections: Record<Name, Section>) {
   const itemInput = z.object({ section: z.enum(Object.keys(sections) as Name[]), ...entryShape });
@@ -75,8 +88,7 @@ export function configurationOperations<Name extends string>(sections: Record<Na
     }),
 
     importEntry: audited(itemInput, async (item) => {
-      const { name, changes, apply } = await plan(sections[item.section], item);
-      await apply();
+      const { name, changes } = await importItem(sections[item.section], item);
       return { action: `Imported into ${item.section}`, target: `${name}: ${changes ? changes.join(', ') : 'new'}` };
     }),
   };

@@ -16,6 +16,8 @@ export interface Section<Schema extends z.ZodType = z.ZodType> {
   entry: Schema;
   /** Where an entry has JSONata or JQL that may have curly quotes. `*` is every member. */
   expressions?: string[];
+  /** No unique key keeps an entry from being created twice, so imports of one name take turns. */
+  lacksKey?: true;
   /** A list of entries, or the only one. Never holds a secret. */
   exportAll(): Promise<object>;
   plan(entry: z.output<Schema>, duplicates: Duplicates): Promise<Step>;

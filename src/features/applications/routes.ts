@@ -14,6 +14,7 @@ import {
   updateApplication,
 } from '../../endpoints/applications';
 import { JIRA_APP_ID } from '../../model/message';
+import { againIfTaken } from '../../platform/lock';
 import { deleteApplication } from './jobs';
 
 const flag = z.stringbool().optional();
@@ -67,13 +68,14 @@ export const APPLICATION_ROUTES: Route[] = [
     reach: 'site',
     body: eitherVersion(newApplicationInput),
     response: applicationShape,
-    async run({ params: { app = '' }, body }) {
-      const existing = await findApplication(app);
-      const uid = existing?.id === JIRA_APP_ID ? (body.uid ?? existing.uid) : uidForPut(app, body.uid, existing?.id);
-      const input = { ...body, uid, throttleRate: body.throttleRate ?? null, metadata: body.metadata ?? null };
-      if (!existing) return new Reply(201, applicationOut(await createApplication(input)));
-      return applicationOut(await updateApplication(existing.id, input));
-    },
+    run: ({ params: { app = '' }, body }) =>
+      againIfTaken(async () => {
+        const existing = await findApplication(app);
+        const uid = existing?.id === JIRA_APP_ID ? (body.uid ?? existing.uid) : uidForPut(app, body.uid, existing?.id);
+        const input = { ...body, uid, throttleRate: body.throttleRate ?? null, metadata: body.metadata ?? null };
+        if (!existing) return new Reply(201, applicationOut(await createApplication(input)));
+        return applicationOut(await updateApplication(existing.id, input));
+      }),
   }),
   route({
     method: 'PATCH',

@@ -1,8 +1,7 @@
 import { z } from 'zod';
-import { countTasks } from '../../admin/sql';
-import { startTask, type Task, type TaskKind } from '../../admin/tasks';
+import { runningLimit, startTask, type Task, type TaskKind } from '../../admin/tasks';
 import type { Job } from '../../model/job';
-import { invalidFields, Refusal } from '../../platform/refusal';
+import { invalidFields } from '../../platform/refusal';
 import { setAsideSchema } from '../../platform/set-aside';
 import { HOUR, isoTime } from '../../platform/time';
 import { timeInput } from '../../platform/time-input';
@@ -93,7 +92,10 @@ export async function getCatchUp(): Promise<z.output<typeof statusSchema>> {
 export async function checkPeriod({ since, until }: z.output<typeof periodInput>): Promise<Task<CheckData>> {
   if (since > (until ?? Infinity)) throw invalidFields({ path: ['until'], message: 'This is earlier than "since".' });
   if (since > Date.now()) throw invalidFields({ path: ['since'], message: 'This is in the future.' });
-  if ((await countTasks({ kinds: CATCH_UP_TASKS.names, status: 'running' })) >= MOST_RUNNING)
-    throw new Refusal('conflict', `${MOST_RUNNING} checks are running. Wait for one to end, or cancel one.`);
-  return startTask(CATCH_UP_TASKS, periodJob, { since, until: Math.min(until ?? Infinity, Date.now()) });
+  return startTask(
+    CATCH_UP_TASKS,
+    periodJob,
+    { since, until: Math.min(until ?? Infinity, Date.now()) },
+    runningLimit(CATCH_UP_TASKS, 'checks', MOST_RUNNING),
+  );
 }

@@ -9,6 +9,7 @@ import { endpointChangeInput, newEndpointInput } from '../../endpoints/endpoint-
 import { deleteEndpoint, setPaused } from '../../endpoints/manage';
 import { urlInput } from '../../endpoints/url-policy';
 import type { Endpoint } from '../../model/endpoint';
+import { againIfTaken } from '../../platform/lock';
 import { logFault } from '../../platform/log';
 import { Refusal } from '../../platform/refusal';
 import { wireBytes } from '../../platform/text';
@@ -109,13 +110,15 @@ export const ENDPOINT_ROUTES: Route[] = [
     response: savedShape,
     async run({ appId, params: { endpoint: name = '' }, body, key }) {
       await authoriseOptions(key, body.options);
-      const existing = await selectEndpoint(appId, name);
-      // A short id cannot be told from a uid by its shape.
-      if (!existing && (await findEvenIfDeleted(appId, name)))
-        throw new Refusal('not_found', 'This endpoint was deleted. To create one with PUT, name it by a uid.');
-      const input = { ...body, uid: uidForPut(name, body.uid, existing?.id) };
-      if (!existing) return new Reply(201, await savedOut(await createUnder(appId, input)));
-      return savedOut(await updateEndpoint(existing, { ...CLEARED, ...input }));
+      return againIfTaken(async () => {
+        const existing = await selectEndpoint(appId, name);
+        // A short id cannot be told from a uid by its shape.
+        if (!existing && (await findEvenIfDeleted(appId, name)))
+          throw new Refusal('not_found', 'This endpoint was deleted. To create one with PUT, name it by a uid.');
+        const input = { ...body, uid: uidForPut(name, body.uid, existing?.id) };
+        if (!existing) return new Reply(201, await savedOut(await createUnder(appId, input)));
+        return savedOut(await updateEndpoint(existing, { ...CLEARED, ...input }));
+      });
     },
   }),
   route({

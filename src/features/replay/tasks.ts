@@ -2,7 +2,7 @@
 
 import { z } from 'zod';
 import { countTasks } from '../../admin/sql';
-import { startTask, type Task, type TaskKind } from '../../admin/tasks';
+import { runningLimit, startTask, type Task, type TaskKind } from '../../admin/tasks';
 import { requireEnabled } from '../../delivery/route/resend';
 import { retryNow } from '../../endpoints/retry-now';
 import type { Endpoint } from '../../model/endpoint';
@@ -84,11 +84,11 @@ export async function startReplay(
 ): Promise<Task<ReplayData>> {
   const criteria = criteriaOf(kind, input);
   if (target.endpoint) requireEnabled(target.endpoint);
-  const running = { kinds: REPLAY_KINDS, status: 'running' } as const;
-  const own = { ...running, appId: target.appId, endpointId: target.endpoint?.id };
+  const limit = runningLimit(REPLAY_TASKS, 'replays', MAX_RUNNING_TASKS);
+  const own = { kinds: REPLAY_KINDS, status: 'running', appId: target.appId, endpointId: target.endpoint?.id } as const;
   // A target that has none may always start one, so that no key can take all the room.
-  if ((await countTasks(running)) >= MAX_RUNNING_TASKS && (await countTasks(own)) > 0)
-    throw new Refusal('conflict', `${MAX_RUNNING_TASKS} replays are running. Wait for one to end, or cancel one.`);
+  const count = async (): Promise<number> =>
+    Math.min(await limit.count(), (await countTasks(own)) > 0 ? limit.most : limit.most - 1);
   const order: ReplayOrder = {
     appId: target.appId,
     endpointId: target.endpoint?.id ?? null,
@@ -96,7 +96,7 @@ export async function startReplay(
     criteria,
     currentTransform: input.currentTransform ?? false,
   };
-  return startTask(REPLAY_TASKS, replayJob(kind), order);
+  return startTask(REPLAY_TASKS, replayJob(kind), order, { ...limit, count });
 }
 
 /** Sends the endpoint's waiting retries now, and replays every failure in its log. Gives that replay. */

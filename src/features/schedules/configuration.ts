@@ -14,6 +14,7 @@ const entry = newScheduleInput.extend({ id: idInput.optional() });
 export const SCHEDULES: Section<typeof entry> = {
   entry,
   expressions: ['jql'],
+  lacksKey: true,
   async exportAll() {
     const schedules = await everyRow(listSchedules);
     const endpoints = await selectEndpointsById(schedules.flatMap(({ endpointId }) => endpointId ?? []));

@@ -1,9 +1,11 @@
 import { JIRA_APP_ID } from '../../model/message';
 import { randomId } from '../../platform/ids';
 import { validateJql } from '../../platform/jql';
+import { logFault } from '../../platform/log';
 import { wakeWorker } from '../../platform/queue';
 import { invalidFields, Refusal } from '../../platform/refusal';
 import { MINUTE } from '../../platform/time';
+import { type Limit, withinLimit } from '../../store/claims';
 import type { Page, PageRequest } from '../../store/driver/paging';
 import { selectEndpoint } from '../../store/endpoints';
 import { cancelJobs, insertJobs, requestJobRun } from '../../store/jobs';
@@ -20,6 +22,13 @@ import {
 } from './sql';
 import type { Schedule, ScheduleSettings } from './types';
 
+const LIMIT: Limit = {
+  name: 'schedules',
+  most: SCHEDULE_LIMITS.schedules,
+  count: countSchedules,
+  message: `A site may have at most ${SCHEDULE_LIMITS.schedules} schedules.`,
+};
+
 export function listSchedules(request: PageRequest): Promise<Page<Schedule>> {
   return selectSchedulePage(request);
 }
@@ -31,12 +40,10 @@ export async function getSchedule(id: string): Promise<Schedule> {
 }
 
 export async function createSchedule(input: NewScheduleInput): Promise<Schedule> {
-  if ((await countSchedules()) >= SCHEDULE_LIMITS.schedules)
-    throw new Refusal('conflict', `A site may have at most ${SCHEDULE_LIMITS.schedules} schedules.`);
   await checkJql(input.jql);
   const settings = { ...input, endpointId: await resolveEndpoint(input.endpointId) };
   const id = randomId('sch');
-  return withTimer(id, () => insertSchedule(id, settings, firstOccurrence(settings)));
+  return withinLimit(LIMIT, () => withTimer(id, () => insertSchedule(id, settings, firstOccurrence(settings))));
 }
 
 /** JQL is checked only when it changes, so that a schedule can be disabled while Jira refuses it or is down. */
@@ -66,7 +73,8 @@ export async function updateSchedule(id: string, input: ScheduleChangeInput): Pr
 export async function deleteSchedule(id: string): Promise<void> {
   await getSchedule(id);
   await deleteScheduleRow(id);
-  await cancelJobs([id]);
+  // A timer that is left finds no schedule, and ends.
+  await cancelJobs([id]).catch((error) => logFault('stopping a timer', error));
 }
 
 /** Sends a digest now, even of a disabled schedule or of no issues. The regular occurrences stay as they are. */
@@ -86,11 +94,14 @@ function firstOccurrence(settings: ScheduleSettings): number | null {
   return settings.enabled ? nextOccurrence(settings, Date.now()) : null;
 }
 
-/** The first request covers a crash after the write: it falls due once this invocation must have ended. */
+/** The first request covers a crash or a fault after the write: it falls due once this invocation must have ended. */
 async function withTimer(id: string, write: () => Promise<Schedule>): Promise<Schedule> {
   await requestJobRun(timerJob, { id, input: {}, dueAt: Date.now() + MINUTE });
   const schedule = await write();
-  if (schedule.nextAt !== null) await requestJobRun(timerJob, { id, input: {}, dueAt: schedule.nextAt });
+  if (schedule.nextAt !== null)
+    await requestJobRun(timerJob, { id, input: {}, dueAt: schedule.nextAt }).catch((error) =>
+      logFault('setting a timer', error),
+    );
   await wakeWorker();
   return schedule;
 }

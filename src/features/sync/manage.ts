@@ -1,7 +1,6 @@
 import { route } from '@forge/api';
 import { z } from 'zod';
-import { countTasks } from '../../admin/sql';
-import { startTask, type Task, type TaskKind } from '../../admin/tasks';
+import { runningLimit, startTask, type Task, type TaskKind } from '../../admin/tasks';
 import { mayAskJira } from '../../delivery/jira/enrich';
 import { requireEnabled } from '../../delivery/route/resend';
 import type { Endpoint } from '../../model/endpoint';
@@ -86,8 +85,6 @@ export async function countSync(endpoint: Endpoint, input: SyncInput): Promise<z
 export async function startSync(endpoint: Endpoint, input: SyncInput): Promise<Task<SyncData>> {
   requireEnabled(endpoint);
   const jql = await queryOf(endpoint, input);
-  if ((await countTasks({ kinds: SYNC_TASKS.names, status: 'running' })) >= MOST_RUNNING)
-    throw new Refusal('conflict', `${MOST_RUNNING} syncs are running. Wait for one to end, or cancel one.`);
   const order = { appId: endpoint.appId, endpointId: endpoint.id, jql, total: await estimate(jql) };
-  return startTask(SYNC_TASKS, syncJob, order);
+  return startTask(SYNC_TASKS, syncJob, order, runningLimit(SYNC_TASKS, 'syncs', MOST_RUNNING));
 }

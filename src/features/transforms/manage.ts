@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { ERRNO, hasErrno } from '../../platform/forge-errors';
-import { Refusal } from '../../platform/refusal';
+import { Refusal, Taken } from '../../platform/refusal';
+import { type Limit, whileDeleting, withinLimit } from '../../store/claims';
 import type { NamedTransform } from '../../store/schema/transforms';
 import {
   countTransforms,
@@ -13,6 +14,12 @@ import {
 import { expressionInput, transformNameInput } from '../../transform/expression-input';
 
 export const MAX_TRANSFORMS = 200;
+const LIMIT: Limit = {
+  name: 'transforms',
+  most: MAX_TRANSFORMS,
+  count: countTransforms,
+  message: `A site may have at most ${MAX_TRANSFORMS} named transforms.`,
+};
 const USERS_NAMED = 5;
 
 /** A field that is left out stays as it is. The name cannot change, since endpoints refer to it. */
@@ -34,13 +41,13 @@ export async function createTransform({
   expression,
   description = '',
 }: z.output<typeof newTransformInput>): Promise<NamedTransform> {
-  if ((await countTransforms()) >= MAX_TRANSFORMS)
-    throw new Refusal('conflict', `A site may have at most ${MAX_TRANSFORMS} named transforms.`);
   const now = Date.now();
   const transform = { name, description, expression, createdAt: now, updatedAt: now };
-  await insertTransform(transform).catch((error) => {
-    throw hasErrno(error, ERRNO.duplicateKey) ? new Refusal('conflict', 'Another transform has this name.') : error;
-  });
+  await withinLimit(LIMIT, () =>
+    insertTransform(transform).catch((error) => {
+      throw hasErrno(error, ERRNO.duplicateKey) ? new Taken('Another transform has this name.') : error;
+    }),
+  );
   return transform;
 }
 
@@ -49,12 +56,23 @@ export async function updateTransform(
   name: string,
   { expression, description }: z.output<typeof transformChangeInput>,
 ): Promise<NamedTransform> {
-  await updateTransformRow(name, { expression, description, updatedAt: Date.now() });
-  return getTransform(name);
+  const before = await getTransform(name);
+  const updatedAt = Date.now();
+  await updateTransformRow(name, { expression, description, updatedAt });
+  return {
+    ...before,
+    expression: expression ?? before.expression,
+    description: description ?? before.description,
+    updatedAt,
+  };
 }
 
 export async function deleteTransform(name: string): Promise<void> {
   await getTransform(name);
+  await whileDeleting(`transform:${name}`, () => deleteIfUnused(name));
+}
+
+async function deleteIfUnused(name: string): Promise<void> {
   const users = (await selectEndpointsUsing(name)).map(({ uid, id }) => uid ?? id);
   if (users.length > 0) {
     const more = users.length > USERS_NAMED ? ` and ${users.length - USERS_NAMED} more` : '';

@@ -3,6 +3,7 @@ import { chunk } from '../../../platform/collections';
 import { ERRNO, hasErrno } from '../../../platform/forge-errors';
 import { withLock } from '../../../platform/lock';
 import { invalidFields, Refusal } from '../../../platform/refusal';
+import { withinLimit } from '../../../store/claims';
 import type { Page, PageRequest } from '../../../store/driver/paging';
 import { CATALOG, catalogEntry } from '../../event-types';
 import {
@@ -98,10 +99,10 @@ async function define(name: string, input: EventTypeChangeInput, replaced?: Even
   if (replaced) {
     await updateEventTypeRow(row);
   } else {
-    if ((await selectEventTypeOutlines()).length >= MAX_EVENT_TYPES)
-      throw new Refusal('conflict', `A site may define at most ${MAX_EVENT_TYPES} event types.`);
-    await insertEventType(row).catch((error) =>
-      Promise.reject(hasErrno(error, ERRNO.duplicateKey) ? nameTaken() : error),
+    const message = `A site may define at most ${MAX_EVENT_TYPES} event types.`;
+    const count = async (): Promise<number> => (await selectEventTypeOutlines()).length;
+    await withinLimit({ name: 'event types', most: MAX_EVENT_TYPES, count, message }, () =>
+      insertEventType(row).catch((error) => Promise.reject(hasErrno(error, ERRNO.duplicateKey) ? nameTaken() : error)),
     );
   }
   return fromRow(row);
@@ -113,10 +114,11 @@ function withCustom<Result>(name: string, work: (existing?: EventTypeRow) => Pro
 }
 
 /** As in Svix, this also brings an archived type back, with the new definition. */
-export async function createEventType(name: string, input: EventTypeChangeInput): Promise<EventType> {
-  const existing = await findCustom(name);
-  if (existing && !existing.archived) throw nameTaken();
-  return define(name, input, existing);
+export function createEventType(name: string, input: EventTypeChangeInput): Promise<EventType> {
+  return withCustom(name, async (existing) => {
+    if (existing && !existing.archived) throw nameTaken();
+    return define(name, input, existing);
+  });
 }
 
 export function replaceEventType(
