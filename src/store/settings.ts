@@ -40,9 +40,15 @@ export async function getSettings(): Promise<SiteSettings> {
   return { ...DEFAULT_SETTINGS, ...(await withKvs((store) => store.get<Partial<SiteSettings>>(KEY))) };
 }
 
-export function changeSettings(change: z.output<typeof settingsChangeInput>): Promise<SiteSettings> {
+type SettingsChange = z.output<typeof settingsChangeInput>;
+
+/** A change that depends on the settings is given as a function of them. */
+export function changeSettings(
+  change: SettingsChange | ((current: SiteSettings) => SettingsChange),
+): Promise<SiteSettings> {
   return withLock(KEY, async () => {
-    const settings = { ...(await getSettings()), ...change };
+    const current = await getSettings();
+    const settings = { ...current, ...(typeof change === 'function' ? change(current) : change) };
     await withKvs((store) => store.set(KEY, settings));
     return settings;
   });

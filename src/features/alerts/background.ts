@@ -13,9 +13,8 @@ async function accountIds(after: string, limit: number): Promise<string[]> {
 }
 
 async function erase(closed: string): Promise<boolean> {
-  const { alertRecipients } = await getSettings();
-  if (alertRecipients.includes(closed))
-    await changeSettings({ alertRecipients: alertRecipients.filter((accountId) => accountId !== closed) });
+  if ((await getSettings()).alertRecipients.includes(closed))
+    await changeSettings(({ alertRecipients }) => ({ alertRecipients: alertRecipients.filter((id) => id !== closed) }));
   await forgetMakers((_endpointId, accountId) => accountId === closed);
   return false;
 }

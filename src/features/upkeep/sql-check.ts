@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { withKvs } from '../../platform/kvs';
+import { withLock } from '../../platform/lock';
 import { describeError } from '../../platform/log';
 import { HOUR, isoTime } from '../../platform/time';
 import { takeSlowestStatement } from '../../store/driver/slow-statement';
@@ -43,10 +44,7 @@ export async function getSqlChecks(): Promise<SqlChecks> {
 
 /** Looks at the statements since the last check, and keeps and logs what it finds. */
 export async function checkSql(): Promise<SqlCheck> {
-  const [{ sqlSlowMs, sqlMemoryMb, sqlPlans }, { latest, findings }] = await Promise.all([
-    getSettings(),
-    getSqlChecks(),
-  ]);
+  const [{ sqlSlowMs, sqlMemoryMb, sqlPlans }, { latest }] = await Promise.all([getSettings(), getSqlChecks()]);
   const now = Date.now();
   const since = latest ? Date.parse(latest.checkedAt) : now - HOUR;
   const { statements, ...origin } = await heaviestSince(since, sqlPlans);
@@ -59,8 +57,11 @@ export async function checkSql(): Promise<SqlCheck> {
   };
   const warnings = warningsOf(check);
   for (const warning of warnings) console.warn(warning);
-  const kept = warnings.length ? [check, ...findings].slice(0, FINDINGS_KEPT) : findings;
-  await withKvs((store) => store.set(KEY, { latest: check, findings: kept }));
+  await withLock(KEY, async () => {
+    const { findings } = await getSqlChecks();
+    const kept = warnings.length ? [check, ...findings].slice(0, FINDINGS_KEPT) : findings;
+    await withKvs((store) => store.set(KEY, { latest: check, findings: kept }));
+  });
   return check;
 }
 
