@@ -3,18 +3,7 @@ import { expect, test } from 'vitest';
 import { issueCreated } from '../../sandbox/jira/sample-events';
 import { addSource } from '../features/inbound/support';
 import { MINUTE, range } from '../support/site';
-import { startAdminSite } from './support';
-
-/** Requests over HTTP would arrive one after another, with the frozen clock moving on in between. */
-function viaTrigger({ sandbox, apiKey }, method, path, body) {
-  const headers = { authorization: `Bearer ${apiKey}`, 'content-type': 'application/json' };
-  const request = new Request(`http://127.0.0.1/public/api/api/v1${path}`, {
-    method,
-    headers,
-    body: JSON.stringify(body),
-  });
-  return sandbox.webTrigger(request);
-}
+import { startAdminSite, viaTrigger } from './support';
 
 test('of changes that are made at the same moment, none undoes another', async () => {
   const site = await startAdminSite();

@@ -14,8 +14,19 @@ export async function startAdminSite(options) {
   return Object.assign(site, { ask, admin });
 }
 
+/** Requests over HTTP would arrive one after another, with the frozen clock moving on in between. */
+export function viaTrigger({ sandbox, apiKey }, method, path, body) {
+  const headers = { authorization: `Bearer ${apiKey}`, 'content-type': 'application/json' };
+  const request = new Request(`http://127.0.0.1/public/api/api/v1${path}`, {
+    method,
+    headers,
+    body: JSON.stringify(body),
+  });
+  return sandbox.webTrigger(request);
+}
+
 /** SQL for the numbers from 0 up to `count`, as the column `n`. */
-function numbers(count) {
+export function numbers(count) {
   const digits =
     '(SELECT 0 d UNION SELECT 1 UNION SELECT 2 UNION SELECT 3 UNION SELECT 4 UNION SELECT 5 UNION SELECT 6 UNION SELECT 7 UNION SELECT 8 UNION SELECT 9)';
   const places = Array.from({ length: String(count - 1).length }, (_, place) => place);

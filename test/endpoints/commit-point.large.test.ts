@@ -1,17 +1,9 @@
 import { expect, test } from 'vitest';
-import { withEachFault } from '../support/each-fault';
-import { MINUTE, startSite } from '../support/site';
+import { expectHonest, SETTLED, withEachFault } from '../support/each-fault';
+import { startSite } from '../support/site';
 import { expectSentWith, secretsIn, settingsWith } from './edits';
 
-/** Long enough for the sweeper to find what a killed request left. */
-const SETTLED = 11 * MINUTE;
 const listed = async (site) => (await site.call('GET', '/app/jira/endpoint')).data;
-
-/** A request that was not killed may answer with an error only if it cannot know that the change was made. */
-function expectHonest({ status }, fault, isMade) {
-  if (status < 300) expect(isMade).toBe(true);
-  else if (fault.fail === 'before') expect(isMade).toBe(false);
-}
 
 async function removeAll(site) {
   for (const { id } of await listed(site)) await site.call('DELETE', `/app/jira/endpoint/${id}`);

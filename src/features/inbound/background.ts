@@ -1,8 +1,9 @@
 import type { Feature } from '../../model/feature';
 import { unique } from '../../platform/collections';
 import { actionJob } from './jobs';
-import { listSources, readSource, writeSource } from './source-store';
+import { listSources, writeSource } from './source-store';
 import { eraseRequester, purgeActions, selectRequesters } from './sql/actions';
+import { tidySource, withSourceLocked } from './tidy';
 
 const SOURCES_AT_ONCE = 5;
 
@@ -17,12 +18,15 @@ async function accountIds(after: string, limit: number): Promise<string[]> {
 
 async function erase(accountId: string): Promise<boolean> {
   const naming = (await listSources()).filter(({ defaultUserId }) => defaultUserId === accountId);
-  for (const { identifier } of naming.slice(0, SOURCES_AT_ONCE)) {
-    // Read again, because a list can lag behind a change.
-    const source = await readSource(identifier);
-    if (source?.defaultUserId === accountId) await writeSource({ ...source, defaultUserId: null });
-  }
+  for (const source of naming.slice(0, SOURCES_AT_ONCE))
+    await withSourceLocked(source, async (current) => {
+      if (current?.defaultUserId === accountId) await writeSource({ ...current, defaultUserId: null });
+    });
   return (await eraseRequester(accountId)) || naming.length > SOURCES_AT_ONCE;
 }
 
-export const INBOUND_FEATURE: Feature = { jobs: [actionJob], purge: purgeActions, personalData: { accountIds, erase } };
+export const INBOUND_FEATURE: Feature = {
+  jobs: [actionJob, tidySource],
+  purge: purgeActions,
+  personalData: { accountIds, erase },
+};

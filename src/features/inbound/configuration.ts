@@ -44,6 +44,7 @@ const ruleEntry = ruleInput.safeExtend({
 export const RULES: Section<typeof ruleEntry> = {
   entry: ruleEntry,
   expressions: ['fields.*'],
+  lacksKey: true,
   async exportAll() {
     const sources = await listSources();
     return (await everyRow(selectRulePage)).flatMap(({ id, sourceId, settings }) => {

@@ -1,12 +1,16 @@
 import type { z } from 'zod';
 import { coversType } from '../../endpoints/subscription';
 import { randomId } from '../../platform/ids';
+import { Busy, retryWhileBusy } from '../../platform/lock';
 import { invalidFields, Refusal } from '../../platform/refusal';
+import { withinLimit } from '../../store/claims';
+import { commitThenFinish } from '../../store/commit';
 import { refuseUnquoted } from './rule-warnings';
 import { resolutionOf, SENDERS } from './senders';
 import type { ActionRequest } from './senders/sender';
-import { createSource, type newSourceInput, updateSource } from './sources';
-import { deleteRules, MAX_RULES, selectRules, upsertRule } from './sql/rules';
+import { createSource, type newSourceInput } from './sources';
+import { countRules, deleteRules, insertRule, MAX_RULES, selectRules, updateRule } from './sql/rules';
+import { nameOfSource, tidySource } from './tidy';
 import type { Rule, RuleSettings, Source } from './types';
 
 /** In the order in which they are tried. */
@@ -20,12 +24,21 @@ export async function getRule(source: Source, id: string): Promise<Rule> {
   return rule;
 }
 
-export async function createRule(source: Source, settings: RuleSettings): Promise<Rule> {
+export function createRule(source: Source, settings: RuleSettings): Promise<Rule> {
   refuseUnquoted(source, settings);
-  const others = await listRules(source);
-  if (others.length >= MAX_RULES) throw new Refusal('conflict', `A source may have at most ${MAX_RULES} rules.`);
-  // Its time is its place in the order, so no two may share one.
-  const createdAt = Math.max(Date.now(), (others.at(-1)?.createdAt ?? 0) + 1);
+  const limit = {
+    name: `rules:${source.id}`,
+    most: MAX_RULES,
+    count: () => countRules(source.id),
+    message: `A source may have at most ${MAX_RULES} rules.`,
+  };
+  // The source may be deleted meanwhile.
+  return commitThenFinish(tidySource, nameOfSource(source), () => withinLimit(limit, () => addRule(source, settings)));
+}
+
+async function addRule(source: Source, settings: RuleSettings): Promise<Rule> {
+  // Its time is its place in the order. Rules that are made at once may share one, and then go by their ids.
+  const createdAt = Math.max(Date.now(), ((await listRules(source)).at(-1)?.createdAt ?? 0) + 1);
   const rule = {
     id: randomId('rule'),
     ...settings,
@@ -33,35 +46,37 @@ export async function createRule(source: Source, settings: RuleSettings): Promis
     createdAt,
     updatedAt: createdAt,
   };
-  await upsertRule(source.id, rule);
+  await insertRule(source.id, rule);
   return rule;
 }
 
 /** Given a project, the source starts with its sender's own rule. */
-export async function createSourceWithRule({
+export function createSourceWithRule({
   project,
   ...input
 }: z.output<typeof newSourceInput>): ReturnType<typeof createSource> {
-  const source = await createSource(input);
   const settings = { operation: 'create_issue' as const, enabled: true, needsApproval: false };
-  if (project) await createRule(source, { ...SENDERS[source.sender].rule, ...settings, projects: [project] });
-  return source;
+  return createSource(input, async (source) => {
+    if (project) await addRule(source, { ...SENDERS[source.sender].rule, ...settings, projects: [project] });
+  });
 }
 
-export async function replaceRule(source: Source, id: string, settings: RuleSettings): Promise<Rule> {
+export function replaceRule(source: Source, id: string, settings: RuleSettings): Promise<Rule> {
   refuseUnquoted(source, settings);
-  const before = await getRule(source, id);
   // A program that does not know the setting must not make internal comments public.
-  const internal = settings.operation === 'comment' && (settings.internal ?? before.internal);
-  const rule = { ...before, ...settings, internal, updatedAt: Date.now() };
-  await upsertRule(source.id, rule);
-  return rule;
+  const keepsInternal = settings.operation === 'comment' && settings.internal == null;
+  return retryWhileBusy(async () => {
+    const before = await getRule(source, id);
+    const internal = settings.operation === 'comment' && (settings.internal ?? before.internal);
+    const rule = { ...before, ...settings, internal, updatedAt: Math.max(Date.now(), before.updatedAt + 1) };
+    if (!(await updateRule(rule, keepsInternal ? before : undefined))) throw new Busy();
+    return rule;
+  });
 }
 
 export async function deleteRule(source: Source, id: string): Promise<void> {
   await getRule(source, id);
-  if (source.defaultRuleId === id) await updateSource(source, { defaultRuleId: null });
-  await deleteRules(source.id, id);
+  await commitThenFinish(tidySource, nameOfSource(source), () => deleteRules(source.id, id));
 }
 
 /**

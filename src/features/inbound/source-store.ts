@@ -2,7 +2,7 @@
 import type { SigningKeys } from '../../endpoints/signing-secret';
 import { KVS_LIMITS } from '../../platform/forge-limits';
 import { isKeyConflict, withKvs } from '../../platform/kvs';
-import type { Source } from './types';
+import type { Source, SourceName } from './types';
 
 const ENTITY = 'inbound-source';
 
@@ -20,7 +20,7 @@ const fromStored = ({ settings, ...rest }: Stored): Source => ({
   ...settings,
   ...rest,
 });
-const secretKeyOf = ({ id }: Source): string => `inbound:${id}:signing`;
+const secretKeyOf = ({ id }: SourceName): string => `inbound:${id}:signing`;
 
 export async function readSource(identifier: string): Promise<Source | undefined> {
   if (!IDENTIFIER.test(identifier)) return undefined;
@@ -54,10 +54,12 @@ export async function writeSource(source: Source): Promise<void> {
   await withKvs((store) => store.entity<Stored>(ENTITY).set(source.identifier, toStored(source)));
 }
 
-/** The secret goes first: secrets cannot be listed, so one that outlived its source would stay for ever. */
-export async function eraseSource(source: Source): Promise<void> {
+export async function eraseSource({ identifier }: Source): Promise<void> {
+  await withKvs((store) => store.entity(ENTITY).delete(identifier));
+}
+
+export async function eraseSourceKeys(source: SourceName): Promise<void> {
   await withKvs((store) => store.deleteSecret(secretKeyOf(source)));
-  await withKvs((store) => store.entity(ENTITY).delete(source.identifier));
 }
 
 export function readSourceKeys(source: Source): Promise<SigningKeys | undefined> {

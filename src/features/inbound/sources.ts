@@ -1,12 +1,11 @@
 import { z } from 'zod';
-import { deleteUsage } from '../../api/sql';
 import { GRACE_SECONDS, newSecret, rotated, rotationInput, secretInput } from '../../endpoints/signing-secret';
 import { randomId } from '../../platform/ids';
 import { isActiveUser } from '../../platform/jira-users';
-import { withLock } from '../../platform/lock';
-import { invalidFields, parseInput, Refusal } from '../../platform/refusal';
+import { invalidFields, parseInput, Refusal, Taken } from '../../platform/refusal';
+import { type Limit, withinLimit } from '../../store/claims';
+import { commitThenFinish } from '../../store/commit';
 import { projectKeyInput } from './input';
-import { eraseRefusals } from './refusals';
 import { customSenderInput } from './senders/custom';
 import {
   addSource,
@@ -18,10 +17,17 @@ import {
   writeSource,
   writeSourceKeys,
 } from './source-store';
-import { deleteRules, selectRules } from './sql/rules';
+import { selectRules } from './sql/rules';
+import { nameOfSource, tidySource, withSourceLocked } from './tidy';
 import { SENDER_NAMES, type SenderName, type Source } from './types';
 
 const MAX_SOURCES = 100;
+const LIMIT: Limit = {
+  name: 'sources',
+  most: MAX_SOURCES,
+  count: async () => (await listSources()).length,
+  message: `A site may have at most ${MAX_SOURCES} sources.`,
+};
 /** Each request uses Jira's quota and about fifteen SQL statements. */
 const REQUESTS_PER_MINUTE = { usual: 100, most: 300 };
 
@@ -67,25 +73,31 @@ export async function getSource(identifier: string): Promise<Source> {
   return source;
 }
 
-/** The secret is returned here and by a rotation, and never again. */
-export async function createSource(input: z.output<typeof newSourceInput>): Promise<Source & { secret: string }> {
+/** The secret is returned here and by a rotation, and never again. `addRules` runs before the source exists. */
+export async function createSource(
+  input: z.output<typeof newSourceInput>,
+  addRules?: (source: Source) => Promise<unknown>,
+): Promise<Source & { secret: string }> {
   const { identifier, name = identifier, enabled = true, defaultUserId = null, sender = 'hookline' } = input;
-  const key = checkedSecret(sender, 'secret', input.secret);
+  const secret = checkedSecret(sender, 'secret', input.secret) ?? newSecret();
   const custom = checkedCustom(sender, input.custom);
   await checkDefaultUser(defaultUserId);
-  if ((await listSources()).length >= MAX_SOURCES)
-    throw new Refusal('conflict', `A site may have at most ${MAX_SOURCES} sources.`);
   const source: Source = {
     ...{ id: randomId('src'), identifier, name, sender, custom, enabled, defaultUserId, defaultRuleId: null },
     requestsPerMinute: input.requestsPerMinute ?? REQUESTS_PER_MINUTE.usual,
     createdAt: Date.now(),
     updatedAt: Date.now(),
   };
-  if (!(await addSource(source))) {
-    const message = `There is already a source "${identifier}".`;
-    throw new Refusal('conflict', message, [{ path: ['identifier'], message }]);
-  }
-  return { ...source, secret: await rotateSourceSecret(source, { key }) };
+  await withinLimit(LIMIT, () =>
+    commitThenFinish(tidySource, nameOfSource(source), async () => {
+      await writeSourceKeys(source, { current: secret, retiring: [] });
+      await addRules?.(source);
+      if (await addSource(source)) return;
+      const message = `There is already a source "${identifier}".`;
+      throw new Taken(message, [{ path: ['identifier'], message }]);
+    }),
+  );
+  return { ...source, secret };
 }
 
 export async function updateSource(source: Source, changes: z.output<typeof sourceChangesInput>): Promise<Source> {
@@ -93,17 +105,19 @@ export async function updateSource(source: Source, changes: z.output<typeof sour
   if (defaultUserId !== source.defaultUserId) await checkDefaultUser(defaultUserId);
   if (defaultRuleId != null && !(await selectRules(source.id)).some(({ id }) => id === defaultRuleId))
     throw invalidFields({ path: ['defaultRuleId'], message: 'This source has no such rule.' });
-  return withSourceLocked(source, async (current) => {
-    const custom = checkedCustom(current.sender, changes.custom ?? current.custom);
-    const updated = { ...current, ...changes, custom, updatedAt: Date.now() };
-    await writeSource(updated);
-    return updated;
-  });
+  const write = (): Promise<Source> =>
+    changeSource(source, async (current) => {
+      const custom = checkedCustom(current.sender, changes.custom ?? current.custom);
+      const updated = { ...current, ...changes, custom, updatedAt: Date.now() };
+      await writeSource(updated);
+      return updated;
+    });
+  // The rule may be deleted meanwhile.
+  return defaultRuleId ? commitThenFinish(tidySource, nameOfSource(source), write) : write();
 }
 
-/** `work` gets the source as it is by then. */
-function withSourceLocked<Result>({ identifier }: Source, work: (current: Source) => Promise<Result>): Promise<Result> {
-  return withLock(`source:${identifier}`, async () => work(await getSource(identifier)));
+function changeSource<Result>(source: Source, change: (current: Source) => Promise<Result>): Promise<Result> {
+  return withSourceLocked(source, (current) => (current ? change(current) : Promise.reject(noSuchSource())));
 }
 
 function checkedSecret(sender: SenderName, name: string, given?: string | null): string | null | undefined {
@@ -124,10 +138,7 @@ async function checkDefaultUser(accountId: string | null | undefined): Promise<v
 
 /** Its actions stay in the list, and those already accepted still run. */
 export async function deleteSource(source: Source): Promise<void> {
-  await deleteRules(source.id);
-  await deleteUsage(source.id);
-  await eraseRefusals(source);
-  await withSourceLocked(source, eraseSource);
+  await commitThenFinish(tidySource, nameOfSource(source), () => changeSource(source, eraseSource));
 }
 
 /** Gives the new secret. The old one is accepted beside it until the grace period ends. */
@@ -137,7 +148,7 @@ export async function rotateSourceSecret(
 ): Promise<string> {
   const next = checkedSecret(source.sender, 'key', rotation.key) ?? newSecret();
   const graceSeconds = rotation.gracePeriodSeconds ?? GRACE_SECONDS.usual;
-  await withSourceLocked(source, async (current) =>
+  await changeSource(source, async (current) =>
     writeSourceKeys(current, rotated(await readSourceKeys(current), next, graceSeconds, Date.now())),
   );
   return next;

@@ -75,3 +75,6 @@ export interface Plan {
 
 export const ACTION_STATUSES = ['awaiting', 'queued', 'completed', 'failed', 'rejected', 'skipped'] as const;
 export type ActionStatus = (typeof ACTION_STATUSES)[number];
+
+/** Enough to find a source, and what a deleted one has left. */
+export type SourceName = Pick<Source, 'id' | 'identifier'>;

@@ -1,5 +1,5 @@
-import { and, asc, eq } from 'drizzle-orm';
-import { db } from '../../../store/driver/db';
+import { and, asc, count, eq } from 'drizzle-orm';
+import { db, rowsChanged } from '../../../store/driver/db';
 import { type Page, type PageRequest, selectPage } from '../../../store/driver/paging';
 import { inboundRules } from '../tables';
 import type { Rule } from '../types';
@@ -23,11 +23,19 @@ export async function selectRules(sourceId: string): Promise<Rule[]> {
   }));
 }
 
-export async function upsertRule(sourceId: string, { id, createdAt, updatedAt, ...settings }: Rule): Promise<void> {
-  await db
-    .insert(inboundRules)
-    .values({ id, sourceId, settings, createdAt, updatedAt })
-    .onDuplicateKeyUpdate({ set: { settings, updatedAt } });
+export async function countRules(sourceId: string): Promise<number> {
+  const [row] = await db.select({ total: count() }).from(inboundRules).where(eq(inboundRules.sourceId, sourceId));
+  return row?.total ?? 0;
+}
+
+export async function insertRule(sourceId: string, { id, createdAt, updatedAt, ...settings }: Rule): Promise<void> {
+  await db.insert(inboundRules).values({ id, sourceId, settings, createdAt, updatedAt });
+}
+
+/** False when the rule is gone, or is no longer as `over` was read. */
+export async function updateRule({ id, createdAt, updatedAt, ...settings }: Rule, over?: Rule): Promise<boolean> {
+  const where = and(eq(inboundRules.id, id), over && eq(inboundRules.updatedAt, over.updatedAt));
+  return (await rowsChanged(db.update(inboundRules).set({ settings, updatedAt }).where(where))) > 0;
 }
 
 /** One of the source's rules, or all. */
