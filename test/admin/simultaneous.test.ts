@@ -59,7 +59,7 @@ test('of changes that are made at the same moment, none undoes another', async (
 test('a change that was cut off holds up the next for less than a minute, and says so', async () => {
   const site = await startAdminSite();
   const hook = await site.endpoint();
-  const stop = site.intercept(({ body }) => (body.includes(':signing') ? { kill: 'before' } : undefined));
+  const stop = site.intercept(({ path }) => (path.endsWith('secret/set') ? { kill: 'before' } : undefined));
   expect((await site.api('POST', `${hook.path}/secret/rotate`, {})).status).toBe(500);
   stop();
   expect(await site.api('POST', `${hook.path}/secret/rotate`, {})).toMatchObject({
