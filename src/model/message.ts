@@ -53,7 +53,7 @@ export interface NewMessage extends MessageHead {
   tags?: string[] | null;
   /** Set for a payload that is to be sent as it is, and may not be JSON. */
   contentType?: string | null;
-  /** The id that catching up gives the same event. If that has claimed it, the message is stored under this id. */
+  /** The id that catching up gives the same event. Routing looks for a claim on it. */
   recoveredId?: string;
   /** Why it is kept without being routed. */
   problem?: string;

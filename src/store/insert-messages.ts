@@ -4,7 +4,6 @@ import { ERRNO, hasErrno } from '../platform/forge-errors';
 import { wireBytes } from '../platform/text';
 import { inBatches } from './driver/bounded';
 import { type Parameter, runStatement, WRITE_BYTES } from './driver/statement';
-import { ID_UNLESS_CLAIMED, withClaimedIds } from './recovery-claims';
 import { asTail, packText, plainText } from './schema/packed-text';
 import { CONTROL_ID, learnSite } from './site';
 
@@ -32,6 +31,7 @@ const COLUMNS: Record<string, (message: NewMessage) => Parameter | undefined> = 
   problem: (m) => m.problem,
   content_type: (m) => m.contentType,
   bytes: (m) => m.bytes,
+  recovered_id: (m) => m.recoveredId,
 };
 
 const NAMES = ['id', ...Object.keys(COLUMNS), 'saved_bytes', 'payload'];
@@ -70,11 +70,9 @@ async function insertAll(newMessages: NewMessage[], onDuplicate: string): Promis
   await inBatches(newMessages, { rows: 1000, bytes: WRITE_BYTES, sizeOf }, (batch) => insertBatch(batch, onDuplicate));
 }
 
-/** An insert is refused if catching up has claimed one of its events, and until the site is known. */
+/** An insert is refused until the site is known. */
 async function insertBatch(batch: NewMessage[], onDuplicate: string): Promise<void> {
   if (await tryInsert(batch, onDuplicate)) return;
-  const claimed = await withClaimedIds(batch);
-  if (claimed) return insertBatch(claimed, onDuplicate);
   await learnSite();
   await insert(batch, onDuplicate, false);
 }
@@ -107,14 +105,9 @@ interface Row {
 
 /** Only the site's own events are packed: the dictionary is made for them. */
 function toRow(message: NewMessage, packs: boolean): Row {
-  const { id, recoveredId } = message;
   const row = (payload: string, ...params: Parameter[]): Row => ({
-    text: `(${recoveredId ? ID_UNLESS_CLAIMED : '?'}, ${PLACEHOLDERS}${payload})`,
-    params: [
-      ...(recoveredId ? [recoveredId, id] : [id]),
-      ...Object.values(COLUMNS).map((column) => column(message) ?? null),
-      ...params,
-    ],
+    text: `(?, ${PLACEHOLDERS}${payload})`,
+    params: [message.id, ...Object.values(COLUMNS).map((column) => column(message) ?? null), ...params],
   });
   if (message.source === 'api') return row('?', 0, plainText(message.payload));
   const plain = openedForSite(message.payload);

@@ -1,46 +1,74 @@
-// Keeps an event that catching up has found and its original from both being sent. Catching up stores a claim on the
-// event, waits for writes under way to end, and only then decides from the log. From the claim on, the insert of the
-// original is refused, and is made again under the recovered event's id, where the primary key lets only one of them in.
-// Plain SQL, to keep drizzle out of the trigger's bundle.
-import type { NewMessage } from '../model/message';
-import { SQL_LIMITS } from '../platform/forge-limits';
-import { SECOND, sleep } from '../platform/time';
-import { runStatement } from './driver/statement';
+// Keeps an event that catching up has found and its original from both being sent, however late a write commits.
+// Each side writes, and then reads what the other writes: catching up stores a claim and then reads the log, and an
+// original is stored before routing looks for a claim. So at least one sees the other. Catching up gives way to an
+// original that it sees. Otherwise the first to write itself into the claim wins.
+import { and, eq, inArray, sql } from 'drizzle-orm';
+import { inBatches } from './driver/bounded';
+import { db } from './driver/db';
+import { insertNew } from './driver/insert-new';
+import { rewriteRows } from './driver/rewrite';
+import { messages } from './schema/pipeline';
+import { recoveryClaims, type Winner } from './schema/recovery-claims';
 
-/** An insert that saw no claim has committed or failed by then. */
-export const CLAIM_SETTLES_MS = SQL_LIMITS.timeoutMs.write + 2 * SECOND;
+const CLAIM_ROWS = 2000;
 
-/** Takes the recovered id and the message's own. It gives null, which the column refuses, if there is a claim. */
-export const ID_UNLESS_CLAIMED = 'if((select 1 from recovery_claims where id = ?) is null, ?, null)';
-
-/** The messages with the ids to store them under; nothing if none of them is claimed. */
-export async function withClaimedIds<Message extends NewMessage>(batch: Message[]): Promise<Message[] | undefined> {
-  const claims = await selectByIds(
-    'select id, claimed_at from recovery_claims',
-    batch.flatMap(({ recoveredId }) => recoveredId ?? []),
+export async function insertClaims(ids: string[]): Promise<void> {
+  await inBatches(ids, { rows: CLAIM_ROWS }, (batch) =>
+    insertNew(
+      recoveryClaims,
+      batch.map((id) => ({ id, claimedAt: Date.now(), winner: 'nobody' as const })),
+    ),
   );
-  if (claims.length === 0) return undefined;
-  // Another copy of the original may have got in just before the claim, and then that copy's id stands.
-  const settlesIn = Math.max(...claims.map((claim) => Number(claim.claimed_at))) + CLAIM_SETTLES_MS - Date.now();
-  if (settlesIn > 0) await sleep(Math.min(settlesIn, CLAIM_SETTLES_MS));
-  const stored = await selectByIds(
-    'select id from messages',
-    batch.map(({ id }) => id),
-  );
-  return batch.map((message) => {
-    const claim = claims.find(({ id }) => id === message.recoveredId);
-    if (!claim) return message;
-    return {
-      ...message,
-      id: stored.some(({ id }) => id === message.id) ? message.id : claim.id,
-      recoveredId: undefined,
-    };
-  });
 }
 
-type Row = { id: string; claimed_at?: string };
+/** Takes the open claims for one side, and gives those that the recovered event has. A winner never changes. */
+export async function contestClaims(ids: string[], side: Exclude<Winner, 'nobody'>): Promise<Set<string>> {
+  const { id, winner } = recoveryClaims;
+  const won = await inBatches(ids, { rows: CLAIM_ROWS }, async (batch) => {
+    await db
+      .update(recoveryClaims)
+      .set({ winner: side })
+      .where(and(inArray(id, batch), eq(winner, 'nobody')));
+    return db
+      .select({ id })
+      .from(recoveryClaims)
+      .where(and(inArray(id, batch), eq(winner, 'recovered')));
+  });
+  return new Set(won.flat().map((claim) => claim.id));
+}
 
-async function selectByIds(select: string, ids: string[]): Promise<Row[]> {
-  if (ids.length === 0) return [];
-  return (await runStatement(`${select} where id in (${ids.map(() => '?').join(', ')})`, ids)) as Row[];
+interface Original {
+  id: string;
+  bytes: number;
+  /** The claim on its event, if there is one. */
+  claimId: string | null;
+}
+
+/** Gives those that are to be routed as they are. It makes no statement unless one of them is claimed. */
+export async function withoutRecovered<Message extends Original>(inbox: Message[]): Promise<Message[]> {
+  const recovered = await contestClaims(
+    inbox.flatMap(({ claimId }) => claimId ?? []),
+    'original',
+  );
+  const hasLost = ({ claimId }: Original): boolean => claimId !== null && recovered.has(claimId);
+  if (recovered.size > 0) await mergeIntoTwins(inbox.filter(hasLost), [...recovered]);
+  return inbox.filter((message) => !hasLost(message));
+}
+
+/**
+ * A loser whose twin is stored is dropped. Any other takes the twin's id and stays in the inbox, since catching up may
+ * never get to store it. If it does, the primary key lets only one of them in.
+ */
+async function mergeIntoTwins(losers: Original[], twinIds: string[]): Promise<void> {
+  const twins = await db.select({ id: messages.id }).from(messages).where(inArray(messages.id, twinIds));
+  const stored = new Set<string | null>(twins.map(({ id }) => id));
+  const rowsOf = (hasTwin: boolean): { id: string; textBytes: number }[] =>
+    losers.filter(({ claimId }) => stored.has(claimId) === hasTwin).map(({ id, bytes }) => ({ id, textBytes: bytes }));
+  await rewriteRows(rowsOf(true), (ids) => db.delete(messages).where(inArray(messages.id, ids)));
+  await rewriteRows(rowsOf(false), (ids) =>
+    db
+      .update(messages)
+      .set({ id: sql`recovered_id`, recoveredId: null, seenAt: Date.now() })
+      .where(inArray(messages.id, ids)),
+  );
 }

@@ -1,4 +1,5 @@
 // Gives each message of the inbox a delivery for every endpoint that takes it.
+
 import type { Endpoint } from '../../model/endpoint';
 import type { MessageObserver } from '../../model/feature';
 import { JIRA_APP_ID } from '../../model/message';
@@ -6,6 +7,7 @@ import { chunk, groupBy, interleave } from '../../platform/collections';
 import { type Faulted, isolateFaults, setbackOfPart } from '../../platform/faults';
 import { logFault } from '../../platform/log';
 import { tellOfLongFaults } from '../../store/notices';
+import { withoutRecovered } from '../../store/recovery-claims';
 import { unpackText } from '../../store/schema/packed-text';
 import { flushWindows } from '../group/sql';
 import { screenAtOnce } from '../screen/at-once';
@@ -50,8 +52,10 @@ export async function routeInbox(
     return onlyEndpointId ? withContent : screen(withContent, content);
   };
   let runs = 0;
-  const faulted = await isolateFaults(messages, async (part) => {
+  const faulted = await isolateFaults(messages, async (taken) => {
     runs += 1;
+    const part = await withoutRecovered(taken);
+    routed.didMore ||= part.length < taken.length;
     const deliveries = part.flatMap(rowsOf);
     await insertDeliveries(deliveries);
     routed.didMore = (await followUp(part, endpoints, observers)) || routed.didMore;

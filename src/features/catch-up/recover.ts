@@ -4,13 +4,11 @@ import type { NewMessage } from '../../model/message';
 import { groupBy, unique } from '../../platform/collections';
 import { isolateFaults, isPassing } from '../../platform/faults';
 import { listAt, textAt } from '../../platform/json';
-import { sleep } from '../../platform/time';
 import { insertMessages } from '../../store/insert-messages';
 import { logStart } from '../../store/log/log-start';
-import { CLAIM_SETTLES_MS } from '../../store/recovery-claims';
+import { contestClaims, insertClaims } from '../../store/recovery-claims';
 import type { JiraReader } from './read-jira';
 import { findInLog } from './read-log';
-import { insertClaims } from './sql';
 import { truncatedToFit } from './truncate';
 import type { IssueFault, IssueNames, Occurrence } from './types';
 
@@ -57,9 +55,12 @@ export async function recoverLost(occurrences: Occurrence[], reader: JiraReader,
   if ([...projectKeys.values()].some((keys) => keys.length > 1)) missing = await stillMissing(missing);
 
   const { wanted, later, faults } = await rebuildSome(missing);
-  await insertClaims(wanted.flatMap(({ messages }) => messages.map(({ id }) => id)));
-  if (wanted.length > 0) await sleep(CLAIM_SETTLES_MS);
-  const lost = await stillMissing(wanted);
+  await insertClaims(messageIdsOf(wanted));
+  const unseen = await stillMissing(wanted);
+  const won = await contestClaims(messageIdsOf(unseen), 'recovered');
+  const lost = unseen
+    .map((each) => ({ ...each, messages: each.messages.filter(({ id }) => won.has(id)) }))
+    .filter(({ messages }) => messages.length > 0);
   const unstored = await isolateFaults([...groupBy(lost, ({ issue }) => issue.id).values()], (part) =>
     insertMessages(part.flat().flatMap(({ messages }) => messages)),
   );
@@ -71,6 +72,8 @@ export async function recoverLost(occurrences: Occurrence[], reader: JiraReader,
     faults,
   };
 }
+
+const messageIdsOf = (some: Rebuilt[]): string[] => some.flatMap(({ messages }) => messages.map(({ id }) => id));
 
 function faultOf({ id, keys }: IssueNames, error: unknown, isAlone = true): IssueFault {
   return { id, key: keys[0], error, isOwn: isAlone && !isPassing(error) };

@@ -2,11 +2,10 @@ import { and, eq, gte, inArray, lt } from 'drizzle-orm';
 import type { MessageHead } from '../../model/message';
 import { inBatches, withShrinkingLimit } from '../../store/driver/bounded';
 import { db } from '../../store/driver/db';
-import { insertNew } from '../../store/driver/insert-new';
 import { planned, unindexed } from '../../store/driver/plan';
 import { rewriteSome } from '../../store/driver/rewrite';
 import { messages } from '../../store/schema/pipeline';
-import { recoveryClaims } from './tables';
+import { recoveryClaims } from '../../store/schema/recovery-claims';
 
 const LOGGED_ROWS = 5000;
 const KEYS_A_READ = 200;
@@ -42,15 +41,6 @@ async function selectAllOf(keys: string[], types: string[], since: number): Prom
   // To go on past that millisecond would leave events unread, and they would be taken for lost.
   if (last === since) throw new Error(`The log has too many events of ${keys[0]} in one millisecond.`);
   return [...rows, ...(await selectAllOf(keys, types, last))];
-}
-
-export async function insertClaims(ids: string[]): Promise<void> {
-  await inBatches(ids, { rows: CLAIM_ROWS }, (batch) =>
-    insertNew(
-      recoveryClaims,
-      batch.map((id) => ({ id, claimedAt: Date.now() })),
-    ),
-  );
 }
 
 /** True while more may be left. */

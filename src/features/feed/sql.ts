@@ -6,6 +6,7 @@ import { hintsFor, planned, unindexed } from '../../store/driver/plan';
 import { selectSiftedPage } from '../../store/driver/slices';
 import { hasTraits, type MessageFilter, type MessageSummary, messageSummaryColumns, within } from '../../store/log/log';
 import { messages } from '../../store/schema/pipeline';
+import { recoveryClaims } from '../../store/schema/recovery-claims';
 import { feed } from './tables';
 
 const LONG_SLICE_ROWS = 100_000;
@@ -48,9 +49,16 @@ async function selectTimeAfterSlice(since: number): Promise<number | undefined> 
 function selectUnplacedIn(since: number, before: number | undefined, limit: number): Promise<Unplaced[]> {
   const { id, seenAt, receivedAt, occurredAt, tiebreak } = messages;
   return db
-    .select({ id: planned(id, { messages: 'by_seen', feed: 'by_message' }), seenAt, receivedAt, occurredAt, tiebreak })
+    .select({
+      id: planned(id, { messages: 'by_seen', feed: 'by_message', recovery_claims: 'primary' }),
+      seenAt,
+      receivedAt,
+      occurredAt,
+      tiebreak,
+    })
     .from(messages)
     .leftJoin(feed, eq(feed.messageId, id))
+    .leftJoin(recoveryClaims, eq(recoveryClaims.id, messages.recoveredId))
     .where(
       and(
         gte(seenAt, since),
@@ -58,6 +66,8 @@ function selectUnplacedIn(since: number, before: number | undefined, limit: numb
         isNull(feed.position),
         ne(messages.state, 'unprocessable'),
         isNull(messages.onlyEndpointId),
+        // Routing has yet to settle whether this or its recovered twin stays.
+        isNull(recoveryClaims.id),
       ),
     )
     .orderBy(asc(seenAt))

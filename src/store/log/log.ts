@@ -11,10 +11,10 @@ import { selectSiftedPage } from '../driver/slices';
 import { withImplied } from '../schema/compact-request';
 import { type AttemptRow, attempts, type DeliveryRow, deliveries, type MessageRow, messages } from '../schema/pipeline';
 
-export type MessageSummary = Omit<MessageRow, 'payload'>;
+export type MessageSummary = Omit<MessageRow, 'payload' | 'recoveredId'>;
 export type DeliverySummary = Omit<DeliveryRow, 'body' | 'extras'>;
 
-const { payload: _payload, ...messageColumns } = getTableColumns(messages);
+const { payload: _payload, recoveredId: _recoveredId, ...messageColumns } = getTableColumns(messages);
 const { body: _body, extras: _extras, ...deliveryColumns } = getTableColumns(deliveries);
 
 export { deliveryColumns as deliverySummaryColumns, messageColumns as messageSummaryColumns };

@@ -4,6 +4,7 @@ import { CASCADE_MIGRATIONS } from './cascade';
 import { CATCH_UP_MIGRATIONS } from './catch-up';
 import { FAULTS_MIGRATIONS } from './faults';
 import { INBOUND_MIGRATIONS, SENDERS_MIGRATIONS } from './inbound';
+import { LATE_ORIGINALS_MIGRATIONS } from './late-originals';
 import type { Migration } from './migration';
 import { NOTES_MIGRATIONS } from './notes';
 import { PACKING_MIGRATIONS } from './packing';
@@ -28,4 +29,5 @@ export const MIGRATIONS: readonly Migration[] = [
   ...SENDERS_MIGRATIONS,
   ...CATCH_UP_MIGRATIONS,
   ...FAULTS_MIGRATIONS,
+  ...LATE_ORIGINALS_MIGRATIONS,
 ];

@@ -74,6 +74,8 @@ export const messages = mysqlTable('messages', {
   /** How much less than `bytes` the stored payload takes. */
   savedBytes: int('saved_bytes').notNull().default(0),
   payload: packedText('payload').notNull(),
+  /** The id that catching up gives the same event. It is kept only until the message is routed. */
+  recoveredId: id('recovered_id'),
 });
 
 export const endpoints = mysqlTable('endpoints', {

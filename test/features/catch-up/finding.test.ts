@@ -87,12 +87,16 @@ test('an original that races the check is sent once, at whichever point it comes
   const { clock } = site.sandbox.platform;
   const isClaim = (body) => body.includes('insert ignore into `recovery_claims`');
   const isRecovery = (body, event) =>
-    body.includes('insert into messages') && body.includes('recovered') && body.includes(event.issue.key);
+    body.includes('insert into messages') && body.includes('recovered\\"') && body.includes(event.issue.key);
   const fire = (event, afterMs = 0) => void clock.after(afterMs, () => site.sandbox.events.trigger(event));
   const races = {
     'just before the claim': (body, event) => isClaim(body) && (fire(event) ?? { delayBeforeMs: 100 }),
     'just after the claim': (body, event) => isClaim(body) && (fire(event, 100) ?? { delayAfterMs: 200 }),
-    'between the last look and the insert': (body, event) =>
+    'between the last look and taking the claim': (body, event) =>
+      body.includes('update `recovery_claims`') &&
+      body.includes('["recovered"') &&
+      (fire(event) ?? { delayBeforeMs: 3000 }),
+    'between taking the claim and the insert': (body, event) =>
       isRecovery(body, event) && (fire(event) ?? { delayBeforeMs: 3000 }),
   };
   for (const [index, [name, race]] of Object.entries(races).entries()) {

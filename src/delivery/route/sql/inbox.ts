@@ -1,4 +1,5 @@
 // The inbox is the messages that are `new`, and the `deferred` ones, whose routing has met a fault.
+
 import { and, asc, eq, getTableColumns, inArray, isNull, type SQL, sql } from 'drizzle-orm';
 import { alias } from 'drizzle-orm/mysql-core';
 import { JIRA_APP_ID, type MessageHead, type MessageState } from '../../../model/message';
@@ -11,6 +12,7 @@ import { hintsFor, planned, unindexed } from '../../../store/driver/plan';
 import { rewriteRows } from '../../../store/driver/rewrite';
 import { WRITE_BYTES } from '../../../store/driver/statement';
 import { type DeliveryRow, deliveries, messages } from '../../../store/schema/pipeline';
+import { recoveryClaims } from '../../../store/schema/recovery-claims';
 
 /** One read takes the oldest of any application, and the site's own beside them, which no customer's flood holds up. */
 export const INBOX_ROWS = { oldest: 400, sitesOwn: 350, deferred: 100 };
@@ -27,9 +29,11 @@ export interface InboxMessage extends MessageHead {
   contentType: string | null;
   /** As it is stored, if it is small. */
   storedPayload: string | null;
+  /** Catching up's claim on the same event, if it has made one. */
+  claimId: string | null;
 }
 
-const { payload, problem, fault, tags, eventId, savedBytes, ...columns } = getTableColumns(messages);
+const { payload, problem, fault, tags, eventId, savedBytes, recoveredId, ...columns } = getTableColumns(messages);
 
 export const headColumns = columns;
 
@@ -52,11 +56,20 @@ export async function selectInbox(): Promise<InboxMessage[]> {
       where app_id = ${JIRA_APP_ID} order by received_at limit ${INBOX_ROWS.sitesOwn})
     union (select id from ${DEFERRED} deferred
       where due_at <= ${Date.now()} order by received_at limit ${INBOX_ROWS.deferred})) picked`;
-  const id = sql<string>`/*+ INL_JOIN(messages), INL_JOIN(small) */ straight_join ${messages.id}`.as('id');
+  const id =
+    sql<string>`/*+ INL_JOIN(messages), INL_JOIN(small), INL_JOIN(recovery_claims) */ straight_join ${messages.id}`.as(
+      'id',
+    );
   const rows = await db
-    .select({ ...headColumns, id, storedPayload: sql<string | null>`${small.payload}`.as('stored_payload') })
+    .select({
+      ...headColumns,
+      id,
+      storedPayload: sql<string | null>`${small.payload}`.as('stored_payload'),
+      claimId: sql<string | null>`${recoveryClaims.id}`.as('claim_id'),
+    })
     .from(picked)
     .innerJoin(messages, sql`${messages.id} = picked.id`)
+    .leftJoin(recoveryClaims, eq(recoveryClaims.id, recoveredId))
     .leftJoin(
       small,
       sql`${small.id} = picked.id and ${small.bytes} <= ${INLINE_BYTES.unpacked}
@@ -96,7 +109,7 @@ export async function markRouted(heads: MessageHead[]): Promise<void> {
   await inBatches(heads, { rows: 1000, sizeOf: ({ bytes }) => rewrittenBytes(bytes) }, (batch) =>
     db
       .update(messages)
-      .set({ state: 'routed', ...UNFAULTED })
+      .set({ state: 'routed', recoveredId: null, ...UNFAULTED })
       .where(and(hasIdOf(messages.id, batch), isInInbox))
       // Index entries that come in the order of their keys leave the pages full.
       .orderBy(asc(messages.receivedAt), asc(messages.id)),
