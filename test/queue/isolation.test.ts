@@ -22,7 +22,7 @@ test('a step that keeps failing holds back only its own deliveries', async () =>
   expect(keysOf(hook)).toEqual(['DEMO-2', 'DEMO-1']);
 });
 
-test('a message that cannot be routed is set aside, the rest go, and the sweeper tries it again', async () => {
+test('a message that cannot be routed is set aside, the rest go, and it is tried again in seconds', async () => {
   const site = await startSite();
   const hook = await site.endpoint();
   const mend = failing(site, (body) => body.includes('insert ignore into `deliveries`') && body.includes('order.odd'));
@@ -39,7 +39,7 @@ test('a message that cannot be routed is set aside, the rest go, and the sweeper
       .sort(),
   ).toEqual([1, 3, 4]);
   mend();
-  await site.run(5 * MINUTE);
+  await site.run(10);
   expect(
     hook
       .bodies()
@@ -57,7 +57,7 @@ test("a feature's fault during routing keeps no delivery back", async () => {
   expect(keysOf(hook)).toEqual(['DEMO-1']);
   expect(await site.sql('select state from messages')).toEqual([{ state: 'deferred' }]);
   mend();
-  await site.run(5 * MINUTE);
+  await site.run(10);
   expect(await site.sql('select state from messages')).toEqual([{ state: 'routed' }]);
   expect(hook.requests).toHaveLength(1);
 });

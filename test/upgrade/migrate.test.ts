@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { issueCreated } from '../../sandbox/jira/sample-events';
 import { MIGRATIONS } from '../../src/store/migrations';
 import { MINUTE, startSite } from '../support/site';
+import { startOnReleasedData } from './released';
 
 const isDdl = ({ path }) => path.endsWith('/ddl');
 const appliedOn = async (site) => (await site.sql('SELECT name FROM __migrations')).map(({ name }) => name).sort();
@@ -33,12 +34,27 @@ test('slow DDL is run by the consumer, one statement at a time and each once, wh
 });
 
 test('a run that is killed between adding a column and recording it is finished by the next', async () => {
-  const site = await startSite({ withoutTables: true, install: false, withKey: false });
+  const { site } = await startOnReleasedData();
   const stop = site.intercept((call) =>
     isDdl(call) && call.body.includes('ADD COLUMN') && stop() ? { kill: 'after' } : undefined,
   );
-  await site.sandbox.install();
+  await site.emit({ eventType: 'avi:forge:upgraded:app' });
   expect((await appliedOn(site)).length).toBeLessThan(NAMES.length);
   await site.run(6 * MINUTE);
   expect(await appliedOn(site)).toEqual(NAMES);
+});
+
+test("an install fits Forge's DDL for one minute, and gives the tables that an upgrade does", async () => {
+  const columnsOn = (site) =>
+    site.sql(`SELECT table_name t, column_name c, column_type type, is_nullable n, column_default d
+      FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY t, c`);
+  const fresh = await startSite({ withoutTables: true, install: false, withKey: false });
+  await fresh.sandbox.install();
+  expect(await appliedOn(fresh)).toEqual(NAMES);
+  expect(fresh.meters.sqlThrottled).toBe(0);
+  const installed = await columnsOn(fresh);
+  await fresh.close();
+  const { site } = await startOnReleasedData();
+  await site.run(6 * MINUTE);
+  expect(await columnsOn(site)).toEqual(installed);
 });
