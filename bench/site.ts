@@ -32,7 +32,7 @@ export async function openSite(
   const now = (): number => sandbox.platform.clock.now();
   const receiver = await listen(0, async (request, response) => {
     const body = (await buffer(request)).toString();
-    receive({ at: now(), name: request.url?.slice(1) ?? '', headers: request.headers, body }, response);
+    receive({ at: now(), name: request.url?.slice(1).split('?')[0] ?? '', headers: request.headers, body }, response);
   });
   await sandbox.install();
   const apiKey = await sandbox.createApiKey('Bench');

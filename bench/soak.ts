@@ -1,4 +1,4 @@
-// npm run soak -- [--events N] [--seed N] [--db mysql://…] [--processes N] [--without "lease check" | "dedupe key" | isolation]
+// npm run soak -- [--events N] [--seed N] [--db mysql://…] [--processes N] [--without SAFEGUARD]
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { parseArgs } from 'node:util';
@@ -13,9 +13,19 @@ import { heavyScenarios, scenarios } from './simulation/scenario';
 import { simulate } from './simulation/simulate';
 
 /** A worker in a burst holds hundreds of deliveries, so even these rates strike a good share of them. */
-const SHAPE = { steps: 8, largestBurst: 4000, gapsMs: [10, 15], mostEndpoints: 2, faultRates: [0, 0.002, 0.005, 0.01] };
+const SHAPE = {
+  steps: 8,
+  largestBurst: 4000,
+  gapsMs: [10, 15],
+  mostEndpoints: 2,
+  faultRates: [0, 0.002, 0.005, 0.01],
+  breaks: true,
+};
 const SCENARIOS = fc.noBias(
-  fc.oneof(scenarios(SHAPE), heavyScenarios(SHAPE, { largestPayloads: 20, dead: { backlog: 10_000, takes: 'all' } })),
+  fc.oneof(
+    scenarios(SHAPE),
+    heavyScenarios(SHAPE, { largestPayloads: 20, dead: { backlog: 10_000, takes: 'all' }, crowd: 240 }),
+  ),
 );
 const BREACHES_SHOWN = 10;
 /** Between the first seeds of two processes. */

@@ -20,7 +20,7 @@ export async function postMessages(
       payload: { type: MESSAGE_TYPE, data: { serial, text } },
     }));
     await api('POST', '/app/jira/msg/bulk', { messages });
-    for (const serial of serials) model.events.set(serial, { kind: 'message', acknowledgedAt: now() });
+    for (const serial of serials) Object.assign(model.events.get(serial) ?? {}, { acknowledgedAt: now() });
   };
   const each = Math.min(REQUEST.messages, Math.floor(REQUEST.bytes / bytes));
   await Promise.all(

@@ -1,7 +1,8 @@
 import type { Fault, PlatformCall } from '../../sandbox/forge/faults';
 import type { Invocation } from '../../sandbox/forge/invocation';
 import { queueLateness } from '../queue-lateness';
-import type { Temper } from './scenario';
+import { breakageFault } from './breakages';
+import type { Breakage, Temper } from './scenario';
 
 /** Longer than any lease, so that the stalled worker wakes to find its deliveries taken. */
 const STALL_MS = 100_000;
@@ -10,15 +11,23 @@ const FLAP_MS = 40_000;
 const ANY_CALL: Fault[] = [{ kill: 'before' }, { kill: 'after' }, { fail: 'before' }, { fail: 'after' }];
 const THROTTLED: Fault = { fail: 'before', status: 429 };
 const WRITE_CONFLICT: Fault = { fail: 'before', errno: 9007 };
+const UNANSWERED: Fault = { fail: 'before', status: 0 };
+/** The first makes the app's own code throw. The second is a value that the database refuses. */
+const LASTING: Fault[] = [{ garble: true }, { fail: 'before', errno: 1406 }];
 const WRITE = /"query":"\s*(insert|update|delete)/i;
 
 export type Answer = 200 | 500 | 'reset';
 
 /** Decides what goes wrong, and remembers whom it struck. */
 export class Mischief {
+  /** Faults at random end first. Breakages and a dead receiver go on until it is over. */
+  isRandom = true;
   isOver = false;
   faults = 0;
   queueIsLateUntil = 0;
+  /** The calls that breakages have struck. */
+  broken = 0;
+  readonly breakages = new Map<Breakage, { until: number }>();
   readonly #disturbed = new WeakSet<Invocation>();
 
   constructor(
@@ -30,6 +39,17 @@ export class Mischief {
     return this.#disturbed.has(invocation);
   }
 
+  /** `soundId` is the endpoint whose secrets stay readable. */
+  breakageFault(call: PlatformCall, soundId: string): Fault | undefined {
+    for (const [breakage, { until }] of this.isOver ? [] : this.breakages) {
+      const fault = call.invocation.clock.now() < until && breakageFault(breakage, call, soundId);
+      if (!fault) continue;
+      this.broken += 1;
+      return this.#strike(call.invocation, fault);
+    }
+    return undefined;
+  }
+
   platformFault({ kind, invocation, body, index }: PlatformCall): Fault | undefined {
     // A worker is most exposed while it writes results, so that is struck more often.
     const isWritingResults = kind === 'sql' && body.includes('`attempts`');
@@ -39,10 +59,10 @@ export class Mischief {
     const stalls: Fault[] =
       invocation.timeoutSeconds > 60 ? [{ delayBeforeMs: STALL_MS }, { delayAfterMs: STALL_MS }] : [];
     const lateCommits = [{ commitAfterMs: 50 }, { commitAfterMs: 9000 }];
-    const ofSql = kind === 'sql' ? [...lateCommits, ...(WRITE.test(body) ? [WRITE_CONFLICT] : [])] : [];
+    const ofSql = kind === 'sql' ? [...lateCommits, ...LASTING, ...(WRITE.test(body) ? [WRITE_CONFLICT] : [])] : [];
     return this.#strike(
       invocation,
-      this.#pick(kind === 'http' ? ANY_CALL : [...ANY_CALL, THROTTLED, ...stalls, ...ofSql]),
+      this.#pick(kind === 'http' ? ANY_CALL : [...ANY_CALL, THROTTLED, UNANSWERED, ...stalls, ...ofSql]),
     );
   }
 
@@ -79,7 +99,7 @@ export class Mischief {
   }
 
   #chance(share: number): boolean {
-    return !this.isOver && this.random() < share;
+    return this.isRandom && this.random() < share;
   }
 
   #pick<T>(choices: T[]): T {

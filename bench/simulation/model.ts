@@ -1,6 +1,7 @@
 // What the receivers are owed, and whether they got it. It knows the public contract and none of the app's code.
 import { createHmac } from 'node:crypto';
 import type { Arrival } from '../site';
+import { type Carrier, overtaken } from './order';
 import type { EndpointPlan, EventKind } from './scenario';
 
 /** An endpoint with a sound receiver and no options, beside the others. */
@@ -21,13 +22,30 @@ interface Body {
   };
 }
 
+export interface SentEvent {
+  kind: Kind;
+  issue?: number;
+  acknowledgedAt?: number;
+  /** When the statement that first stored it began and was done, counted in statements. */
+  stored?: { begun: number; done: number };
+}
+
+/** A receiver's path names its endpoint and counts its moves. Each such path has a token of its own. */
+export const tokenAt = (path: string): string => `token-of-${path.replace('/', '-')}-only`;
+
 export interface Request extends Arrival {
   isAccepted: boolean;
   /** Whether a fault ever struck the invocation that sent it. Asked once the run is over. */
   wasDisturbed: () => boolean;
 }
 
-interface EndpointState extends Pick<EndpointPlan, 'takes'> {
+interface EndpointState extends Pick<EndpointPlan, 'takes' | 'temper'> {
+  id: string;
+  /** It is then owed a deletion only if it was sent an earlier event of the issue. */
+  withholds: boolean;
+  /** It has been from the start. */
+  isOrdered: boolean;
+  wasDisabled: boolean;
   secrets: string[];
   mayBeDeleted: boolean;
   requests: Request[];
@@ -50,12 +68,16 @@ const TYPE_OF_KIND = {
 
 export class Model {
   readonly endpoints = new Map<string, EndpointState>();
-  readonly events = new Map<number, { kind: Kind; acknowledgedAt?: number }>();
+  readonly events = new Map<number, SentEvent>();
   /** What must not be seen outside secret storage. */
   readonly secrets = new Set(['sandbox-context-token']);
   readonly breaches: string[] = [];
   /** The queue events and retries that were made late. */
   readonly lateArrivals: { dueAt: number; lateMs: number }[] = [];
+  /** When the sound endpoint itself was held up, for every issue or for one. */
+  readonly stoppages: { from: number; to: number; issue?: number }[] = [];
+  /** From here on, what failed is sent again, and so comes after later events. */
+  recoversAt = Infinity;
   notesRead = 0;
   /** So many of the first events are owed to the dead endpoint alone. */
   backlog = 0;
@@ -69,15 +91,16 @@ export class Model {
     const verdict = { lost: 0, repeated: 0, breaches: this.breaches };
     for (const [name, endpoint] of this.endpoints) {
       const accepted = this.#checkRequests(name, endpoint, verdict);
-      for (const [serial, { kind, acknowledgedAt }] of this.events) {
-        const isOwed = serial <= this.backlog ? name === DEAD : takes(endpoint, kind, serial);
+      for (const [serial, { kind, issue, acknowledgedAt }] of this.events) {
+        const isOwed = this.#isOwed(name, serial);
         const at = accepted.get(serial);
         if (at !== undefined && !isOwed) this.breaches.push(`${name} got event ${serial}, which it does not take.`);
         if (!isOwed || acknowledgedAt === undefined || endpoint.mayBeDeleted) continue;
+        if (at === undefined && kind === 'deleted' && endpoint.withholds) continue;
         if (at === undefined) {
           verdict.lost += 1;
           this.breaches.push(`Promise 1: ${name} never got event ${serial}.`);
-        } else if (name === CONTROL && platformWasSound) {
+        } else if (name === CONTROL && platformWasSound && !this.#wasStopped(issue, acknowledgedAt, at)) {
           const waitedMs = at - acknowledgedAt;
           if (
             waitedMs > CONTROL_PATIENCE_MS &&
@@ -90,6 +113,28 @@ export class Model {
     return verdict;
   }
 
+  /** The events that an endpoint is owed since before this time, and whether its receiver's own answer is to blame. */
+  undelivered(name: string, acknowledgedBy: number): { overdue: number[]; isRefusing: boolean } {
+    const { requests = [], withholds = false } = this.endpoints.get(name) ?? {};
+    const serialsOf = ({ body }: Request): number[] => this.#serialsIn(JSON.parse(body));
+    const accepted = new Set(requests.filter(({ isAccepted }) => isAccepted).flatMap(serialsOf));
+    const overdue = [...this.events].flatMap(([serial, { kind, stored, acknowledgedAt = Infinity }]) => {
+      const isDue = stored && acknowledgedAt <= acknowledgedBy && !(withholds && kind === 'deleted');
+      return isDue && this.#isOwed(name, serial) && !accepted.has(serial) ? serial : [];
+    });
+    return { overdue, isRefusing: requests.flatMap(serialsOf).some((serial) => !accepted.has(serial)) };
+  }
+
+  #isOwed(name: string, serial: number): boolean {
+    const [endpoint, event] = [this.endpoints.get(name), this.events.get(serial)];
+    if (!endpoint || !event) return false;
+    return serial <= this.backlog ? name === DEAD : takes(endpoint, event.kind, serial);
+  }
+
+  #wasStopped(issue: number | undefined, since: number, until: number): boolean {
+    return this.stoppages.some((stop) => (stop.issue ?? issue) === issue && stop.from <= until && stop.to >= since);
+  }
+
   /** The most that one arrival was late in this time. An event that waits for two late ones in a row is not excused. */
   #latenessBetween(from: number, to: number): number {
     return this.lateArrivals.reduce(
@@ -99,14 +144,19 @@ export class Model {
   }
 
   /** Gives the time at which each event was first accepted. */
-  #checkRequests(name: string, { requests, secrets }: EndpointState, verdict: Verdict): Map<number, number> {
+  #checkRequests(name: string, { requests, secrets, isOrdered }: EndpointState, verdict: Verdict): Map<number, number> {
     const accepted = new Map<number, number>();
     const idOfSerial = new Map<number, string>();
     const earlier = new Map<string, { body: string; serials: number[]; lastAccepted?: Request }>();
+    const carriers: Carrier[] = [];
     for (const request of requests) {
       const id = String(request.headers['webhook-id']);
       if (!secrets.some((secret) => isSignedWith(secret, request)))
         this.breaches.push(`${name} got ${id} with no valid signature.`);
+      if (
+        request.headers.authorization !== (request.name.includes('/') ? `Bearer ${tokenAt(request.name)}` : undefined)
+      )
+        this.breaches.push(`${request.name} got ${id} with another address's token.`);
       const seen = earlier.get(id) ?? { body: request.body, serials: this.#serialsIn(JSON.parse(request.body)) };
       if (seen.body !== request.body) this.breaches.push(`Promise 2: ${name} got two bodies as ${id}.`);
       for (const serial of earlier.has(id) ? [] : seen.serials) {
@@ -120,8 +170,10 @@ export class Model {
       }
       for (const serial of request.isAccepted ? seen.serials : [])
         if (!accepted.has(serial)) accepted.set(serial, request.at);
+      if (isOrdered && request.at < this.recoversAt) carriers.push({ id, serials: seen.serials });
       earlier.set(id, { ...seen, lastAccepted: request.isAccepted ? request : seen.lastAccepted });
     }
+    for (const words of overtaken(carriers, this.events)) this.breaches.push(`Order: ${name} got ${words}.`);
     return accepted;
   }
 

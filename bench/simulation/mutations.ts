@@ -13,7 +13,28 @@ export const MUTATIONS = {
     file: /queue.claim-work\.ts$/,
     safeguard: /(async function claimForSending\([^{]*\{)/,
     without:
-      '$1 if ([...snapshot.queues.values()].some(({ open }) => open.sending)) return { started: 0, picked: new Set() };',
+      '$1 if ([...workload.queues.values()].some(({ open }) => open.sending)) return { started: 0, picked: new Set() };',
+  },
+  'wait for the inbox': {
+    file: /order.upstream\.ts$/,
+    safeguard: /(function unroutedOf\(.*\{)/,
+    without: '$1 return new Map();',
+  },
+  'open window': { file: /order.upstream\.ts$/, safeguard: /dueTimes\.length > 0/, without: 'false' },
+  'halving of a batch': { file: /platform.faults\.ts$/, safeguard: /splits\+\+ >= MOST_SPLITS/, without: 'true' },
+  'kind of a fault': { file: /platform.faults\.ts$/, safeguard: / && !isPassing\(error\);/, without: ';' },
+  'end of a lasting fault': { file: /platform.faults\.ts$/, safeguard: /faults >= lastingTries/, without: 'false' },
+  backoff: { file: /platform.faults\.ts$/, safeguard: / \* 2 \*\* earlierFaults/, without: '' },
+  'count of faults': { file: /settle.outcomes\.ts$/, safeguard: /(\$\{cause\}`\)), faults \}/, without: '$1 }' },
+  'record of a stall': {
+    file: /queue.status\.ts$/,
+    safeguard: /await withKvs\(\(store\) => store\.set\(STALL_KEY, stall\)\);/,
+    without: '',
+  },
+  'bound on the snapshot': {
+    file: /store.endpoints\.ts$/,
+    safeguard: /INLINE_SETTINGS_BYTES = \d+/,
+    without: 'INLINE_SETTINGS_BYTES = 1e9',
   },
 };
 

@@ -9,6 +9,8 @@ export interface EndpointPlan {
   /** Which events it takes. Edits in flight never change this, so the model can say what it is owed. */
   takes: 'all' | 'issue events' | 'even serials' | 'by JQL';
   options: JsonObject;
+  /** Made on the admin page, and perhaps with every setting at its limit. Otherwise it is made through the API. */
+  form?: 'page' | 'largest';
 }
 
 export interface DeadEndpoint {
@@ -16,13 +18,39 @@ export interface DeadEndpoint {
   takes: 'all' | 'issue events';
 }
 
+const PARTS = [
+  'routing',
+  "one issue's routing",
+  'jira',
+  'coalescing',
+  'ordering',
+  'claiming',
+  'preparing',
+  'secrets',
+  'results',
+] as const;
+
+/** One step fails every time, for a while. A long one goes on while the steps after it are taken. */
+export interface Breakage {
+  do: 'break';
+  part: (typeof PARTS)[number];
+  isLasting: boolean;
+  /** Without it, until the scenario's events have waited a quarter of an hour. */
+  forMs?: number;
+}
+
+export type EndpointStep =
+  | { do: 'edit'; endpoint: number; options: JsonObject }
+  /** A move changes the URL and the token together. */
+  | { do: 'disable' | 'enable' | 'rotate' | 'move' | 'delete'; endpoint: number };
+
 export type Step = { afterMs: number } & (
   | { do: 'events'; kinds: EventKind[]; count: number; issues: number; gapMs: number }
   /** Posted to the API all at once. */
   | { do: 'messages'; count: number; bytes: number }
   | { do: 'delay the queue'; forMs: number }
-  | { do: 'edit'; endpoint: number; options: JsonObject }
-  | { do: 'disable' | 'enable' | 'rotate' | 'delete'; endpoint: number }
+  | Breakage
+  | EndpointStep
   | { do: 'note'; opens: number }
 );
 
@@ -33,6 +61,8 @@ export interface Scenario {
   faultRate: number;
   /** A further endpoint, which starts with a backlog and is dead until the faults stop. */
   dead?: DeadEndpoint;
+  /** So many of the largest endpoints of another application, each with a retry waiting. */
+  crowd?: number;
   endpoints: EndpointPlan[];
   steps: Step[];
 }
@@ -41,7 +71,7 @@ const options = fc.record({
   coalesce: fc.constantFrom(null, { quietSeconds: 5, maxSeconds: 30 }, { quietSeconds: 1, maxSeconds: 3 }),
   // $now() makes a body that was shaped twice differ from itself.
   transform: fc.constantFrom(null, null, '$merge([$, {"shapedAt": $now()}])'),
-  ordered: fc.constantFrom(false, false, false, true),
+  ordered: fc.boolean(),
   batch: fc.constantFrom(null, null, null, { maxEvents: 20, maxSeconds: 4 }),
   retrySeconds: fc.constantFrom([], [5, 20], [30, 30, 120]),
   timeoutSeconds: fc.constantFrom(2, 15),
@@ -51,9 +81,10 @@ const endpoint = fc.record<EndpointPlan>({
   temper: fc.constantFrom('steady', 'flapping', 'flapping', 'hanging', 'resetting'),
   takes: fc.constantFrom('all', 'issue events', 'even serials', 'by JQL'),
   options,
+  form: fc.constantFrom(undefined, 'page', 'page', 'largest'),
 });
 
-function step({ largestBurst, gapsMs }: Shape): fc.Arbitrary<Step> {
+function step({ largestBurst, gapsMs, breaks = false }: Shape): fc.Arbitrary<Step> {
   const afterMs = fc.constantFrom(0, 200, 3000, 20_000, 70_000);
   const which = fc.nat(2);
   const events = fc.record({
@@ -64,16 +95,28 @@ function step({ largestBurst, gapsMs }: Shape): fc.Arbitrary<Step> {
       maxLength: 4,
     }),
     count: fc.integer({ min: 1, max: largestBurst }),
-    issues: fc.integer({ min: 1, max: largestBurst }),
+    // Often few, so that an issue's events come close together and their order is at stake.
+    issues: fc.oneof(
+      fc.integer({ min: 1, max: largestBurst }),
+      fc.integer({ min: 1, max: Math.ceil(largestBurst / 10) }),
+    ),
     gapMs: fc.constantFrom(...gapsMs),
   });
   const change = fc.record({
     afterMs,
-    do: fc.constantFrom(...(['disable', 'enable', 'enable', 'rotate', 'rotate', 'delete'] as const)),
+    do: fc.constantFrom(...(['disable', 'enable', 'enable', 'rotate', 'move', 'move', 'delete'] as const)),
     endpoint: which,
   });
+  const breakage = fc.record({
+    afterMs,
+    do: fc.constant('break' as const),
+    part: fc.constantFrom(...PARTS),
+    isLasting: fc.boolean(),
+    forMs: fc.constantFrom(3000, 25_000, 90_000, undefined),
+  });
   return fc.oneof(
-    { weight: 6, arbitrary: events },
+    { weight: 7, arbitrary: events },
+    { weight: breaks ? 2 : 0, arbitrary: breakage },
     { weight: 1, arbitrary: fc.record({ afterMs, do: fc.constant('edit' as const), endpoint: which, options }) },
     { weight: 2, arbitrary: change },
     {
@@ -90,6 +133,8 @@ export interface Shape {
   gapsMs: number[];
   mostEndpoints: number;
   faultRates: number[];
+  /** Steps may be broken for a while. */
+  breaks?: boolean;
 }
 
 export function scenarios(shape: Shape): fc.Arbitrary<Scenario> {
@@ -104,10 +149,10 @@ export function scenarios(shape: Shape): fc.Arbitrary<Scenario> {
   );
 }
 
-/** Mixes in the largest payloads, a flood of middling ones, a dead endpoint's backlog and stretches with a late queue. */
+/** Mixes in the largest payloads, a flood of middling ones, a dead endpoint's backlog, a crowd and stretches with a late queue. */
 export function heavyScenarios(
   shape: Shape,
-  { largestPayloads, dead }: { largestPayloads: number; dead: DeadEndpoint },
+  { largestPayloads, dead, crowd }: { largestPayloads: number } & Pick<Scenario, 'dead' | 'crowd'>,
 ): fc.Arbitrary<Scenario> {
   const loads: Step[] = [
     { afterMs: 200, do: 'messages', count: largestPayloads, bytes: 399_000 },
@@ -119,6 +164,7 @@ export function heavyScenarios(
   return fc.tuple(scenarios(shape), fc.noBias(places)).map(([scenario, placeOfLoad]) => ({
     ...scenario,
     dead,
+    crowd,
     steps: scenario.steps.flatMap((step, place) => [...loads.filter((_, load) => placeOfLoad[load] === place), step]),
   }));
 }

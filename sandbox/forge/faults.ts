@@ -17,8 +17,10 @@ export interface PlatformCall {
 export type Fault =
   /** The invocation dies, before or after the call takes effect. */
   | { kill: 'before' | 'after' }
-  /** The call fails, without or despite taking effect. `code` is the network's, for an outbound request; `errno` the database's. */
+  /** The call fails, without or despite taking effect. `code` is Forge's or the network's, and `errno` the database's. Status 0 is no answer. */
   | { fail: 'before' | 'after'; status?: number; code?: string; errno?: number; headers?: Record<string, string> }
+  /** The call takes effect, and its answer has a shape that nobody foresaw. */
+  | { garble: true }
   /** The call fails at once, as on a timeout, and takes effect this much later. */
   | { commitAfterMs: number }
   /** The call is slow to take effect, or its answer is slow to come back. */
@@ -49,6 +51,10 @@ export async function withFault(
     if (fault.fail === 'after') await performUnseen();
     return failure(call, fault);
   }
+  if ('garble' in fault) {
+    await performUnseen();
+    return Response.json({ rows: null });
+  }
   if ('commitAfterMs' in fault) {
     invocation.clock.after(fault.commitAfterMs, performUnseen);
     return failure(call, { fail: 'after' });
@@ -77,7 +83,7 @@ export function delay(
 function failure({ kind, index }: PlatformCall, fault: Extract<Fault, { fail: string }>): Response {
   const { fail, status = 500, code, errno, headers } = fault;
   if (kind === 'sql' && errno) return sqlError({ errno, message: 'A fault injected by the sandbox.' });
-  if (kind === 'http') throw networkError(code ?? 'ECONNRESET', 'A fault injected by the sandbox.');
+  if (kind === 'http' || status === 0) throw networkError(code ?? 'ECONNRESET', 'A fault injected by the sandbox.');
   if (kind === 'jira')
     return Response.json({ errorMessages: ['A fault injected by the sandbox.'] }, { status, headers });
   const timesOut = kind === 'sql' && fail === 'after' && !fault.status && !code;

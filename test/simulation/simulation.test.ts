@@ -2,9 +2,16 @@ import { expect, test } from 'vitest';
 import { heavyScenarios, scenarios } from '../../bench/simulation/scenario';
 import { runScenarios } from './run';
 
-test('the six promises hold under faults', async () => {
+test('the promises hold under faults', async () => {
   const reports = await runScenarios(
-    scenarios({ steps: 8, largestBurst: 8, gapsMs: [8, 50, 2000], mostEndpoints: 3, faultRates: [0, 0.03, 0.06] }),
+    scenarios({
+      steps: 8,
+      largestBurst: 8,
+      gapsMs: [8, 50, 2000],
+      mostEndpoints: 3,
+      faultRates: [0, 0.03, 0.06],
+      breaks: true,
+    }),
     3,
   );
   expect(reports.flatMap(({ breaches }) => breaches)).toEqual([]);
