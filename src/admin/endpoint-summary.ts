@@ -1,9 +1,8 @@
 import { failedRequests, holdEnd, isBreakerOpen } from '../delivery/settle/health';
 import { plainNameOf } from '../events/plain-names';
-import type { Endpoint } from '../model/endpoint';
+import type { Endpoint, EndpointBrief, EndpointState } from '../model/endpoint';
+import { describe } from '../store/endpoint-briefs';
 import { endpointName } from './endpoint-lookup';
-
-const NAMED_TYPES = 3;
 
 export type Condition = 'healthy' | 'untested' | 'failing' | 'paused' | 'disabled';
 
@@ -21,23 +20,24 @@ export interface EndpointSummary {
   heldUntil: number | null;
 }
 
-export function summarise(endpoint: Endpoint): EndpointSummary {
-  const { id, appId, url, eventTypes } = endpoint;
-  const more = (eventTypes?.length ?? 0) - NAMED_TYPES;
+export function summarise(endpoint: Endpoint | EndpointBrief): EndpointSummary {
+  const { id, appId, url } = endpoint;
+  const { firstEventTypes, eventTypeCount } = 'options' in endpoint ? describe(endpoint) : endpoint;
+  const more = eventTypeCount - firstEventTypes.length;
   return {
     id,
     appId,
     name: endpointName(endpoint),
     host: new URL(url).host,
-    events: eventTypes
-      ? `${eventTypes.slice(0, NAMED_TYPES).map(plainNameOf).join(', ')}${more > 0 ? ` and ${more} more` : ''}`
+    events: eventTypeCount
+      ? `${firstEventTypes.map(plainNameOf).join(', ')}${more > 0 ? ` and ${more} more` : ''}`
       : 'All events',
     ...conditionOf(endpoint),
     heldUntil: endpoint.status === 'active' ? holdEnd(endpoint, Date.now()) : null,
   };
 }
 
-function conditionOf(endpoint: Endpoint): Pick<EndpointSummary, 'condition' | 'note'> {
+function conditionOf(endpoint: EndpointState): Pick<EndpointSummary, 'condition' | 'note'> {
   const { status, statusReason, health } = endpoint;
   if (status === 'disabled')
     return { condition: 'disabled', note: `${statusReason} New events are logged as failed, and can be replayed.` };

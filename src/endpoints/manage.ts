@@ -1,3 +1,4 @@
+import type { EndpointState } from '../model/endpoint';
 import { DEFAULT_OPTIONS, type Endpoint, type EndpointSettings, HEALTHY } from '../model/endpoint';
 import { JIRA_APP_ID } from '../model/message';
 import { shortToken } from '../platform/ids';
@@ -86,7 +87,7 @@ const FIRST_STATE = { status: 'active', statusReason: null, health: null, nextRe
 const DISABLED_BY_ADMIN: EndpointChange = { status: 'disabled', statusReason: 'An admin disabled it.' };
 const FRESH_START: EndpointChange = { health: { ...HEALTHY, isUntested: true }, nextRequestAt: 0 };
 
-export function wasDisabledByHookline({ status, statusReason, health }: Endpoint): boolean {
+export function wasDisabledByHookline({ status, statusReason, health }: EndpointState): boolean {
   return status === 'disabled' && statusReason !== DISABLED_BY_ADMIN.statusReason && Boolean(health?.failures);
 }
 

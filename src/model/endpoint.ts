@@ -164,6 +164,14 @@ export interface Endpoint extends EndpointSettings {
   updatedAt: number;
 }
 
+/** What a list shows of an endpoint. It has no types if it takes them all. */
+export interface EndpointBrief extends EndpointState, Pick<Endpoint, 'url' | 'description'> {
+  firstEventTypes: string[];
+  eventTypeCount: number;
+}
+
+export type EndpointState = Omit<Endpoint, keyof EndpointSettings>;
+
 export function takesNothing({ status }: Endpoint): boolean {
   return status === 'disabled' || status === 'deleted';
 }

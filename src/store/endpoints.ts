@@ -4,7 +4,6 @@ import { DEFAULT_OPTIONS, type Endpoint, type EndpointSettings, type Health } fr
 import { inBatches } from './driver/bounded';
 import { db, hasIdOf, rowsChanged } from './driver/db';
 import { type Page, type PageRequest, selectPage } from './driver/paging';
-import { bytesOfTexts } from './driver/rewrite';
 import { READ_BYTES } from './driver/statement';
 import { endpoints } from './schema/pipeline';
 
@@ -45,22 +44,26 @@ function toEndpoint({ settings, ...row }: EndpointRow): Endpoint {
 /** Settings already fetched in this invocation, by endpoint id. */
 export type SettingsCache = Map<string, { version: number; settings: EndpointSettings }>;
 
+/** Their size in a response, where each quote and backslash is escaped. An aggregate leaves the text in storage. */
+export async function measureSettings(rows: { id: string }[]): Promise<{ id: string; wireBytes: number }[]> {
+  if (rows.length <= FETCHED_UNMEASURED) return rows.map(({ id }) => ({ id, wireBytes: 0 }));
+  const { id, settings } = endpoints;
+  const unescaped = sql`length(replace(replace(${settings}, ${'"'}, ''), ${'\\'}, ''))`;
+  return db
+    .select({ id, wireBytes: sql`sum(2 * length(${settings}) - ${unescaped})`.mapWith(Number).as('wire_bytes') })
+    .from(endpoints)
+    .where(hasIdOf(id, rows))
+    .groupBy(id);
+}
+
 export async function completeEndpoints(
   outlines: EndpointOutline[],
   cache: SettingsCache = new Map(),
 ): Promise<Endpoint[]> {
   const { id, version, settings } = endpoints;
   const missing = outlines.filter((row) => row.settings === null && (cache.get(row.id)?.version ?? -1) < row.version);
-  const sized =
-    missing.length > FETCHED_UNMEASURED
-      ? await db
-          .select({ id, textBytes: bytesOfTexts(settings) })
-          .from(endpoints)
-          .where(hasIdOf(id, missing))
-          .groupBy(id)
-      : missing.map((row) => ({ id: row.id, textBytes: 0 }));
-  // Escaped for the trip, JSON can double.
-  await inBatches(sized, { rows: 500, bytes: READ_BYTES, sizeOf: (row) => 2 * row.textBytes }, async (batch) => {
+  const sized = await measureSettings(missing);
+  await inBatches(sized, { rows: 500, bytes: READ_BYTES, sizeOf: (row) => row.wireBytes }, async (batch) => {
     for (const row of await db.select({ id, version, settings }).from(endpoints).where(hasIdOf(id, batch)))
       cache.set(row.id, row);
   });
@@ -177,4 +180,13 @@ export async function replaceHealth(read: Endpoint, health: Health | null, nextR
 export async function selectAllEndpoints(): Promise<Endpoint[]> {
   const outlines = await selectOutlines(inArray(endpoints.status, ['active', 'paused', 'disabled']));
   return completeEndpoints(outlines.sort((a, b) => a.createdAt - b.createdAt || (a.id < b.id ? -1 : 1)));
+}
+
+/** Those whose settings have this text. It only narrows them down: their metadata could hold the same words. */
+export async function selectEndpointsWith(text: string): Promise<Endpoint[]> {
+  return completeEndpoints(
+    await selectOutlines(
+      and(inArray(endpoints.status, ['active', 'paused', 'disabled']), sql`instr(${endpoints.settings}, ${text}) > 0`),
+    ),
+  );
 }

@@ -1,10 +1,9 @@
-import { and, count, eq, inArray, sql } from 'drizzle-orm';
+import { count, eq, inArray } from 'drizzle-orm';
 import type { Endpoint } from '../model/endpoint';
 import { chunk } from '../platform/collections';
 import { db } from './driver/db';
 import { type Page, type PageRequest, selectPage } from './driver/paging';
-import { completeEndpoints, selectOutlines } from './endpoints';
-import { endpoints } from './schema/pipeline';
+import { selectEndpointsWith } from './endpoints';
 import { type NamedTransform, transforms } from './schema/transforms';
 
 /** This many of the longest expressions fit one response. */
@@ -42,13 +41,7 @@ export async function deleteTransformRow(name: string): Promise<void> {
   await db.delete(transforms).where(eq(transforms.name, name));
 }
 
-/** The text search only narrows the endpoints down: their metadata could hold the same words. */
 export async function selectEndpointsUsing(name: string): Promise<Endpoint[]> {
-  const outlines = await selectOutlines(
-    and(
-      inArray(endpoints.status, ['active', 'paused', 'disabled']),
-      sql`instr(${endpoints.settings}, ${`"namedTransform":${JSON.stringify(name)}`}) > 0`,
-    ),
-  );
-  return (await completeEndpoints(outlines)).filter(({ options }) => options.namedTransform === name);
+  const found = await selectEndpointsWith(`"namedTransform":${JSON.stringify(name)}`);
+  return found.filter(({ options }) => options.namedTransform === name);
 }

@@ -36,7 +36,7 @@ test('a delivery whose code throws fails with the cause, and its neighbours in t
     eventType: 'order.placed',
     payload: {},
     transformationsParams: {
-      rawPayload: `{"type":"issue.created","timestamp":"2026-03-02T09:00:00Z","data":{"issue":{"key":"${key}","fields":{"deep":${field}}}}}`,
+      rawPayload: `{"type":"order.placed","timestamp":"2026-03-02T09:00:00Z","data":{"issue":{"key":"${key}","fields":{"deep":${field}}}}}`,
     },
   });
   const before = site.meters.sqlStatements;

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { largestSettings } from '../../bench/simulation/largest-settings';
 import { apiClient } from '../../sandbox/http/api-client';
 import { issueCreated } from '../../sandbox/jira/sample-events';
+import { startAdminSite } from '../admin/support';
 import { HOUR, MINUTE, range, startSite } from '../support/site';
 
 const keysOf = (hook) => hook.bodies().map(({ data }) => data.issue.key);
@@ -66,7 +67,7 @@ test.each([
   ['the largest settings', () => largestSettings(['order.*'])],
   ['the largest settings that a list holds', () => ({ description: '"'.repeat(160) })],
 ])('no statement is too much with every endpoint that a site may have, each with %s', async (_name, fieldsOf) => {
-  const site = await startSite();
+  const site = await startAdminSite();
   const hook = await site.endpoint();
   await site.call('POST', '/app', { name: 'Shop', uid: 'shop' });
   const shop = await site.receiver({ status: 500, body: 'é'.repeat(5000) });
@@ -79,6 +80,9 @@ test.each([
   expect(keysOf(hook)).toEqual(['DEMO-1']);
   expect(await site.sql('select count(distinct endpoint_id) tried from attempts')).toEqual([{ tried: '1000' }]);
   expect((await site.call('GET', '/queue-health')).largestBacklogs).toHaveLength(20);
+  const { endpoints } = await site.admin('getOverview', { hours: 24 });
+  expect(new Set(endpoints.map(({ events }) => events)).size).toBe(fieldsOf().eventTypes ? 2 : 1);
+  expect(endpoints).toHaveLength(1000);
   expect((await site.call('GET', '/app/shop/endpoint?limit=250')).data.length).toBeGreaterThan(0);
   expect(site.meters.sqlTooMuch).toBe(0);
 });

@@ -1,7 +1,7 @@
 import { forgetMakers, readMakers } from '../../endpoints/makers';
 import type { Feature } from '../../model/feature';
 import { unique } from '../../platform/collections';
-import { selectAllEndpoints } from '../../store/endpoints';
+import { selectAllBriefs } from '../../store/endpoint-briefs';
 import { changeSettings, getSettings } from '../../store/settings';
 import { noticeJob, observeAlerts, watchJob } from './jobs';
 
@@ -23,7 +23,7 @@ async function erase(closed: string): Promise<boolean> {
 async function purge(): Promise<boolean> {
   const gone = new Set(Object.keys(await readMakers()));
   if (gone.size === 0) return false;
-  for (const { id } of await selectAllEndpoints()) gone.delete(id);
+  for (const { id } of await selectAllBriefs()) gone.delete(id);
   await forgetMakers((endpointId) => gone.has(endpointId));
   return false;
 }

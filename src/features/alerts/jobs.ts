@@ -1,12 +1,12 @@
 import { isAlert } from '../../delivery/settle/alerts';
 import type { Watcher } from '../../endpoints/finish-edit';
-import type { Endpoint } from '../../model/endpoint';
+import type { EndpointBrief } from '../../model/endpoint';
 import type { MessageObserver } from '../../model/feature';
 import type { JobKind, JobStep } from '../../model/job';
 import { JIRA_APP_ID } from '../../model/message';
 import { unique } from '../../platform/collections';
 import { HOUR, SECOND } from '../../platform/time';
-import { selectAllEndpoints } from '../../store/endpoints';
+import { selectAllBriefs } from '../../store/endpoint-briefs';
 import { requestJobRun } from '../../store/jobs';
 import { selectLastAttempt, selectMessagePage } from '../../store/log/log';
 import { insertNotice, NOTICE_JOB, type Notice } from '../../store/notices';
@@ -89,9 +89,9 @@ export const watchJob: JobKind<object, Watch> = {
 
 async function watch(last: Watch): Promise<JobStep<Watch>> {
   const now = Date.now();
-  const endpoints = await selectAllEndpoints();
+  const endpoints = await selectAllBriefs();
   const losers = await endpointsWithLosses(Math.max(last.seenUntil ?? 0, now - LOSSES.ms));
-  const standing = (endpoint: Endpoint): Told | undefined => stillTold(endpoint, last.told[endpoint.id], now);
+  const standing = (endpoint: EndpointBrief): Told | undefined => stillTold(endpoint, last.told[endpoint.id], now);
   const news = endpoints.flatMap((each) => newsOf(each, standing(each), losers.has(each.id), now) ?? []);
   const mailed = news.length > 0 ? await mailNews(news, last) : [];
   const told: Watch['told'] = {};

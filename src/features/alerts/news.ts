@@ -1,7 +1,7 @@
 // What there is to tell of an endpoint, given what was told before. Pure.
 import { endpointName } from '../../admin/endpoint-lookup';
 import { wasDisabledByHookline } from '../../endpoints/manage';
-import type { Endpoint } from '../../model/endpoint';
+import type { EndpointBrief } from '../../model/endpoint';
 import { DAY, isoTime } from '../../platform/time';
 import type { Alert, Told } from './types';
 
@@ -9,19 +9,19 @@ import type { Alert, Told } from './types';
 const MOST_REMINDERS = 7;
 
 export interface News {
-  endpoint: Endpoint;
+  endpoint: EndpointBrief;
   /** What stands once it is told; nothing after a recovery. */
   told: Told | undefined;
 }
 
-function troubleOf(endpoint: Endpoint): Pick<Told, 'kind' | 'since'> | undefined {
+function troubleOf(endpoint: EndpointBrief): Pick<Told, 'kind' | 'since'> | undefined {
   const since = endpoint.health?.failingSince ?? endpoint.updatedAt;
   if (wasDisabledByHookline(endpoint)) return { kind: 'disabled', since };
   return endpoint.status === 'active' && endpoint.health?.alerted ? { kind: 'failing', since } : undefined;
 }
 
 /** A mail about missing events holds for a day, and also stands for the outage that they began. */
-export function stillTold(endpoint: Endpoint, last: Told | undefined, now: number): Told | undefined {
+export function stillTold(endpoint: EndpointBrief, last: Told | undefined, now: number): Told | undefined {
   if (last?.kind !== 'missing') return last;
   const trouble = troubleOf(endpoint);
   if (trouble?.kind === 'failing' && trouble.since <= last.at) return { ...last, ...trouble };
@@ -29,7 +29,12 @@ export function stillTold(endpoint: Endpoint, last: Told | undefined, now: numbe
 }
 
 /** `hasLost`: a delivery has failed for good since the last look. */
-export function newsOf(endpoint: Endpoint, last: Told | undefined, hasLost: boolean, now: number): News | undefined {
+export function newsOf(
+  endpoint: EndpointBrief,
+  last: Told | undefined,
+  hasLost: boolean,
+  now: number,
+): News | undefined {
   const trouble = troubleOf(endpoint);
   if (!trouble) {
     if (endpoint.status !== 'active' || last?.kind === 'missing') return undefined;

@@ -19,7 +19,8 @@ import { logFault } from '../../platform/log';
 import { Refusal } from '../../platform/refusal';
 import { operation } from '../../platform/resolver';
 import { MINUTE } from '../../platform/time';
-import { selectAllEndpoints, selectEndpointPage } from '../../store/endpoints';
+import { selectAllBriefs } from '../../store/endpoint-briefs';
+import { selectEndpointPage } from '../../store/endpoints';
 import { selectLastAttempt } from '../../store/log/log';
 import { withStraightQuotes } from '../../transform/straighten';
 import { updateEndpoint } from '../save-endpoint';
@@ -55,7 +56,7 @@ async function refuseIfJustCreated(appId: string, url: string): Promise<void> {
 export const endpointOperations = {
   ...formOperations,
 
-  listEndpoints: operation(nothing, async () => provenSummaries(await selectAllEndpoints())),
+  listEndpoints: operation(nothing, async () => provenSummaries(await selectAllBriefs())),
 
   getDefaultOptions: operation(nothing, async () => DEFAULT_OPTIONS),
 

@@ -1,14 +1,17 @@
 import { editEndpoint, withChanges } from '../../endpoints/manage';
 import type { Feature } from '../../model/feature';
 import { unique } from '../../platform/collections';
-import { selectAllEndpoints } from '../../store/endpoints';
+import { selectEndpointsWith } from '../../store/endpoints';
 import { finishEditJob } from '../save-endpoint';
 
 /** Each costs a statement. */
 const ERASED_A_CALL = 10;
+const IGNORES_SOMEONE = '"ignoreActors":["';
 
 async function accountIds(after: string, limit: number): Promise<string[]> {
-  const ignored = unique((await selectAllEndpoints()).flatMap(({ options }) => options.ignoreActors ?? []));
+  const ignored = unique(
+    (await selectEndpointsWith(IGNORES_SOMEONE)).flatMap(({ options }) => options.ignoreActors ?? []),
+  );
   return ignored
     .filter((id) => id > after)
     .sort()
@@ -17,7 +20,9 @@ async function accountIds(after: string, limit: number): Promise<string[]> {
 
 /** A closed account causes no more events, so the filter loses nothing. */
 async function erase(accountId: string): Promise<boolean> {
-  const naming = (await selectAllEndpoints()).filter(({ options }) => options.ignoreActors?.includes(accountId));
+  const naming = (await selectEndpointsWith(IGNORES_SOMEONE)).filter(({ options }) =>
+    options.ignoreActors?.includes(accountId),
+  );
   for (const endpoint of naming.slice(0, ERASED_A_CALL))
     await editEndpoint(endpoint, (current) => {
       const others = current.options.ignoreActors?.filter((id) => id !== accountId) ?? [];

@@ -4,7 +4,7 @@ import { wasDisabledByHookline } from '../../endpoints/manage';
 import { OPEN_STATES } from '../../model/delivery';
 import { operation } from '../../platform/resolver';
 import { HOUR } from '../../platform/time';
-import { selectAllEndpoints } from '../../store/endpoints';
+import { selectAllBriefs } from '../../store/endpoint-briefs';
 import { countDeliveries } from '../../store/log/search-deliveries';
 import { countUndelivered } from '../../store/log/undelivered';
 import { statisticsSince } from './statistics';
@@ -22,7 +22,7 @@ export const overviewOperations = {
     async ({ hours }) => {
       const now = Date.now();
       const since = now - (now % HOUR) - (hours - 1) * HOUR;
-      const endpoints = await selectAllEndpoints();
+      const endpoints = await selectAllBriefs();
       const disabled = new Set(endpoints.filter(wasDisabledByHookline).map(({ id }) => id));
       const [summaries, statistics, failed, waiting, undelivered] = await Promise.all([
         provenSummaries(endpoints),

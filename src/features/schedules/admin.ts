@@ -3,9 +3,10 @@ import { audited } from '../../admin/audited';
 import { endpointName } from '../../admin/endpoint-lookup';
 import { everyRow } from '../../admin/every-row';
 import { byId, idInput, nothing } from '../../admin/inputs';
+import { JIRA_APP_ID } from '../../model/message';
 import { jqlWarnings } from '../../platform/jql-quotes';
 import { operation } from '../../platform/resolver';
-import { selectAllEndpoints } from '../../store/endpoints';
+import { selectEndpointsOfApps } from '../../store/endpoints';
 import { destinationsOf, lastOutcomes } from './destinations';
 import { newScheduleInput, previewInput, scheduleChangeInput } from './input';
 import {
@@ -21,7 +22,7 @@ import {
 export const scheduleOperations = {
   listSchedules: operation(nothing, async () => {
     const schedules = await everyRow(listSchedules);
-    const endpoints = schedules.length > 0 ? await selectAllEndpoints() : [];
+    const endpoints = schedules.length > 0 ? await selectEndpointsOfApps([JIRA_APP_ID]) : [];
     const outcomes = await lastOutcomes(schedules);
     return schedules.map((schedule) => ({
       ...schedule,
@@ -32,7 +33,7 @@ export const scheduleOperations = {
   }),
 
   listScheduleDestinations: operation(z.object({ endpointId: idInput.nullable() }), async (schedule) =>
-    destinationsOf(schedule, await selectAllEndpoints()).map(endpointName),
+    destinationsOf(schedule, await selectEndpointsOfApps([JIRA_APP_ID])).map(endpointName),
   ),
 
   previewSchedule: operation(previewInput, async (input) => previewOccurrences(input)),

@@ -8,7 +8,7 @@ import { wakeWorker } from '../../platform/queue';
 import { isoTime, SECOND } from '../../platform/time';
 import { currentStall, lastSweepAt } from '../../queue/status';
 import type { Page, PageRequest } from '../../store/driver/paging';
-import { selectEndpointsById } from '../../store/endpoints';
+import { selectBriefsById } from '../../store/endpoint-briefs';
 import { retryFailedJobs } from '../../store/jobs';
 import { lastUpkeep } from './chores';
 import { figuresSchema, type HealthFigures } from './health-figures';
@@ -91,7 +91,7 @@ export async function getQueueHealth(): Promise<QueueHealth> {
 
 async function heldUpFigures(): Promise<HealthFigures['heldUp']> {
   const rows = await selectHeldUp(LISTED);
-  const endpoints = await selectEndpointsById(rows.flatMap(({ endpointId }) => endpointId ?? []));
+  const endpoints = await selectBriefsById(rows.flatMap(({ endpointId }) => endpointId ?? []));
   return rows.map(({ endpointId, total, cause }) => {
     const endpoint = endpoints.find(({ id }) => id === endpointId);
     return { endpointId, name: endpoint ? endpointName(endpoint) : null, count: Number(total), cause };
@@ -104,7 +104,7 @@ async function backlogFigures(): Promise<
   const groups = await selectBacklog();
   const sumOf = (some: typeof groups): number => some.reduce((sum, { total }) => sum + total, 0);
   const byEndpoint = groupBy(groups, ({ endpointId }) => endpointId);
-  const backlogs = (await selectEndpointsById(unique(byEndpoint.keys()))).map((endpoint) => {
+  const backlogs = (await selectBriefsById(unique(byEndpoint.keys()))).map((endpoint) => {
     const own = byEndpoint.get(endpoint.id) ?? [];
     const dueTimes = own.flatMap(({ state, firstDueAt }) => (DUE_STATES.includes(state) ? (firstDueAt ?? []) : []));
     return {

@@ -2,7 +2,7 @@
 
 import { and, eq, gt, lte, type SQL, sql } from 'drizzle-orm';
 import { OPEN_STATES } from '../../model/delivery';
-import type { Endpoint } from '../../model/endpoint';
+import type { EndpointState } from '../../model/endpoint';
 import { chunk } from '../../platform/collections';
 import { withShrinkingLimit } from '../driver/bounded';
 import { db, selectRaw } from '../driver/db';
@@ -24,7 +24,7 @@ export interface Undelivered {
 }
 
 /** By endpoint id. An endpoint with none is left out. Behind an open breaker, all that waits counts as retrying. */
-export async function countUndelivered(endpoints: Endpoint[]): Promise<Map<string, Undelivered>> {
+export async function countUndelivered(endpoints: EndpointState[]): Promise<Map<string, Undelivered>> {
   const [only] = endpoints.length === 1 ? endpoints : [];
   const ofEndpoint = only && eq(deliveries.endpointId, only.id);
   const held = new Set(endpoints.flatMap(({ id, health }) => (health?.openedAt == null ? [] : id)));
