@@ -19,6 +19,7 @@ const AIMS: Record<Breakage['part'], (call: PlatformCall, soundId: string) => bo
   claiming: (call) => isSql(call, 'update `deliveries`', '"sending"'),
   preparing: (call) => isSql(call, 'update `deliveries`', '`body` = '),
   secrets: ({ path, body }, soundId) => path.includes('/secret/get') && !body.includes(soundId),
+  editing: (call) => isSql(call, 'update `endpoints`', '`settings` = '),
   results: (call) => isSql(call, 'insert ignore into `attempts`'),
 };
 
@@ -27,9 +28,10 @@ export const STOPS_ALL: Breakage['part'][] = ['routing', 'claiming', 'results'];
 /** Those that strike single items, which a lasting fault can therefore end. */
 export const ENDS_ITEMS: Breakage['part'][] = ['routing', "one issue's routing", 'preparing', 'secrets'];
 
-/** Strikes only the workers, so that what the app shows can still be read. Jira's refusals are never lasting here. */
+/** But for edits, it strikes only the workers, so that what the app shows can still be read. Jira's refusals are never lasting here. */
 export function breakageFault({ part, isLasting }: Breakage, call: PlatformCall, soundId: string): Fault | undefined {
-  if (!['consumer', 'sweeper'].includes(call.invocation.functionKey) || !AIMS[part](call, soundId)) return undefined;
+  const isWorker = ['consumer', 'sweeper'].includes(call.invocation.functionKey);
+  if (isWorker === (part === 'editing') || !AIMS[part](call, soundId)) return undefined;
   if (!isLasting || call.kind === 'jira') return { fail: 'before', status: 503 };
   return call.kind === 'sql' ? { fail: 'before', errno: 1406 } : { fail: 'before', status: 400 };
 }

@@ -31,6 +31,7 @@ export const MUTATIONS = {
     safeguard: /await withKvs\(\(store\) => store\.set\(STALL_KEY, stall\)\);/,
     without: '',
   },
+  'commit point': { file: /commit-edit\.ts$/, safeguard: /secretRevisions\[name\] = shortToken\(\);/, without: ';' },
   'bound on the snapshot': {
     file: /store.endpoints\.ts$/,
     safeguard: /INLINE_SETTINGS_BYTES = \d+/,

@@ -28,6 +28,7 @@ const PARTS = [
   'preparing',
   'secrets',
   'results',
+  'editing',
 ] as const;
 
 /** One step fails every time, for a while. A long one goes on while the steps after it are taken. */

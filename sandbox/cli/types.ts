@@ -16,7 +16,8 @@ export type EventOf<Type extends HooklineEventType> = Extract<HooklineEvent, { t
 export interface HooklineBatch {
   type: 'batch';
   timestamp: string;
-  data: { events: HooklineEvent[] };
+  /** posted has the places among events of those that a program posted. */
+  data: { events: HooklineEvent[]; posted?: number[] };
 }`;
 
 const pascalCase = (name: string): string => name.replace(/(?:^|[._])(\w)/g, (_all, first) => first.toUpperCase());

@@ -67,6 +67,12 @@ const AIMED = {
   'secrets are out of reach': aimed(steady({}), broken('secrets'), events(0, ['created'], 5, 5)),
   'secrets are refused': aimed(steady({}), broken('secrets', { isLasting: true }), events(0, ['created'], 5, 5)),
   'windows cannot be closed': aimed(steady({}), broken('coalescing'), events(0, ['updated'])),
+  'an edit fails': aimed(
+    steady({}),
+    broken('editing', { forMs: 3000 }),
+    { afterMs: 0, do: 'move', endpoint: 0 },
+    events(200, ['created']),
+  ),
   'a customer has 240 large endpoints': { ...aimed(steady({}, 'largest'), events(0, ['created'], 5, 5)), crowd: 240 },
 };
 
@@ -85,6 +91,7 @@ test.each([
   ['count of faults', 'secrets are out of reach', /no cause on show/],
   ['end of a lasting fault', 'secrets are refused', /nothing has failed/],
   ['record of a stall', 'windows cannot be closed', /no cause on show/],
+  ['commit point', 'an edit fails', /another address's token/],
   ['bound on the snapshot', 'a customer has 240 large endpoints', /Promise [14]/],
 ])('without the %s, the simulation finds a breach when %s', async (safeguard, name, breach) => {
   const [report] = await runScenarios(fc.constant(AIMED[name]), 1, [withoutSafeguard(safeguard)]);
