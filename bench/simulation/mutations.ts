@@ -21,7 +21,11 @@ export const MUTATIONS = {
     without: '$1 return new Map();',
   },
   'open window': { file: /order.upstream\.ts$/, safeguard: /dueTimes\.length > 0/, without: 'false' },
-  'halving of a batch': { file: /platform.faults\.ts$/, safeguard: /splits\+\+ >= MOST_SPLITS/, without: 'true' },
+  'halving of a batch': {
+    file: /platform.faults\.ts$/,
+    safeguard: /(const halve = async .*\{)/,
+    without: '$1 if (part.length) unsure.push({ part, error: new Unanswered() }); return;',
+  },
   'kind of a fault': { file: /platform.faults\.ts$/, safeguard: / && !isPassing\(error\);/, without: ';' },
   'end of a lasting fault': { file: /platform.faults\.ts$/, safeguard: /faults >= lastingTries/, without: 'false' },
   backoff: { file: /platform.faults\.ts$/, safeguard: / \* 2 \*\* earlierFaults/, without: '' },

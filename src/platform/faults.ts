@@ -71,15 +71,16 @@ export function setbackOf(error: unknown, earlierFaults: number, lastingTries = 
 }
 
 /**
- * The wait doubles with each fault. It ends on one of a few shared beats: work that waits out an outage is then tried
- * together, and yet in time an item is parted from a faulty neighbour.
+ * The wait doubles with each fault. It ends on a shared beat, so that work which waits out an outage is tried together.
+ * Unless the fault is Jira's, that is one of two beats, so that in time an item is parted from a faulty neighbour.
  */
 export function retryTimeOf(error: unknown, earlierFaults: number): number {
   const now = Date.now();
   const askedMs = askedWaitOf(error);
   if (askedMs > 0) return now + Math.max(askedMs, BACKOFF_MS.first);
-  const beat = Math.min(BACKOFF_MS.most, BACKOFF_MS.first * 2 ** earlierFaults) / 4;
-  return (Math.floor(now / beat) + 3 + Math.floor(Math.random() * 2)) * beat;
+  const waitMs = Math.min(BACKOFF_MS.most, BACKOFF_MS.first * 2 ** earlierFaults);
+  const onBeat = (beatMs: number, beats: number): number => (Math.floor(now / beatMs) + beats) * beatMs;
+  return error instanceof JiraError ? onBeat(waitMs / 2, 2) : onBeat(waitMs / 4, Math.random() < 0.5 ? 3 : 4);
 }
 
 function askedWaitOf(error: unknown): number {
@@ -95,36 +96,38 @@ export interface Faulted<Item> {
 
 /**
  * Runs a batch, which must be safe to repeat, so that one item's fault costs the others nothing: a part that fails is
- * halved. When both halves meet a passing fault it is an outage, and they are left. Gives the items that were not done.
+ * halved. If both halves meet a passing fault, and so does an item of each by itself, it is an outage and all are left.
+ * Gives the items that were not done.
  */
 export async function isolateFaults<Item>(
   items: Item[],
   run: (part: Item[]) => Promise<unknown>,
 ): Promise<Faulted<Item>[]> {
-  type Failed = { part: Item[]; error: unknown };
-  const tryPart = async (part: Item[]): Promise<Failed[]> => {
+  let mayBeOutage = true;
+  const left: Faulted<Item>[] = [];
+  /** Parts that have failed, or are what is left of one. */
+  const unsure: { part: Item[]; error: unknown }[] = [];
+  const tryPart = async (part: Item[]): Promise<void> => {
     try {
       await run(part);
-      return [];
+      mayBeOutage = false;
     } catch (error) {
-      return [{ part, error }];
+      mayBeOutage &&= isPassing(error);
+      if (part.length === 1) left.push({ item: part[0] as Item, error, isOwn: true });
+      else unsure.push({ part, error });
     }
   };
-  const toSplit = items.length > 0 ? await tryPart(items) : [];
-  const left: Failed[] = [];
-  let splits = 0;
+  const halve = async (part: Item[]): Promise<void> => {
+    for (const half of chunk(part, { rows: Math.ceil(part.length / 2) })) await tryPart(half);
+  };
+  if (items.length > 0) await tryPart(items);
+  await halve(unsure.shift()?.part ?? []);
+  for (const { part } of mayBeOutage ? [...unsure] : [])
+    await tryPart(part.splice(Math.floor(Math.random() * part.length), 1));
   // Breadth first, so that the largest sound parts go before the splits run out.
-  for (const failed of toSplit) {
-    if (failed.part.length === 1 || splits++ >= MOST_SPLITS) {
-      left.push(failed);
-      continue;
-    }
-    const halves: Failed[] = [];
-    for (const half of chunk(failed.part, { rows: Math.ceil(failed.part.length / 2) }))
-      halves.push(...(await tryPart(half)));
-    (halves.length === 2 && halves.every(({ error }) => isPassing(error)) ? left : toSplit).push(...halves);
-  }
-  return left.flatMap(({ part, error }) => part.map((item) => ({ item, error, isOwn: part.length === 1 })));
+  for (let splits = 1; !mayBeOutage && unsure.length > 0 && splits < MOST_SPLITS; splits++)
+    await halve(unsure.shift()?.part ?? []);
+  return [...left, ...unsure.flatMap(({ part, error }) => part.map((item) => ({ item, error, isOwn: false })))];
 }
 
 export function setbackOfPart({ error, isOwn }: Faulted<unknown>, earlierFaults: number): Setback {

@@ -142,12 +142,13 @@ test('a message that the database refuses is given up alone, with the cause, and
 
 test('a job with a lasting fault is given up within the hour, and can be run again', async () => {
   const site = await siteWithAdmin();
-  const hook = await site.endpoint({ answer: 500, eventTypes: ['order.*'], options: { retrySeconds: [] } });
+  const hook = await site.endpoint({ answer: 500, eventTypes: ['order.*'], options: { retrySeconds: [DAY] } });
   await post(site, order(1));
   await site.run(5);
   hook.answer = 200;
-  const mend = strike(site, BAD_VALUE, 'update `deliveries` set `state` = if(');
-  await hook.recover();
+  // An edit has a job bring the endpoint's retries forward.
+  const mend = strike(site, BAD_VALUE, 'update `deliveries` set `due_at`');
+  await site.call('PATCH', hook.path, { options: { method: 'PUT' } });
   await site.run(HOUR);
   expect(await healthOf(site)).toMatchObject({ givenUp: 1, failingJobs: [{ isGivenUp: true }] });
   expect(subjectsOf(site)).toContain(HELD_UP);

@@ -113,7 +113,7 @@ describe('the sandbox', () => {
   test('times a read out after 5 s, and a write after 10 s, which commits all the same', async () => {
     const { run, clock, meters, violations } = forgeSql();
     const start = clock.now();
-    expect(await run(`SELECT SUM(${lookups(5)}) n FROM tall`)).toMatchObject({ code: 'QUERY_TIMED_OUT' });
+    expect(await run(`SELECT SUM(${lookups(5)}) n FROM tall`)).toMatchObject({ code: 'SQL_QUERY_TIMEOUT' });
     expect(clock.now() - start).toBe(5000);
     const update = (due, count) => run(`UPDATE tall SET due = ${due} WHERE ${lookups(count)} + id = 0`);
     expect(await update(-1, 9)).toHaveProperty('rows');

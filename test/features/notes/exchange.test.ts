@@ -129,7 +129,7 @@ test.each([
   ['does not let', { fail: 'before', status: 403 }],
 ])('both people must see the issue, if Jira %s the app ask about permissions', async (_, fault) => {
   const site = await startSiteWithIssue();
-  site.intercept(({ path }) => (path.endsWith('/permissions/check') ? fault : undefined));
+  if (fault) site.intercept(({ path }) => (path.endsWith('/permissions/check') ? fault : undefined));
   await restrict(site, [DEVELOPER, SUPPORT]);
   expect((await refusalOf(sendFiller(site, { from: ADMIN }))).kind).toBe('forbidden');
   for (const to of [ADMIN, OUTSIDER, 'nobody'])

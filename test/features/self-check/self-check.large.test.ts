@@ -70,9 +70,9 @@ test('each check fails when the platform does, and quotes no error', async () =>
   const plain = await site.receiver(200);
   const { check, inputFor } = await site.start({ redirectUrl: plain.url, deadUrl: plain.url });
   async function fails(words, isHit, fault, detail) {
-    const stop = site.intercept((call) => (isHit(call) ? fault : undefined));
+    const stop = fault && site.intercept((call) => (isHit(call) ? fault : undefined));
     const finding = await check(words);
-    stop();
+    stop?.();
     expect.soft(finding, words).toMatchObject({ outcome: 'failed', detail: expect.stringContaining(detail) });
     expect.soft(finding.detail).not.toMatch(/injected|127\.0\.0\.1/);
   }
