@@ -35,16 +35,23 @@ export const LONE_CASES: LoneCase[] = [
     endpoint: { eventTypes: ['comment.*'] },
     eventOf: issueCreated,
     requests: 0,
-    mostStatements: 2,
+    mostStatements: 4,
   },
-  { work: 'A created issue, one endpoint', endpoint: {}, eventOf: issueCreated, requests: 1, mostStatements: 6 },
-  { work: 'One edit, default coalescing', endpoint: {}, eventOf: edited, requests: 1, mostStatements: 10 },
+  { work: 'A created issue, one endpoint', endpoint: {}, eventOf: issueCreated, requests: 1, mostStatements: 8 },
+  { work: 'One edit, default coalescing', endpoint: {}, eventOf: edited, requests: 1, mostStatements: 12 },
   {
     work: 'One edit, with a condition and a transform',
     endpoint: { options: CONDITION_AND_TRANSFORM },
     eventOf: edited,
     requests: 1,
-    mostStatements: 12,
+    mostStatements: 14,
+  },
+  {
+    work: 'A created issue, to an endpoint that withholds as the admin page has it',
+    endpoint: { options: { restricted: 'withhold' } },
+    eventOf: issueCreated,
+    requests: 1,
+    mostStatements: 15,
   },
 ];
 

@@ -96,7 +96,8 @@ test('each chat service is sent to at its own rate, unless the endpoint has one'
     hooks.push(await site.endpoint({ options: { preset }, throttleRate }));
   for (const { path } of hooks) await site.call('POST', `${path}/pause`);
   await create(site, 6);
-  await site.run();
+  // A new second, so that no throttled statement makes a first request late.
+  await site.run(5);
   for (const { path } of hooks) await site.call('POST', `${path}/resume`);
   await site.run(MINUTE);
   const inFirstSecond = ({ requests }) => requests.filter(({ at }) => at < requests[0].at + 1000).length;
