@@ -9,8 +9,6 @@ export interface Assignment {
   endpoint: Endpoint;
 }
 
-export const PAYLOAD_GONE = "The event's payload is no longer stored.";
-
 export function webhookIdOf(row: Claimed): string {
   return row.replayOf ? row.id : row.messageId;
 }

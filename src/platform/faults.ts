@@ -9,12 +9,15 @@ import { HOUR, MINUTE, SECOND } from './time';
 const BACKOFF_MS = { first: 2 * SECOND, most: 5 * MINUTE };
 /** Jira's quota is reset on the hour. */
 const LONGEST_ASKED_MS = HOUR;
+/** A shorter wait that Jira keeps asking for grows as any other does. */
+const SHORT_ASK_MS = 45 * SECOND;
 /** A fault that looks lasting is still tried a few times, in case it is not. */
 const LASTING_TRIES = 4;
 /** With this many in a row, work has been held up for over five minutes, and the admins are told. */
 export const FAULTS_TO_TELL = 9;
 /** Bounds what finding the faulty items of one batch may cost. */
 const MOST_SPLITS = 32;
+/** Keeps the count within its column. */
 const MOST_COUNTED = 30_000;
 
 /** The database blames the statement or its values. Any other error of its own may be an outage. */
@@ -64,8 +67,8 @@ export interface Setback {
 }
 
 export function setbackOf(error: unknown, earlierFaults: number, lastingTries = LASTING_TRIES): Setback {
-  // A wait that Jira asks for may be a second, so those do not add up. The cap keeps the count within its column.
-  const faults = askedWaitOf(error) > 0 ? Math.max(1, earlierFaults) : Math.min(earlierFaults + 1, MOST_COUNTED);
+  const isLong = askedWaitOf(error) >= BACKOFF_MS.most;
+  const faults = Math.min(Math.max(earlierFaults + 1, isLong ? FAULTS_TO_TELL : 0), MOST_COUNTED);
   const isOver = faults >= lastingTries && !isPassing(error);
   return { cause: describeError(error), faults, retryAt: isOver ? null : retryTimeOf(error, earlierFaults) };
 }
@@ -77,8 +80,8 @@ export function setbackOf(error: unknown, earlierFaults: number, lastingTries = 
 export function retryTimeOf(error: unknown, earlierFaults: number): number {
   const now = Date.now();
   const askedMs = askedWaitOf(error);
-  if (askedMs > 0) return now + Math.max(askedMs, BACKOFF_MS.first);
   const waitMs = Math.min(BACKOFF_MS.most, BACKOFF_MS.first * 2 ** earlierFaults);
+  if (askedMs > 0) return now + Math.max(askedMs, askedMs < SHORT_ASK_MS ? waitMs : 0);
   const onBeat = (beatMs: number, beats: number): number => (Math.floor(now / beatMs) + beats) * beatMs;
   return error instanceof JiraError ? onBeat(waitMs / 2, 2) : onBeat(waitMs / 4, Math.random() < 0.5 ? 3 : 4);
 }

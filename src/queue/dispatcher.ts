@@ -1,4 +1,4 @@
-import { type Assignment, PAYLOAD_GONE, webhookIdOf } from '../delivery/assignment';
+import { type Assignment, webhookIdOf } from '../delivery/assignment';
 import { FairShare } from '../delivery/fair-share';
 import { recheckLines } from '../delivery/order/sql';
 import { isPreparedByJira, prepare } from '../delivery/prepare/prepare';
@@ -8,7 +8,7 @@ import { CredentialCache } from '../delivery/send/credentials';
 import { ENDPOINT_CONCURRENCY, RequestLimiter } from '../delivery/send/request-limiter';
 import { sendWebhook } from '../delivery/send/send';
 import { isBreakerOpen, paceOf } from '../delivery/settle/health';
-import { afterSend, afterSetback, endedUnsent, type Outcome, putBack } from '../delivery/settle/outcomes';
+import { afterSend, afterSetback, type Outcome, putBack, withoutPayload } from '../delivery/settle/outcomes';
 import { type Results, recordHealth, resultsByEndpoint } from '../delivery/settle/record-health';
 import { recordHeartbeat, settleDeliveries } from '../delivery/settle/sql';
 import { type Claimed, loadContent } from '../delivery/sql/leased';
@@ -171,7 +171,7 @@ export class Dispatcher {
   }
 
   async #attempt({ row, endpoint }: Assignment): Promise<Outcome> {
-    if (row.content === null) return endedUnsent(row, 'failed', PAYLOAD_GONE);
+    if (row.content === null) return withoutPayload(row);
     const credentials = await this.#credentials.of(endpoint);
     // Once the lease ends another worker may send it too.
     if (Date.now() + endpoint.options.timeoutSeconds * SECOND + SETTLE_MARGIN_MS > row.dueAt) return putBack(row, 0);

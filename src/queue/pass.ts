@@ -2,7 +2,7 @@ import { sealGroups } from '../delivery/group/seal';
 import { foldGroups, type GroupingState, MEMBER_ROWS } from '../delivery/group/sql';
 import { releaseDue } from '../delivery/order/ordering';
 import { routeInbox } from '../delivery/route/route';
-import type { InboxMessage } from '../delivery/route/sql/inbox';
+import type { Inbox } from '../delivery/route/sql/inbox';
 import { abandonDeliveries } from '../delivery/settle/abandon';
 import { interrupted } from '../delivery/settle/outcomes';
 import type { Waiting } from '../delivery/sql/waiting';
@@ -39,6 +39,8 @@ export class Pass {
   hasMoved = false;
   hasStarted = false;
   hasFailed = false;
+  /** The inbox held more than it could take. */
+  hasLeftMessages = false;
   /** Deliveries that it has just written, and can claim without reading them back. */
   #toScreen: Waiting[] = [];
   /** The same. These are added to the workload only if they are not claimed. */
@@ -49,7 +51,7 @@ export class Pass {
   /** `inbox` was read before the workload's snapshot. It is empty if the worker expected no messages. */
   constructor(
     readonly workload: Workload,
-    private readonly inbox: InboxMessage[],
+    private readonly inbox: Inbox,
     private readonly tools: Tools,
   ) {
     this.#awaitsUpdates = workload.snapshot.hasNewMessages;
@@ -85,7 +87,7 @@ export class Pass {
   async #route(): Promise<boolean> {
     const { workload, inbox } = this;
     const { at, deferredDueAt } = workload.snapshot;
-    if (inbox.length === 0) {
+    if (inbox.messages.length === 0) {
       this.#changed(workload.inboxDueAt <= at);
       return false;
     }
@@ -96,6 +98,7 @@ export class Pass {
     this.#toScreen = deliveries.filter(({ state }) => state === 'screening');
     this.#toSend.push(...deliveries.filter(isSendable));
     workload.add(deliveries.filter((row) => !isSendable(row)));
+    this.hasLeftMessages = left !== 'none';
     this.#awaitsUpdates = left === 'sitesOwn';
     workload.inboxDueAt = left === 'none' ? deferredDueAt : at;
     // Another worker may be filling the same batch, or an admin resuming the endpoint, with this one unseen.
@@ -110,7 +113,8 @@ export class Pass {
     const hasExpired = (queue: EndpointQueue): boolean => LEASED_STATES.some((state) => dueOf(queue, state) <= at);
     const expired = this.workload.queuesWith(hasExpired).length > 0 ? await selectExpired(at) : [];
     this.tools.dispatcher.report(expired.map(interrupted));
-    return expired.length > 0;
+    // Nothing has moved until these are written.
+    return false;
   }
 
   async #abandon(): Promise<boolean> {
@@ -139,10 +143,11 @@ export class Pass {
         if (isEmptied) workload.removeAll(state, endpoints);
         // A batch that is counted as full may not be ready, and looking again would not change that.
         this.#changed(state === 'collecting' ? !isEmptied : carriers.length > 0);
-        hasSealed ||= singles.length + carriers.length > 0;
+        // A single has not moved until it is claimed.
+        hasSealed ||= carriers.length > 0;
       });
     }
-    this.#changed(hasSealed && parts.length > SEALED.parts);
+    this.#changed((hasSealed || this.#toSend.length > 0) && parts.length > SEALED.parts);
     return hasSealed;
   }
 

@@ -1,4 +1,4 @@
-import { type InboxMessage, selectInbox } from '../delivery/route/sql/inbox';
+import { type Inbox, selectInbox } from '../delivery/route/sql/inbox';
 import type { Feature } from '../model/feature';
 import { JOB_STEP_BUDGET } from '../model/job';
 import { callsLeft, millisLeft } from '../platform/budget';
@@ -113,17 +113,18 @@ export class Worker {
   async #look(): Promise<Pass | undefined> {
     const leadership = this.#leadership;
     const readsInbox = this.expectsMessages || (this.#pass?.workload.inboxDueAt ?? Infinity) <= Date.now();
+    const isDeep = this.#pass?.hasLeftMessages ?? false;
     Object.assign(this.#known, { lookedAt: Date.now(), isStale: false });
     [this.#pass, this.expectsMessages] = [undefined, false];
     if (!(await leadership.check())) return undefined;
-    let inbox: InboxMessage[] = [];
+    let inbox: Inbox = { messages: [], isDeep };
     let fault: { error: unknown } | undefined;
     try {
-      if (readsInbox || leadership.role === 'leader') inbox = await selectInbox();
+      if (readsInbox || leadership.role === 'leader') inbox = await selectInbox(isDeep);
     } catch (error) {
       fault = { error };
     }
-    const appIds = unique(inbox.map(({ appId }) => appId));
+    const appIds = unique(inbox.messages.map(({ appId }) => appId));
     const snapshot = await takeSnapshot(this.#settings, leadership.shared.backlogs, appIds);
     const workload = new Workload(snapshot);
     this.#known.lookedAt = snapshot.at;

@@ -281,3 +281,77 @@ test.each(['SQL_QUERY_TIMEOUT', 'QUERY_TIMED_OUT'])('a statement is split after 
   await site.run(1);
   expect(numbersOf(hook).sort()).toEqual(range(8));
 });
+
+test.each([
+  ['update `deliveries`', issueEdited],
+  ['insert ignore into `attempts`', issueCreated],
+])('a worker that cannot %s backs off and shows the cause', async (statement, eventOf) => {
+  const site = await startSite();
+  await site.endpoint();
+  let left = 1500;
+  site.intercept((call) => (inWorker(call) && call.body.includes(statement) && left-- > 0 ? OUTAGE : undefined));
+  await site.emit(eventOf(1, site.now(), 1));
+  await site.run(10 * MINUTE);
+  expect(1500 - left).toBeLessThan(200);
+  expect((await healthOf(site)).warnings).toEqual([expect.stringMatching(/kept failing.*injected/)]);
+});
+
+test.each([5, 60, 3600])(
+  'when Jira keeps asking for %i seconds, that is shown and an admin is told',
+  async (seconds) => {
+    const site = await siteWithAdmin();
+    await site.endpoint({ options: { jql: 'project = DEMO' } });
+    const throttled = { fail: 'before', status: 429, headers: { 'retry-after': String(seconds) } };
+    site.intercept(({ path, body }) => (path.includes('search/jql') && body.includes('DEMO') ? throttled : undefined));
+    await site.emit(issueCreated(1, site.now()));
+    await site.run(14 * MINUTE);
+    expect((await healthOf(site)).warnings).toEqual([expect.stringMatching(/holding up 1 delivery.*429/)]);
+    expect(subjectsOf(site)).toEqual([HELD_UP]);
+  },
+);
+
+test('a message that is expunged as it is routed is not sent', async () => {
+  const site = await startSite();
+  const hook = await site.endpoint();
+  strike(site, { delayBeforeMs: 8000 }, ROUTING);
+  const { id } = await site.call('POST', '/app/jira/msg', order(1));
+  await site.run(1);
+  await site.call('DELETE', `/app/jira/msg/${id}/content`);
+  await site.run(MINUTE);
+  expect(hook.requests).toEqual([]);
+  expect(await site.sql('select state from deliveries')).toEqual([{ state: 'canceled' }]);
+});
+
+test("an ordered endpoint's batch waits for an older event that a fault holds up", async () => {
+  const site = await startSite();
+  const hook = await site.endpoint({
+    options: { ordered: true, coalesce: null, batch: { maxEvents: 10, maxSeconds: 1 } },
+  });
+  const mend = strike(site, OUTAGE, ROUTING, 'issue.created');
+  await site.emit(issueCreated(1, site.now()));
+  await site.run(1);
+  await site.emit(issueEdited(1, site.now(), 1));
+  await site.run(10);
+  mend();
+  await site.run(MINUTE);
+  expect(hook.bodies().flatMap(({ data }) => data.events.map(({ type }) => type))).toEqual([
+    'issue.created',
+    'issue.updated',
+  ]);
+});
+
+test("a customer's thousand faulty messages hold up none of Jira's events", async () => {
+  const site = await startSite();
+  const hook = await site.endpoint({ options: { ordered: true } });
+  await site.call('POST', '/app', { name: 'Shop', uid: 'shop' });
+  await site.call('POST', '/app/shop/endpoint', { url: hook.url });
+  strike(site, OUTAGE, ROUTING, 'order.placed');
+  site.sandbox.runtime.latencyMs = { sql: 10 };
+  for (const count of [1000, 5])
+    await site.call('POST', '/app/shop/msg/bulk', { messages: range(count).map((n) => order(n)) });
+  for (const number of [1, 2]) {
+    await site.emit(issueCreated(number, site.now()));
+    await site.run(5);
+    expect(keysOf(hook)).toHaveLength(number);
+  }
+});

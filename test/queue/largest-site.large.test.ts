@@ -87,16 +87,23 @@ test.each([
   expect(site.meters.sqlTooMuch).toBe(0);
 });
 
-test("a customer's flood of messages does not keep Jira's events in the inbox", async () => {
+test("a customer's flood of messages keeps neither Jira's events nor another customer's in the inbox", async () => {
   const site = await startSite();
   const hook = await site.endpoint();
   await customer(site, 1, { eventTypes: ['other.*'] });
   await copy(site, 998);
   site.sandbox.runtime.latencyMs = { sql: 10 };
-  for (const _each of range(2)) await site.call('POST', '/app/shop/msg/bulk', { messages: Array(1000).fill(order) });
+  await site.call('POST', '/app', { name: 'Other', uid: 'other' });
+  const other = await site.receiver();
+  await site.call('POST', '/app/other/endpoint', { url: other.url });
+  const flood = () => site.call('POST', '/app/shop/msg/bulk', { messages: Array(1000).fill(order) });
+  for (const _each of range(10)) await flood();
+  await site.call('POST', '/app/other/msg', order);
+  for (const _each of range(15)) await flood();
   const at = site.now();
   await site.emit(issueCreated(1, at));
   await site.sandbox.platform.clock.advanceTo(at + 2000);
-  expect(keysOf(hook)).toEqual(['DEMO-1']);
-  expect(await site.sql("select id from messages where state = 'new' limit 1")).toHaveLength(1);
+  expect([keysOf(hook), other.requests.length]).toEqual([['DEMO-1'], 1]);
+  const [{ waiting }] = await site.sql("select count(*) waiting from messages where state = 'new'");
+  expect(Number(waiting)).toBeGreaterThan(20_000);
 });

@@ -23,7 +23,7 @@ export async function sealGroups(state: store.GroupingState, endpoints: Endpoint
     state,
     endpoints.map(({ id, options }) => ({ endpointId: id, limit: Math.max(share, options.batch?.maxEvents ?? 0) })),
   );
-  const waiting = state === 'collecting' ? await withoutAwaiting(read, endpoints) : read;
+  const waiting = await withoutAwaiting(state, read, endpoints);
   const authors = await authorsToKeepApart(waiting, byId);
   const [now, token, field] = [Date.now(), shortToken(), store.MARK_FIELD[state]];
   const lineOf = (row: Waiting): string => `${row.endpointId}:${state === 'collecting' ? row.subject : ''}`;
@@ -56,14 +56,18 @@ export async function sealGroups(state: store.GroupingState, endpoints: Endpoint
   return { singles: sealed.filter(isSingle).map(([row]) => ({ ...row, state })), carriers: groups.map(([row]) => row) };
 }
 
-/** Postpones the windows that must wait for something older, and gives the members of the others. */
-async function withoutAwaiting(members: Waiting[], endpoints: Endpoint[]): Promise<Waiting[]> {
-  const open = members.filter(({ windowId }) => windowId === null);
+/** Postpones the members that must wait for something older, and gives the others. */
+async function withoutAwaiting(
+  state: store.GroupingState,
+  members: Waiting[],
+  endpoints: Endpoint[],
+): Promise<Waiting[]> {
+  const open = members.filter((row) => row[store.MARK_FIELD[state]] === null);
   const until = await awaitedUntil(open, endpoints, members.length < store.MEMBER_ROWS);
-  const awaiting = open.filter((row) => until.has(row));
+  const due = [...until].filter(([row]) => Number(row.dueAt) <= Date.now());
   await store.postponeMembers(
-    awaiting.map((row) => ({ ...row, dueAt: until.get(row) ?? null })),
-    { evenFlushed: true },
+    due.map(([row, dueAt]) => ({ ...row, dueAt })),
+    { state, evenFlushed: true },
   );
   return members.filter((row) => !until.has(row));
 }

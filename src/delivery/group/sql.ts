@@ -117,10 +117,11 @@ async function moveCarried(windows: Waiting[]): Promise<void> {
   );
 }
 
-export async function postponeMembers(members: Waiting[], { evenFlushed = false } = {}): Promise<void> {
-  const isOpen = unindexed(
-    and(eq(deliveries.state, 'collecting'), evenFlushed ? undefined : gt(deliveries.dueAt, FLUSHED)),
-  );
+export async function postponeMembers(
+  members: Waiting[],
+  { state = 'collecting' as GroupingState, evenFlushed = false } = {},
+): Promise<void> {
+  const isOpen = unindexed(and(eq(deliveries.state, state), evenFlushed ? undefined : gt(deliveries.dueAt, FLUSHED)));
   await inBatches(members, { rows: WRITE_ROWS * 2 }, (batch) =>
     db
       .update(deliveries)

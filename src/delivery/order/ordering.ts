@@ -61,9 +61,9 @@ function planLine(due: [Waiting, ...Waiting[]], held: LinePart[], others: Ahead[
   const ahead = others.filter((part) => !head || isPastHolding(part) || part.position < head.position);
   const released = head && ahead.length === 0 ? [{ id: head.oldestId, endpointId, bodyBytes: head.largestBody }] : [];
   // One row comes back soon if no recheck can be counted on: a leased delivery may have had its line rechecked already,
-  // and a message may turn out to have no delivery here.
+  // and one at an earlier stage may leave the line without finishing, for a batch or for no delivery at all.
   const isLeased = ahead.some(({ state }) => state === 'checking' || state === 'sending');
-  const isUnsure = isLeased || ahead.some(({ state }) => state === 'unrouted');
+  const isUnsure = ahead.some(({ state }) => state !== 'pending');
   const aheadDueAt = isLeased ? now : Math.max(now, ...ahead.map(({ dueAt }) => dueAt));
   const parked = due
     .filter(({ id }) => id !== released[0]?.id)

@@ -135,9 +135,9 @@ export async function selectUnrouted(rows: InLine[]): Promise<UnroutedMessage[] 
   if (lines.length === 0) return [];
   const issueIds = unique(lines.map(({ subject }) => subject));
   const ofIssues = (state: 'new' | 'deferred'): SQL => sql`(select id, 0 is_beyond
-    from ${oldestIn(state, INBOX_DEPTH[state], sql`id, issue_id`)} waiting where issue_id in ${issueIds})`;
+    from ${oldestIn(state, INBOX_DEPTH, sql`id, issue_id`)} waiting where issue_id in ${issueIds})`;
   const beyond = sql`(select ${hintsFor({ messages: 'by_state' })} id, 1 from ${messages}
-    where state = 'deferred' order by received_at limit 1 offset ${sql.raw(String(INBOX_DEPTH.deferred))})`;
+    where state = 'deferred' order by received_at limit 1 offset ${sql.raw(String(INBOX_DEPTH))})`;
   const id = sql<string>`/*+ INL_JOIN(messages), INL_JOIN(deliveries) */ straight_join ${messages.id}`.as('id');
   const found = await db
     .select({

@@ -33,9 +33,9 @@ export async function unroutedOf(rows: Waiting[], endpoints: Endpoint[]): Promis
 }
 
 /**
- * For the members of open windows. At an ordered endpoint a window stays open while something older than its newest
- * update has yet to be routed or screened, which would otherwise be sent after a newer state. Gives when to look again
- * at those. If the members `areAll` there were, a window also waits for one that has joined since they were read.
+ * For the members of open windows or batches. At an ordered endpoint one waits while something older of its issue is at
+ * an earlier stage, and would otherwise be sent after it. A window waits whole. Gives when to look again at those. If
+ * the members `areAll` there were, a window also waits for one that has joined since they were read.
  */
 export async function awaitedUntil(
   members: Waiting[],
@@ -48,12 +48,17 @@ export async function awaitedUntil(
   const parts = groupBy(await selectLineParts(rows, ['screening', 'checking', 'collecting']), lineOf);
   const times = new Map<Waiting, number>();
   for (const [line, own] of groupBy(rows, lineOf)) {
+    const isWindow = own[0].state === 'collecting';
+    const isUnread = ({ state, count }: LinePart): boolean =>
+      !isWindow || state !== 'collecting' || (areAll && count > own.length);
+    const upstream = [...(unrouted.get(line) ?? []), ...(parts.get(line)?.filter(isUnread) ?? [])];
     const newest = own.map(positionOf).sort().at(-1) ?? '';
-    const isUnread = ({ state, count }: LinePart): boolean => state !== 'collecting' || (areAll && count > own.length);
-    const dueTimes = [...(unrouted.get(line) ?? []), ...(parts.get(line)?.filter(isUnread) ?? [])]
-      .filter(({ position }) => position < newest)
-      .map(({ state, dueAt }) => (state === 'checking' ? 0 : dueAt));
-    if (dueTimes.length > 0) for (const row of own) times.set(row, Math.max(Date.now(), ...dueTimes) + SHORT_PARK_MS);
+    for (const row of own) {
+      const dueTimes = upstream
+        .filter(({ position }) => position < (isWindow ? newest : positionOf(row)))
+        .map(({ state, dueAt }) => (state === 'checking' ? 0 : dueAt));
+      if (dueTimes.length > 0) times.set(row, Math.max(Date.now(), ...dueTimes) + SHORT_PARK_MS);
+    }
   }
   return times;
 }

@@ -2,14 +2,14 @@ import type { UrlValues } from '../../endpoints/url-variables';
 import { groupBy, unique } from '../../platform/collections';
 import { JiraError } from '../../platform/jira';
 import { wireBytes } from '../../platform/text';
-import { type Assignment, factsOf, PAYLOAD_GONE } from '../assignment';
+import { type Assignment, factsOf } from '../assignment';
 import type { FairShare } from '../fair-share';
 import { type Draft, enrich, isEnrichedByJira } from '../jira/enrich';
 import { afterJiraError } from '../jira/retry';
 import { selectReplayable } from '../route/sql/requeue';
 import { withinProjects } from '../screen/match-projects';
 import { fetchesRestrictable, withoutRestrictedItems } from '../screen/restricted';
-import { endedUnsent, movedTo, type Outcome } from '../settle/outcomes';
+import { endedUnsent, movedTo, type Outcome, withoutPayload } from '../settle/outcomes';
 import type { Claimed } from '../sql/leased';
 import { loadContent } from '../sql/leased';
 import { defaultBody } from './merge';
@@ -50,7 +50,7 @@ async function recheck(assignments: Assignment[]): Promise<Prepared> {
   const results = assignments.map((assignment) => {
     const { row, endpoint } = assignment;
     const redaction = redactions.get(row.id);
-    if (!defaults.get(row.id)) return endedUnsent(row, 'failed', PAYLOAD_GONE);
+    if (!defaults.get(row.id)) return withoutPayload(row);
     if (redaction && 'state' in redaction) return redaction;
     const isUnsafe = (redaction || fetchesRestrictable(endpoint.options)) && !row.extras?.isRedacted;
     return isUnsafe ? movedTo(row, 'filtered', null, FIXED_BODY_WITHHELD) : assignment;
@@ -96,7 +96,7 @@ async function prepareFresh(all: Assignment[], share: FairShare): Promise<Prepar
   const shape = (assignment: Assignment): Request | Outcome => {
     const { row } = assignment;
     const body = bodyOf.get(assignment) ?? '';
-    if (defaults.get(row.id) === undefined) return endedUnsent(row, 'failed', PAYLOAD_GONE);
+    if (defaults.get(row.id) === undefined) return withoutPayload(row);
     if (body instanceof JiraError) return afterJiraError(row, body, "fetch the issue's fields");
     const place = keyless.indexOf(assignment);
     if (keys instanceof JiraError && place >= 0) return afterJiraError(row, keys, 'fetch the keys for the URL');

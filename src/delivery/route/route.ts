@@ -3,7 +3,7 @@
 import type { Endpoint } from '../../model/endpoint';
 import type { MessageObserver } from '../../model/feature';
 import { JIRA_APP_ID } from '../../model/message';
-import { chunk, groupBy, interleave } from '../../platform/collections';
+import { groupBy, interleave } from '../../platform/collections';
 import { type Faulted, isolateFaults, setbackOfPart } from '../../platform/faults';
 import { logFault } from '../../platform/log';
 import { tellOfLongFaults } from '../../store/notices';
@@ -13,10 +13,10 @@ import { flushWindows } from '../group/sql';
 import { screenAtOnce } from '../screen/at-once';
 import type { Waiting } from '../sql/waiting';
 import { deliveriesOf } from './new-delivery';
-import { INBOX_ROWS, type InboxMessage, insertDeliveries, markRouted, setAside } from './sql/inbox';
+import { INBOX_ROWS, type Inbox, type InboxMessage, insertDeliveries, markRouted, setAside } from './sql/inbox';
 
-/** Bounds the statements of one pass when there are many endpoints. */
-const ROUTE_DELIVERIES = 6000;
+/** With many endpoints, these bound the statements and the time of one pass. */
+const A_PASS = { deliveries: 6000, comparisons: 100_000 };
 
 export interface Routed {
   /** As they were written, each with its payload where that is at hand. */
@@ -31,48 +31,63 @@ export interface Routed {
  * Takes no lease: routing twice, or at once, writes the same rows. The endpoints must have been read after the
  * messages, so that none which existed when a message came is missed.
  */
-export async function routeInbox(
-  inbox: InboxMessage[],
-  endpoints: Endpoint[],
-  observers: MessageObserver[],
-): Promise<Routed> {
-  const endpointsOf = groupBy(endpoints, ({ appId }) => appId);
-  const [messages = []] = chunk(
-    interleave(inbox, ({ appId }) => appId),
-    { rows: Infinity, bytes: ROUTE_DELIVERIES, sizeOf: ({ appId }) => endpointsOf.get(appId)?.length ?? 0 },
-  );
-  const routed: Routed = { deliveries: [], didMore: false, left: leftOf(inbox, messages) };
+export async function routeInbox(inbox: Inbox, endpoints: Endpoint[], observers: MessageObserver[]): Promise<Routed> {
+  const owed = matchSome(inbox.messages, endpoints);
+  const routed: Routed = { deliveries: [], didMore: false, left: leftOf(inbox, [...owed.keys()]) };
   const screen = screenAtOnce(endpoints);
   const rowsOf = (message: InboxMessage): Waiting[] => {
-    const rows = deliveriesOf(message, endpointsOf.get(message.appId) ?? []);
+    const rows = owed.get(message) ?? [];
     const { storedPayload, contentType, onlyEndpointId } = message;
     if (rows.length === 0 || storedPayload === null) return rows;
     const content = unpackText(storedPayload);
     const withContent = rows.map((row) => ({ ...row, content, contentType, isPosted: message.source === 'api' }));
     return onlyEndpointId ? withContent : screen(withContent, content);
   };
-  let runs = 0;
-  const faulted = await isolateFaults(messages, async (taken) => {
-    runs += 1;
-    const part = await withoutRecovered(taken);
-    routed.didMore ||= part.length < taken.length;
-    const deliveries = part.flatMap(rowsOf);
+  const route = async (taken: InboxMessage[]): Promise<void> => {
+    const messages = await withoutRecovered(taken);
+    const deliveries = messages.flatMap(rowsOf);
     await insertDeliveries(deliveries);
-    routed.didMore = (await followUp(part, endpoints, observers)) || routed.didMore;
-    await markRouted(part);
-    routed.deliveries.push(...deliveries);
-  });
+    const hasMadeWork = await followUp(messages, endpoints, observers);
+    routed.didMore ||= hasMadeWork || messages.length < taken.length;
+    const areAsRead = await markRouted(messages);
+    routed.deliveries.push(...(areAsRead ? deliveries : deliveries.map(({ content: _outdated, ...row }) => row)));
+  };
+  const faulted: Faulted<InboxMessage>[] = [];
+  // The site's own go apart, so that a customer's faults are never taken for an outage that they share.
+  for (const messages of groupBy(owed.keys(), isSitesOwn).values()) {
+    let runs = 0;
+    faulted.push(...(await isolateFaults(messages, (part) => route(part).finally(() => runs++))));
+    // A run that failed may have written deliveries, which the next snapshot finds.
+    routed.didMore ||= runs > 1 || faulted.length > 0;
+  }
   if (faulted.length > 0) await defer(faulted);
-  // A run that failed may have written deliveries, which the next snapshot finds.
-  return { ...routed, didMore: routed.didMore || runs > 1 || faulted.length > 0 };
+  return routed;
 }
 
-function leftOf(inbox: InboxMessage[], taken: InboxMessage[]): Routed['left'] {
-  const isLeft = (isAmong: (message: InboxMessage) => boolean): boolean => {
-    const read = inbox.filter(isAmong).length;
-    return read >= INBOX_ROWS.sitesOwn || read > taken.filter(isAmong).length;
-  };
-  return isLeft(({ appId }) => appId === JIRA_APP_ID) ? 'sitesOwn' : isLeft(() => true) ? 'others' : 'none';
+const isSitesOwn = ({ appId }: InboxMessage): boolean => appId === JIRA_APP_ID;
+
+/** The deliveries of as many messages as one pass takes, one of each application in turn. */
+function matchSome(messages: InboxMessage[], endpoints: Endpoint[]): Map<InboxMessage, Waiting[]> {
+  const endpointsOf = groupBy(endpoints, ({ appId }) => appId);
+  const owed = new Map<InboxMessage, Waiting[]>();
+  const left = { ...A_PASS };
+  for (const message of interleave(messages, ({ appId }) => appId)) {
+    const own = endpointsOf.get(message.appId) ?? [];
+    const deliveries = deliveriesOf(message, own);
+    left.deliveries -= deliveries.length;
+    left.comparisons -= own.length;
+    if (owed.size > 0 && (left.deliveries < 0 || left.comparisons < 0)) break;
+    owed.set(message, deliveries);
+  }
+  return owed;
+}
+
+function leftOf({ messages, isDeep }: Inbox, taken: InboxMessage[]): Routed['left'] {
+  const isFull = messages.length >= INBOX_ROWS.oldest;
+  const own = messages.filter(isSitesOwn).length;
+  const mayHaveOwn = isDeep ? own >= INBOX_ROWS.sitesOwn : isFull;
+  if (mayHaveOwn || own > taken.filter(isSitesOwn).length) return 'sitesOwn';
+  return isFull || messages.length > taken.length ? 'others' : 'none';
 }
 
 /** What else a message brings about. True when that has made work. */

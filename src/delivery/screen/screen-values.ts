@@ -1,10 +1,11 @@
 // The steps of screening that apply the filters on values.
+
 import { JIRA_EVENT_TYPES } from '../../events/forge-events';
 import { unique } from '../../platform/collections';
 import { JiraError } from '../../platform/jira';
-import { type Assignment, PAYLOAD_GONE } from '../assignment';
+import type { Assignment } from '../assignment';
 import { afterJiraError } from '../jira/retry';
-import { endedUnsent, movedTo, type Outcome } from '../settle/outcomes';
+import { movedTo, type Outcome, withoutPayload } from '../settle/outcomes';
 import { hasFilters } from '../stages';
 import { dataOf, hasValueFilters, judgeEvent, judgeFully } from './judge';
 import { selectAddressed } from './sql';
@@ -33,7 +34,7 @@ function candidateOf({ row, endpoint }: Assignment, isOnlyRestricted: boolean): 
 export function stoppedByEvent(assignments: Assignment[], addressed: Set<Assignment>): Outcome[] {
   return assignments.filter(isFiltering).flatMap((assignment) => {
     const { row } = assignment;
-    if (row.content === null) return endedUnsent(row, 'failed', PAYLOAD_GONE);
+    if (row.content === null) return withoutPayload(row);
     const { reason } = judgeEvent(candidateOf(assignment, addressed.has(assignment)));
     return reason ? movedTo(row, 'filtered', null, reason) : [];
   });

@@ -2,11 +2,11 @@ import { groupBy } from '../../platform/collections';
 import { JiraError } from '../../platform/jira';
 import { asJson } from '../../transform/as-json';
 import { type Allowance, type DeliveryFacts, evaluate } from '../../transform/evaluate';
-import { type Assignment, factsOf, PAYLOAD_GONE } from '../assignment';
+import { type Assignment, factsOf } from '../assignment';
 import type { FairShare } from '../fair-share';
 import { enrich, fetchesFields } from '../jira/enrich';
 import { afterJiraError } from '../jira/retry';
-import { endedUnsent, movedTo, type Outcome } from '../settle/outcomes';
+import { endedUnsent, movedTo, type Outcome, withoutPayload } from '../settle/outcomes';
 import { loadContent } from '../sql/leased';
 import { nextStage } from '../stages';
 import { hasValueFilters } from './judge';
@@ -48,7 +48,7 @@ export async function screen(assignments: Assignment[], share: FairShare): Promi
 
 async function stoppedByConditions(assignments: Assignment[], share: FairShare): Promise<Outcome[]> {
   const byPresence = groupBy(assignments, ({ row }) => row.content !== null);
-  const gone = (byPresence.get(false) ?? []).map(({ row }) => endedUnsent(row, 'failed', PAYLOAD_GONE));
+  const gone = (byPresence.get(false) ?? []).map(({ row }) => withoutPayload(row));
   const present: Assignment[] = byPresence.get(true) ?? [];
   const events = await enrich(
     present.map((assignment) => ({

@@ -4,6 +4,7 @@ import type { AttemptOutcome, DeliveryState } from '../../model/delivery';
 import type { Endpoint } from '../../model/endpoint';
 import type { Setback } from '../../platform/faults';
 import { HOUR, MINUTE } from '../../platform/time';
+import { EXPUNGED } from '../../store/log/expunge';
 import { withoutImplied } from '../../store/schema/compact-request';
 import type { AttemptRow } from '../../store/schema/pipeline';
 import type { Sent } from '../send/send';
@@ -71,6 +72,12 @@ export function afterSetback(row: Claimed, { cause, faults, retryAt }: Setback, 
 /** Ends it before any request, for a cause that trying again would not remove. */
 export function endedUnsent(row: Claimed, state: 'failed' | 'skipped', cause: string): Outcome {
   return { ...movedTo(row, state, null, cause), manual: false, attempt: attemptOf(row, state, { cause }) };
+}
+
+/** An expunge cancels the deliveries that it finds. This is for one that it missed, being written at that moment. */
+export function withoutPayload(row: Claimed): Outcome {
+  if (row.isExpunged) return movedTo(row, 'canceled', null, EXPUNGED);
+  return endedUnsent(row, 'failed', "The event's payload is no longer stored.");
 }
 
 /** A probe uses up none of the schedule: the fault is the endpoint's, not this delivery's. */

@@ -3,6 +3,7 @@ import type { RequestExtras } from '../../model/delivery';
 import { inBatches } from '../../store/driver/bounded';
 import { db, hasIdOf, perRow } from '../../store/driver/db';
 import { READ_BYTES } from '../../store/driver/statement';
+import { EXPUNGED } from '../../store/log/expunge';
 import { selectContents } from '../../store/payloads';
 import { deliveries } from '../../store/schema/pipeline';
 import type { Waiting } from './waiting';
@@ -19,6 +20,7 @@ export interface Claimed extends Omit<Waiting, 'leaseToken' | 'dueAt' | 'content
   contentType: string | null;
   /** Its own body, or else its message's payload. Null until `loadContent`. */
   content: string | null;
+  isExpunged?: boolean;
 }
 
 /** Fills in the content of rows that lack it. It stays null if the message is gone. */
@@ -37,8 +39,9 @@ export async function loadContent(claimed: Claimed[]): Promise<void> {
   const unshaped = missing.filter((row) => !row.hasOwnBody);
   const contents = await selectContents(unshaped.map((row) => ({ id: row.messageId, bytes: row.bytes })));
   for (const row of unshaped) {
-    const { payload = null, contentType = null, source } = contents.get(row.messageId) ?? {};
-    Object.assign(row, { content: payload, contentType });
+    const { payload = null, contentType = null, source, problem } = contents.get(row.messageId) ?? {};
+    const isExpunged = problem === EXPUNGED;
+    Object.assign(row, { content: isExpunged ? null : payload, contentType, isExpunged });
     if (source === 'api') row.extras = { ...row.extras, isPosted: true };
   }
 }

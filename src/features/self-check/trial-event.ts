@@ -37,7 +37,7 @@ export async function sendTrialEvent(): Promise<Finding | undefined> {
   const jobs = new JobRunner([], () => {});
   const tools = { observers: [], dispatcher, jobs, spareCalls: callsLeft, onFault: logFault };
   for (let passes = 0; passes < PASSES; passes++) {
-    const inbox = await selectInbox();
+    const inbox = await selectInbox(false);
     await new Pass(new Workload(await takeSnapshot(new Map(), [], [endpoint.appId])), inbox, tools).run();
     while (dispatcher.rowsInFlight > 0) await waitAtMost(SECOND, new Promise<void>((resolve) => (onOutcome = resolve)));
     await dispatcher.settle();

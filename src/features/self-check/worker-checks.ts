@@ -41,7 +41,7 @@ async function inbox(): Promise<string> {
   const messages = scratchMessages(endpoint, 1000);
   await insertMessages(messages);
   await insertForRouting(messages.slice(0, 10));
-  const ownInInbox = async () => (await selectInbox()).filter(({ appId }) => appId === endpoint.appId);
+  const ownInInbox = async () => (await selectInbox(true)).messages.filter(({ appId }) => appId === endpoint.appId);
   const heads = await ownInInbox();
   expectSame('Events read from the inbox', heads.length, INBOX_ROWS.oldest);
   expectSame('Those with their payload', heads.filter(({ storedPayload }) => storedPayload).length, heads.length);

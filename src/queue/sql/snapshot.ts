@@ -30,6 +30,8 @@ export const WAKE_HORIZON_MS = 7 * MINUTE;
 
 /** Large settings are fetched only for work that is due this soon. */
 const NEAR_MS = 2 * SECOND;
+/** And after an edit, which may let a batch or a line go sooner. A sweep falls within this, should its wake-up be lost. */
+const EDIT_HEEDED_MS = WAKE_HORIZON_MS;
 const PAGE_ROWS = 2000;
 const BACKLOG = { leastRows: 50, leastRowsIfFailing: 3, mostKnown: 300 };
 
@@ -91,6 +93,7 @@ export async function takeSnapshot(cache: SettingsCache, known: Backlog[], appId
     outline.settings !== null ||
     cache.has(outline.id) ||
     appIds.includes(outline.appId) ||
+    (outline.updatedAt > at - EDIT_HEEDED_MS && Boolean(open.batching ?? open.held)) ||
     earliestWorkAt({ outline, open }, at) <= at + NEAR_MS;
   const byNeed = groupBy(listed.values(), isWanted);
   const wanted = await completeEndpoints(byNeed.get(true)?.map(({ outline }) => outline) ?? [], cache);
@@ -123,7 +126,7 @@ function listedIn(rows: PageRow[]): Map<string, Listed> {
   return listed;
 }
 
-/** As far as can be told without its settings, which can only make it later. */
+/** As far as can be told without its settings. */
 function earliestWorkAt({ outline: { status, health, nextRequestAt }, open }: Listed, now: number): number {
   if (status === 'disabled' || status === 'deleted') return now;
   const gate = status === 'paused' ? Infinity : gapOf(health, now) === undefined ? 0 : nextRequestAt;

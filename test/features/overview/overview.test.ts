@@ -77,5 +77,7 @@ test('dismissing the failures of one endpoint leaves its retries and the others 
   const [dismissed] = (await site.admin('findDeliveries', { status: 'canceled' })).rows;
   await site.admin('replayDelivery', { id: dismissed.id });
   await site.run(MINUTE);
-  expect(hook.requests.at(-1)).toMatchObject({ status: 200, json: { data: { issue: { key: 'DEMO-1' } } } });
+  // That success ends an outage, so the waiting retry follows it.
+  const accepted = hook.requests.filter(({ status }) => status === 200);
+  expect(accepted.map(({ json }) => json.data.issue.key)).toEqual(['DEMO-1', 'DEMO-2']);
 });

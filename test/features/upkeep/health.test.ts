@@ -78,12 +78,16 @@ test('an event that could not be processed, a failing job and a failing chore ar
   const stop = site.intercept(({ path }) =>
     path.includes('serverInfo') ? { fail: 'before', status: 503 } : undefined,
   );
-  await site.run(HOUR + 6 * MINUTE);
+  await site.run(6 * MINUTE);
+  expect((await healthOf(site)).warnings).toContain(
+    'A job (gone) is failing: This version has no job of the kind gone.',
+  );
+  await site.run(HOUR);
   const health = await healthOf(site);
   expect(health.warnings.toSorted()).toEqual([
     '1 event could not be processed.',
     'A job (deadly) was given up: Its worker stopped every time.',
-    'A job (gone) is failing: This version has no job of the kind gone.',
+    'A job (gone) was given up: This version has no job of the kind gone.',
     expect.stringMatching(/^Upkeep failed during learning the site's address: Jira answered 503/),
   ]);
   const { data } = await site.call('GET', '/queue-health/unprocessable');

@@ -6,7 +6,7 @@ import { JIRA_APP_ID, type MessageHead, type MessageState } from '../../../model
 import type { Setback } from '../../../platform/faults';
 import { wireBytes } from '../../../platform/text';
 import { inBatches, rewrittenBytes, withShrinkingLimit } from '../../../store/driver/bounded';
-import { db, hasIdOf, perRow } from '../../../store/driver/db';
+import { db, hasIdOf, perRow, rowsChanged } from '../../../store/driver/db';
 import { insertNew } from '../../../store/driver/insert-new';
 import { hintsFor, planned, unindexed } from '../../../store/driver/plan';
 import { rewriteRows } from '../../../store/driver/rewrite';
@@ -14,10 +14,10 @@ import { WRITE_BYTES } from '../../../store/driver/statement';
 import { type DeliveryRow, deliveries, messages } from '../../../store/schema/pipeline';
 import { recoveryClaims } from '../../../store/schema/recovery-claims';
 
-/** One read takes the oldest of any application, and the site's own beside them, which no customer's flood holds up. */
-export const INBOX_ROWS = { oldest: 400, sitesOwn: 350, deferred: 100 };
+export const INBOX_ROWS = { oldest: 350, sitesOwn: 350, applications: 50, deferred: 100 };
 /** How far into the messages of one state a statement looks. */
-export const INBOX_DEPTH = { new: 20_000, deferred: 1000 };
+export const INBOX_DEPTH = 20_000;
+const TIME_DIGITS = 16;
 /** A payload up to this size comes with its message. A full read of those fits one response. */
 const INLINE_BYTES = { stored: 2500, unpacked: 20_000 };
 /** A generous size for a delivery's values in an INSERT, but for its type and its reason. */
@@ -44,18 +44,37 @@ export function oldestIn(state: MessageState, limit: number, fields: SQL): SQL {
 }
 
 /** A message that version 0.2.0 deferred has no time, and is due. */
-const DEFERRED = oldestIn('deferred', INBOX_DEPTH.deferred, sql`id, received_at, coalesce(retry_at, 0) due_at`);
+const DEFERRED = oldestIn('deferred', INBOX_DEPTH, sql`id, app_id, received_at, coalesce(retry_at, 0) due_at`);
 
 export const DEFERRED_DUE_AT = sql<string | null>`(select min(due_at) from ${DEFERRED} deferred)`;
 
-/** What is to be routed now, oldest first. */
-export async function selectInbox(): Promise<InboxMessage[]> {
+export interface Inbox {
+  /** Oldest first. */
+  messages: InboxMessage[];
+  /** It also has the site's own oldest, and the oldest of each application, so that one's flood holds up no other. */
+  isDeep: boolean;
+}
+
+const SITES_OWN = sql`(select id from (select ${hintsFor({ messages: 'by_app' })} id, state, received_at from ${messages}
+    where app_id = ${JIRA_APP_ID} and received_at >= ${oldestIn('new', 1, sql`received_at`)}
+    order by received_at limit ${INBOX_DEPTH}) since
+  where state = 'new' order by received_at limit ${INBOX_ROWS.sitesOwn})`;
+
+const POSITION = sql.raw(`min(concat(lpad(received_at, ${TIME_DIGITS}, '0'), id))`);
+const OLDEST_OF_EACH = sql`(select substring(${POSITION}, ${sql.raw(String(TIME_DIGITS + 1))})
+  from ${oldestIn('new', INBOX_DEPTH, sql`id, app_id, received_at`)} waiting
+  group by app_id order by count(*) limit ${INBOX_ROWS.applications})`;
+
+/** What is to be routed now. A deep read costs more, and is for when the last one left messages behind. */
+export async function selectInbox(isDeep: boolean): Promise<Inbox> {
   const small = alias(messages, 'small');
-  const picked = sql`(${oldestIn('new', INBOX_ROWS.oldest, sql`id`)}
-    union (select id from ${oldestIn('new', INBOX_DEPTH.new, sql`id, received_at, app_id`)} waiting
-      where app_id = ${JIRA_APP_ID} order by received_at limit ${INBOX_ROWS.sitesOwn})
-    union (select id from ${DEFERRED} deferred
-      where due_at <= ${Date.now()} order by received_at limit ${INBOX_ROWS.deferred})) picked`;
+  const branches = [
+    oldestIn('new', INBOX_ROWS.oldest, sql`id`),
+    sql`(select id from ${DEFERRED} deferred where due_at <= ${Date.now()}
+      order by app_id <> ${JIRA_APP_ID}, received_at limit ${INBOX_ROWS.deferred})`,
+    ...(isDeep ? [SITES_OWN, OLDEST_OF_EACH] : []),
+  ];
+  const picked = sql`(${sql.join(branches, sql` union `)}) picked`;
   const id =
     sql<string>`/*+ INL_JOIN(messages), INL_JOIN(small), INL_JOIN(recovery_claims) */ straight_join ${messages.id}`.as(
       'id',
@@ -75,7 +94,10 @@ export async function selectInbox(): Promise<InboxMessage[]> {
       sql`${small.id} = picked.id and ${small.bytes} <= ${INLINE_BYTES.unpacked}
         and ${small.bytes} - ${small.savedBytes} <= ${INLINE_BYTES.stored}`,
     );
-  return (rows as InboxMessage[]).sort((a, b) => a.receivedAt - b.receivedAt || a.occurredAt - b.occurredAt);
+  return {
+    messages: (rows as InboxMessage[]).sort((a, b) => a.receivedAt - b.receivedAt || a.occurredAt - b.occurredAt),
+    isDeep,
+  };
 }
 
 export type NewDelivery = Pick<
@@ -105,15 +127,19 @@ export async function insertDeliveries(rows: NewDelivery[]): Promise<void> {
 const isInInbox = unindexed(inArray(messages.state, ['new', 'deferred']));
 const UNFAULTED = { faults: 0, fault: null, retryAt: null };
 
-export async function markRouted(heads: MessageHead[]): Promise<void> {
-  await inBatches(heads, { rows: 1000, sizeOf: ({ bytes }) => rewrittenBytes(bytes) }, (batch) =>
-    db
-      .update(messages)
-      .set({ state: 'routed', recoveredId: null, ...UNFAULTED })
-      .where(and(hasIdOf(messages.id, batch), isInInbox))
-      // Index entries that come in the order of their keys leave the pages full.
-      .orderBy(asc(messages.receivedAt), asc(messages.id)),
+/** False when some had left the inbox already: another worker has routed them, or their payloads were expunged. */
+export async function markRouted(heads: MessageHead[]): Promise<boolean> {
+  const counts = await inBatches(heads, { rows: 1000, sizeOf: ({ bytes }) => rewrittenBytes(bytes) }, (batch) =>
+    rowsChanged(
+      db
+        .update(messages)
+        .set({ state: 'routed', recoveredId: null, ...UNFAULTED })
+        .where(and(hasIdOf(messages.id, batch), isInInbox))
+        // Index entries that come in the order of their keys leave the pages full.
+        .orderBy(asc(messages.receivedAt), asc(messages.id)),
+    ),
   );
+  return counts.reduce((sum, count) => sum + count, 0) === heads.length;
 }
 
 /** Leaves a message that another worker has routed meanwhile. */
