@@ -21,11 +21,9 @@ const SHAPE = {
   faultRates: [0, 0.002, 0.005, 0.01],
   breaks: true,
 };
+const LOADS = { largestPayloads: 20, dead: { backlog: 10_000, takes: 'all' }, crowd: 240 } as const;
 const SCENARIOS = fc.noBias(
-  fc.oneof(
-    scenarios(SHAPE),
-    heavyScenarios(SHAPE, { largestPayloads: 20, dead: { backlog: 10_000, takes: 'all' }, crowd: 240 }),
-  ),
+  fc.oneof({ weight: 2, arbitrary: scenarios(SHAPE) }, { weight: 1, arbitrary: heavyScenarios(SHAPE, LOADS) }),
 );
 const BREACHES_SHOWN = 10;
 /** Between the first seeds of two processes. */

@@ -107,3 +107,16 @@ test('a window too large for one request is split, with no change lost', async (
   expect(hook.requests).toHaveLength(3);
   expect(hook.bodies().flatMap(changesIn).sort()).toEqual(edits(range(12)).sort());
 });
+
+test('at an ordered endpoint, a late update does not take a newer one past an update that is waiting', async () => {
+  const site = await startSite();
+  const hook = await site.endpoint({ answer: inTurn(500, 200), options: { ordered: true, retrySeconds: [120] } });
+  const start = site.now();
+  const edit = (number) => issueEdited(1, start + number, number);
+  for (const edits of [[1], [3], [2, 4]]) {
+    await site.emit(edits.map(edit));
+    await site.run(10);
+  }
+  await site.run(200);
+  expect(hook.bodies().map(({ data }) => data.issue.fields.summary)).toEqual([1, 1, 2, 3, 4].map((n) => `Edit ${n}`));
+});

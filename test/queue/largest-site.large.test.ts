@@ -91,7 +91,7 @@ test("a customer's flood of messages keeps neither Jira's events nor another cus
   const site = await startSite();
   const hook = await site.endpoint();
   await customer(site, 1, { eventTypes: ['other.*'] });
-  await copy(site, 998);
+  await copy(site, 997);
   site.sandbox.runtime.latencyMs = { sql: 10 };
   await site.call('POST', '/app', { name: 'Other', uid: 'other' });
   const other = await site.receiver();

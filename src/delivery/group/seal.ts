@@ -1,7 +1,7 @@
 import type { Endpoint } from '../../model/endpoint';
 import { groupBy } from '../../platform/collections';
 import { shortToken } from '../../platform/ids';
-import { awaitedUntil } from '../order/upstream';
+import { awaitedUntil, lateMembersOf } from '../order/upstream';
 import type { Waiting } from '../sql/waiting';
 import { authorsToKeepApart } from './authors';
 import { fold, groupBatches, groupWindow } from './grouping';
@@ -24,7 +24,9 @@ export async function sealGroups(state: store.GroupingState, endpoints: Endpoint
     endpoints.map(({ id, options }) => ({ endpointId: id, limit: Math.max(share, options.batch?.maxEvents ?? 0) })),
   );
   const waiting = await withoutAwaiting(state, read, endpoints);
-  const authors = await authorsToKeepApart(waiting, byId);
+  const authors = new Map(await authorsToKeepApart(waiting, byId));
+  // Each goes alone, as the edit of an author of its own would.
+  for (const id of await lateMembersOf(waiting, endpoints)) authors.set(id, id);
   const [now, token, field] = [Date.now(), shortToken(), store.MARK_FIELD[state]];
   const lineOf = (row: Waiting): string => `${row.endpointId}:${state === 'collecting' ? row.subject : ''}`;
   const inGroups = (rows: Waiting[]) => [...groupBy(rows, (row) => `${lineOf(row)}:${row[field]}`).values()];

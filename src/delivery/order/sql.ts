@@ -32,6 +32,8 @@ export interface LinePart extends InLine {
   /** The oldest one's, as `positionOf` gives it. */
   position: string;
   oldestId: string;
+  /** The position of the newest that is an update; empty if none is. */
+  newestUpdate: string;
   dueAt: number;
   largestBody: number;
 }
@@ -67,7 +69,8 @@ export async function selectLineParts(rows: InLine[], states: OpenState[]): Prom
   const position = sql.raw(`concat(lpad(occurred_at, ${DIGITS}, '0'), lpad(tiebreak, ${DIGITS}, '0'), id)`);
   const batches = await inBatches(distinctLines(rows), { rows: LINES }, (lines) =>
     selectRaw<LinePart>(sql`select ${hintsFor({ deliveries: 'by_subject' })} endpoint_id endpointId, subject, state,
-        failures > 0 hasFailed, count(*) as \`count\`, min(${position}) \`position\`, min(due_at) dueAt, max(if(prepared, bytes, 0)) largestBody
+        failures > 0 hasFailed, count(*) as \`count\`, min(${position}) \`position\`, min(due_at) dueAt,
+        max(if(type = 'issue.updated', ${position}, '')) newestUpdate, max(if(prepared, bytes, 0)) largestBody
       from ${deliveries} where ${isInLines(lines, states)} group by endpoint_id, subject, state, hasFailed`),
   );
   return batches.flat().map((part) => ({

@@ -62,3 +62,17 @@ export async function awaitedUntil(
   }
   return times;
 }
+
+/**
+ * For the members of windows at ordered endpoints: the ids of those that came so late that a newer update is already
+ * held. A window goes in the place of its oldest member, so with one of these it would take a newer state past that.
+ */
+export async function lateMembersOf(members: Waiting[], endpoints: Endpoint[]): Promise<string[]> {
+  const ordered = new Set(endpoints.filter(({ options }) => options.ordered).map(({ id }) => id));
+  const isOfOrdered = ({ state, endpointId }: Waiting): boolean => state === 'collecting' && ordered.has(endpointId);
+  const merging = [...groupBy(members.filter(isOfOrdered), lineOf).values()].filter((own) => own.length > 1).flat();
+  const held = groupBy(await selectLineParts(merging, ['held']), lineOf);
+  return merging
+    .filter((row) => held.get(lineOf(row))?.some(({ newestUpdate }) => positionOf(row) < newestUpdate))
+    .map(({ id }) => id);
+}

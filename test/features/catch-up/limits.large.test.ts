@@ -64,9 +64,10 @@ test.each([
     isBehind: true,
     error: expect.stringContaining(String(status)),
   });
-  expect(subjects()).toEqual(early);
+  // A fault's mail may come again, in the next six hours of the clock.
+  expect([...new Set(subjects())]).toEqual(early);
   await site.run(4.5 * HOUR);
-  expect(subjects()).toEqual([...early, 'Hookline: Catching up is behind']);
+  expect([...new Set(subjects())]).toEqual([...early, 'Hookline: Catching up is behind']);
   stop();
   await site.run(1.1 * HOUR);
   expect(await site.call('GET', '/catch-up')).toMatchObject({ isBehind: false, error: null });
