@@ -85,6 +85,12 @@ export async function selectEndpointsById(ids: string[], cache?: SettingsCache):
   return completeEndpoints(found.flat(), cache);
 }
 
+export async function selectVersions(ids: string[]): Promise<Map<string, number>> {
+  const { id, version } = endpoints;
+  const rows = await db.select({ id, version }).from(endpoints).where(inArray(id, ids));
+  return new Map(rows.map((row) => [row.id, row.version]));
+}
+
 export async function selectEndpointPage(appId: string, request: PageRequest): Promise<Page<Endpoint>> {
   const page = await selectPage(outlines(), request, {
     where: and(eq(endpoints.appId, appId), notDeleted),

@@ -64,28 +64,36 @@ test("240 large endpoints of one customer's, each with a retry waiting, cost Jir
 });
 
 test.each([
-  ['the largest settings', () => largestSettings(['order.*'])],
-  ['the largest settings that a list holds', () => ({ description: '"'.repeat(160) })],
-])('no statement is too much with every endpoint that a site may have, each with %s', async (_name, fieldsOf) => {
-  const site = await startAdminSite();
-  const hook = await site.endpoint();
-  await site.call('POST', '/app', { name: 'Shop', uid: 'shop' });
-  const shop = await site.receiver({ status: 500, body: 'é'.repeat(5000) });
-  await site.call('POST', '/app/shop/endpoint', { url: shop.url, ...fieldsOf() });
-  await copy(site, 998);
-  await site.call('POST', '/app/shop/msg', order);
-  await site.run(2 * MINUTE);
-  await site.emit(issueCreated(1, site.now()));
-  await site.run(5);
-  expect(keysOf(hook)).toEqual(['DEMO-1']);
-  expect(await site.sql('select count(distinct endpoint_id) tried from attempts')).toEqual([{ tried: '1000' }]);
-  expect((await site.call('GET', '/queue-health')).largestBacklogs).toHaveLength(20);
-  const { endpoints } = await site.admin('getOverview', { hours: 24 });
-  expect(new Set(endpoints.map(({ events }) => events)).size).toBe(fieldsOf().eventTypes ? 2 : 1);
-  expect(endpoints).toHaveLength(1000);
-  expect((await site.call('GET', '/app/shop/endpoint?limit=250')).data.length).toBeGreaterThan(0);
-  expect(site.meters.sqlTooMuch).toBe(0);
-});
+  ['the largest settings', () => largestSettings(['order.*']), true],
+  ['the largest settings that a list holds', () => ({ description: '"'.repeat(160) }), true],
+  ['its secret lost', () => ({}), false],
+])(
+  'no statement is too much with every endpoint that a site may have, each with %s',
+  async (_name, fieldsOf, hasSecrets) => {
+    const site = await startAdminSite();
+    const hook = await site.endpoint();
+    await site.call('POST', '/app', { name: 'Shop', uid: 'shop' });
+    const shop = await site.receiver({ status: 500, body: 'é'.repeat(5000) });
+    const { id } = await site.call('POST', '/app/shop/endpoint', { url: shop.url, ...fieldsOf() });
+    await copy(site, 998);
+    const { stored } = site.sandbox.kvs;
+    for (const n of hasSecrets ? range(998) : [])
+      await stored.set(`secret/endpoint:ep_copy${n}:signing`, stored.get(`secret/endpoint:${id}:signing`));
+    await site.call('POST', '/app/shop/msg', order);
+    await site.run(2 * MINUTE);
+    await site.emit(issueCreated(1, site.now()));
+    await site.run(5);
+    expect(keysOf(hook)).toEqual(['DEMO-1']);
+    expect(shop.requests).toHaveLength(2 * (hasSecrets ? 999 : 1));
+    expect(await site.sql('select count(distinct endpoint_id) tried from attempts')).toEqual([{ tried: '1000' }]);
+    expect((await site.call('GET', '/queue-health')).largestBacklogs).toHaveLength(20);
+    const { endpoints } = await site.admin('getOverview', { hours: 24 });
+    expect(new Set(endpoints.map(({ events }) => events)).size).toBe(fieldsOf().eventTypes ? 2 : 1);
+    expect(endpoints).toHaveLength(1000);
+    expect((await site.call('GET', '/app/shop/endpoint?limit=250')).data.length).toBeGreaterThan(0);
+    expect(site.meters.sqlTooMuch).toBe(0);
+  },
+);
 
 test("a customer's flood of messages keeps neither Jira's events nor another customer's in the inbox", async () => {
   const site = await startSite();

@@ -3,7 +3,8 @@ import type { SigningKeys } from '../../endpoints/signing-secret';
 import { readSecret, type Secrets } from '../../endpoints/vault';
 import type { Endpoint } from '../../model/endpoint';
 import { Busy } from '../../platform/lock';
-import { selectEndpointsById } from '../../store/endpoints';
+import { sleep } from '../../platform/time';
+import { selectVersions } from '../../store/endpoints';
 import { AccessTokens, basicAuthorization } from './access-tokens';
 
 export interface Credentials {
@@ -16,16 +17,37 @@ export interface Credentials {
   missing?: string;
 }
 
+const GATHER_MS = 20;
+
+/** Look-ups that come together share a statement, since hundreds at once would be throttled. */
+class Versions {
+  #next: { ids: string[]; found: Promise<Map<string, number>> } | undefined;
+
+  async of(id: string): Promise<number | undefined> {
+    const ids: string[] = [];
+    this.#next ??= { ids, found: this.#readSoon(ids) };
+    this.#next.ids.push(id);
+    return (await this.#next.found).get(id);
+  }
+
+  async #readSoon(ids: string[]): Promise<Map<string, number>> {
+    await sleep(GATHER_MS);
+    this.#next = undefined;
+    return selectVersions(ids);
+  }
+}
+
 /** Reads each endpoint's secrets once an invocation, and again when the endpoint has changed. */
 export class CredentialCache {
   readonly #read = new Map<string, Promise<Credentials>>();
+  readonly #versions = new Versions();
 
   of(endpoint: Endpoint): Promise<Credentials> {
     // Large settings are fetched apart from the version, and may be newer than it.
     const key = JSON.stringify([endpoint.id, endpoint.version, endpoint.secretRevisions]);
     const credentials =
       this.#read.get(key) ??
-      readCredentials(endpoint).catch((error) => {
+      readCredentials(endpoint, this.#versions).catch((error) => {
         this.#read.delete(key);
         throw error;
       });
@@ -34,13 +56,13 @@ export class CredentialCache {
   }
 }
 
-async function readCredentials(endpoint: Endpoint): Promise<Credentials> {
+async function readCredentials(endpoint: Endpoint, versions: Versions): Promise<Credentials> {
   const { id, sensitiveHeaders, options } = endpoint;
   const [signing, secretHeaders = {}, bodySecret, auth, token] = await Promise.all([
-    readNeeded(endpoint, 'signing'),
-    sensitiveHeaders.length ? readNeeded(endpoint, 'headers') : undefined,
-    options.bodySignature?.hasOwnSecret ? readNeeded(endpoint, 'bodySignature') : undefined,
-    options.auth ? readNeeded(endpoint, 'auth') : undefined,
+    readNeeded(endpoint, versions, 'signing'),
+    sensitiveHeaders.length ? readNeeded(endpoint, versions, 'headers') : undefined,
+    options.bodySignature?.hasOwnSecret ? readNeeded(endpoint, versions, 'bodySignature') : undefined,
+    options.auth ? readNeeded(endpoint, versions, 'auth') : undefined,
     options.auth?.type === 'oauth2' ? readSecret(endpoint, 'accessToken') : undefined,
   ]);
   const credentials = { signing, secretHeaders, bodySecret };
@@ -56,12 +78,13 @@ async function readCredentials(endpoint: Endpoint): Promise<Credentials> {
 /** An edit erases the secrets that it replaces. That is a passing fault, cured by reading the endpoint again. */
 async function readNeeded<Name extends keyof Secrets>(
   endpoint: Endpoint,
+  versions: Versions,
   name: Name,
 ): Promise<Secrets[Name] | undefined> {
   const secret = await readSecret(endpoint, name);
   if (secret !== undefined) return secret;
-  const [current] = await selectEndpointsById([endpoint.id]);
-  if (current?.version !== endpoint.version) throw new Busy('The endpoint was changed as this was about to be sent.');
+  if ((await versions.of(endpoint.id)) !== endpoint.version)
+    throw new Busy('The endpoint was changed as this was about to be sent.');
   return undefined;
 }
 
