@@ -19,7 +19,7 @@ export type Fault =
   | { kill: 'before' | 'after' }
   /** The call fails, without or despite taking effect. `code` is Forge's or the network's, and `errno` the database's. Status 0 is no answer. */
   | { fail: 'before' | 'after'; status?: number; code?: string; errno?: number; headers?: Record<string, string> }
-  /** The call takes effect, and its answer has a shape that nobody foresaw. */
+  /** If the call succeeds, its answer has a shape that nobody foresaw. */
   | { garble: true }
   /** The call fails at once, as on a timeout, and takes effect this much later. */
   | { commitAfterMs: number }
@@ -52,8 +52,9 @@ export async function withFault(
     return failure(call, fault);
   }
   if ('garble' in fault) {
-    await performUnseen();
-    return Response.json({ rows: null });
+    const response = await perform();
+    // A refusal stays one: no app could tell a success that never happened.
+    return response.ok ? Response.json({ rows: null }) : response;
   }
   if ('commitAfterMs' in fault) {
     invocation.clock.after(fault.commitAfterMs, performUnseen);
