@@ -65,7 +65,10 @@ export class Endpoints {
       await sandbox.run(0.5);
     }
     await api('POST', `/app/${CROWD}/msg`, { eventType: 'order.placed', payload: {} });
-    await sandbox.run(60);
+    await sandbox.run(0);
+    if (sandbox.platform.meters.sqlTooMuch > 0)
+      this.model.breaches.push("Promise 4: a customer's settings made a statement too large.");
+    else await sandbox.run(60);
   }
 
   /** Faults strike these calls too, and the model holds whether or not they took effect. */

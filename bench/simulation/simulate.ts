@@ -83,6 +83,8 @@ class Simulation {
     try {
       if (this.scenario.dead) await this.#addDeadEndpoint(this.scenario.dead);
       if (this.scenario.crowd) await endpoints.addCrowd(this.scenario.crowd);
+      // A site that the crowd has stopped would only repeat its failing statements for hours.
+      if (model.breaches.length > 0) return this.#report();
       await endpoints.add(CONTROL, { temper: 'steady', takes: 'all', options: { coalesce: null } });
       for (const [index, plan] of this.scenario.endpoints.entries()) await endpoints.add(`e${index}`, plan);
       await this.#knowIssues(KNOWN_ISSUES);
@@ -104,6 +106,11 @@ class Simulation {
     } finally {
       await this.#site.close();
     }
+    return this.#report();
+  }
+
+  #report(): Report {
+    const model = this.#model;
     const requests = [...model.endpoints.values()].reduce((sum, endpoint) => sum + endpoint.requests.length, 0);
     return {
       ...model.verdict(this.scenario.faultRate === 0),

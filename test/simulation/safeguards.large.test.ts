@@ -92,7 +92,7 @@ test.each([
   ['end of a lasting fault', 'secrets are refused', /nothing has failed/],
   ['record of a stall', 'windows cannot be closed', /no cause on show/],
   ['commit point', 'an edit fails', /another address's token/],
-  ['bound on the snapshot', 'a customer has 240 large endpoints', /Promise [14]/],
+  ['bound on the snapshot', 'a customer has 240 large endpoints', /too large/],
 ])('without the %s, the simulation finds a breach when %s', async (safeguard, name, breach) => {
   const [report] = await runScenarios(fc.constant(AIMED[name]), 1, [withoutSafeguard(safeguard)]);
   expect(report.breaches).toContainEqual(expect.stringMatching(breach));
