@@ -67,8 +67,9 @@ export interface Setback {
 }
 
 export function setbackOf(error: unknown, earlierFaults: number, lastingTries = LASTING_TRIES): Setback {
+  // After one wait this long, the next fault has held the work up for long enough to tell.
   const isLong = askedWaitOf(error) >= BACKOFF_MS.most;
-  const faults = Math.min(Math.max(earlierFaults + 1, isLong ? FAULTS_TO_TELL : 0), MOST_COUNTED);
+  const faults = Math.min(Math.max(earlierFaults + 1, isLong ? FAULTS_TO_TELL - 1 : 0), MOST_COUNTED);
   const isOver = faults >= lastingTries && !isPassing(error);
   return { cause: describeError(error), faults, retryAt: isOver ? null : retryTimeOf(error, earlierFaults) };
 }

@@ -304,7 +304,7 @@ test.each([5, 60, 3600])(
     const throttled = { fail: 'before', status: 429, headers: { 'retry-after': String(seconds) } };
     site.intercept(({ path, body }) => (path.includes('search/jql') && body.includes('DEMO') ? throttled : undefined));
     await site.emit(issueCreated(1, site.now()));
-    await site.run(14 * MINUTE);
+    await site.run(14 * MINUTE + seconds);
     expect((await healthOf(site)).warnings).toEqual([expect.stringMatching(/holding up 1 delivery.*429/)]);
     expect(subjectsOf(site)).toContain(HELD_UP);
   },
