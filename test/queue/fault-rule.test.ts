@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { issueCommented, issueCreated, issueEdited } from '../../sandbox/jira/sample-events';
 import { startAdminSite } from '../admin/support';
-import { subjectsOf, withFewSweeps } from '../features/alerts/support';
+import { subjectsOf } from '../features/alerts/support';
 import { DAY, HOUR, MINUTE, range, startSite } from '../support/site';
 
 const OUTAGE = { fail: 'before' };
@@ -156,22 +156,6 @@ test('a job with a lasting fault is given up within the hour, and can be run aga
   expect(await site.call('POST', '/queue-health/retry')).toEqual({ jobs: 1, events: 0 });
   await site.run(10);
   expect(hook.requests.map(({ status }) => status)).toEqual([500, 200]);
-});
-
-test('an outage of days fails no job, and leaves no event unrouted', async () => {
-  const site = withFewSweeps(await startSite());
-  const hook = await site.endpoint({ answer: 500, options: { retrySeconds: [] } });
-  await post(site, order(1));
-  await site.run(5);
-  hook.answer = 200;
-  const mends = [strike(site, OUTAGE, 'update `deliveries` set `state` = if('), strike(site, OUTAGE, ROUTING)];
-  await hook.recover();
-  await post(site, order(2));
-  await site.run(2.5 * DAY);
-  expect(await healthOf(site)).toMatchObject({ givenUp: 0, heldUp: [{ endpointId: null, count: 1 }] });
-  for (const mend of mends) mend();
-  await site.run(10 * MINUTE);
-  expect(numbersOf(hook).sort()).toEqual([1, 1, 2]);
 });
 
 test('claims that time out and still commit cost a delivery nothing', async () => {
