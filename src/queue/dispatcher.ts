@@ -110,7 +110,8 @@ export class Dispatcher {
       this.#start(task, 'make the request', async (part) => {
         const { ready, ended } = await prepare(part, this.#share);
         this.report(ended);
-        this.#sendPrepared(ready);
+        // Copies, since this task's own rows stop counting as in flight when it ends.
+        this.#sendPrepared(ready.map(({ row, endpoint }) => ({ row: { ...row }, endpoint })));
       });
     }
   }

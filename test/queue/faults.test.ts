@@ -52,3 +52,14 @@ test('a worker that outlives its lease cannot undo the result of the one that to
   await site.run(HOUR);
   expect(hook.requests.map(({ status }) => status)).toEqual([500, 200]);
 });
+
+test('a worker waits for the answer to a replay that it has checked for restricted content', async () => {
+  const site = await startSite();
+  const hook = await site.endpoint({ answer: inTurn(500, 200), options: { restricted: 'withhold', retrySeconds: [] } });
+  await site.emit(issueCreated(1, site.now()));
+  await site.run(10);
+  site.sandbox.runtime.latencyMs = { http: 4000 };
+  await hook.recover();
+  await site.run(5 * MINUTE);
+  expect((await hook.attempts()).map(({ responseStatusCode }) => responseStatusCode)).toEqual([500, 200]);
+});
