@@ -30,15 +30,6 @@ export function Findings({ of, onChecking }: { of: Checked; onChecking(): void }
     <Stack space="space.100">
       <Text>{summaryOf(of)}</Text>
       {of.error && <Text color="color.text.warning">{of.error}</Text>}
-      {setAside && (
-        <SetAsideList of={setAside} noun="issue">
-          <Text>{`Events that were lost from ${whenIso(setAside.since)} to ${whenIso(setAside.until)} may be missing.`}</Text>
-          <ActionButton
-            label="Check again"
-            act={() => admin('checkPeriod', { since: setAside.since, until: setAside.until }).then(onChecking)}
-          />
-        </SetAsideList>
-      )}
       {of.lastFound.length > 0 && (
         <Table
           label="The latest lost events"
@@ -50,6 +41,15 @@ export function Findings({ of, onChecking }: { of: Checked; onChecking(): void }
             { title: 'Happened', cell: ({ timestamp }) => <Text>{whenIso(timestamp)}</Text> },
           ]}
         />
+      )}
+      {setAside && (
+        <SetAsideList of={setAside} noun="issue">
+          <Text>{`Events that were lost from ${whenIso(setAside.since)} to ${whenIso(setAside.until)} may be missing.`}</Text>
+          <ActionButton
+            label="Check again"
+            act={() => admin('checkPeriod', { since: setAside.since, until: setAside.until }).then(onChecking)}
+          />
+        </SetAsideList>
       )}
     </Stack>
   );

@@ -1,5 +1,5 @@
 import { Box, Button, Inline, SectionMessage, Stack, Text, xcss } from '@forge/react';
-import React, { type ReactNode } from 'react';
+import React, { type ReactNode, useState } from 'react';
 import { useLoaded } from '../../ui/use-loaded';
 import { admin, type Result } from '../admin';
 import { whyBehind } from '../catch-up/findings';
@@ -8,6 +8,7 @@ import { counted, when } from '../format';
 import { type Place, useGo } from '../navigation';
 import { ActionButton } from '../parts/action-button';
 import { mailProblem } from '../settings/alert-mail';
+import { Unprocessable } from './system-health';
 
 type Row = Result<'getOverview'>['endpoints'][number];
 
@@ -73,16 +74,35 @@ function endpointItems(rows: Row[], onChange: () => void): Item[] {
   return more > 0 ? [...items, { title: `And ${counted(more, 'more endpoint')}`, buttons }] : items;
 }
 
-function warningItem(warning: string): Item {
+function SeeUnprocessable(): ReactNode {
+  const [isOpen, setOpen] = useState(false);
+  return (
+    <>
+      <Button spacing="compact" onClick={() => setOpen(true)}>
+        See why
+      </Button>
+      {isOpen && <Unprocessable onClose={() => setOpen(false)} />}
+    </>
+  );
+}
+
+function buttonFor(warning: string): ReactNode {
+  if (/^\d+ events? could not be processed/.test(warning)) return <SeeUnprocessable />;
+  if (/^A fault is holding up \d+ deliver/.test(warning))
+    return <GoButton to={{ tab: 'deliveries' }}>See the deliveries</GoButton>;
   const [section, label] = /% full/.test(warning)
     ? ['general', 'Keep the log for less time']
     : /statement/i.test(warning)
       ? ['sql-health', 'See the SQL checks']
       : ['self-check', 'Open the self-check'];
+  return <GoButton to={{ tab: 'settings', section }}>{label}</GoButton>;
+}
+
+function warningItem(warning: string): Item {
   return {
     title: 'Hookline itself',
     text: warning.replace(ISO_TIME, (time) => when(Date.parse(time))),
-    buttons: <GoButton to={{ tab: 'settings', section }}>{label}</GoButton>,
+    buttons: buttonFor(warning),
   };
 }
 

@@ -12,7 +12,7 @@ type Health = Result<'getQueueHealth'>;
 
 const panelBody = xcss({ minHeight: '48px' });
 
-function Unprocessable({ onClose }: { onClose(): void }): ReactNode {
+export function Unprocessable({ onClose }: { onClose(): void }): ReactNode {
   return (
     <Dialog title="Events that could not be processed" width="large" onClose={onClose}>
       <PagedTable
