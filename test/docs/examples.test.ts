@@ -81,12 +81,11 @@ test.skipIf(!hasCurl)('every curl command succeeds, and the tasks do what their 
   await site.run(2 * MINUTE);
   expect(chat()).toHaveLength(postsBefore + 1);
 
-  expect(sentFor('getting-started')[0].json).toMatchObject({
-    type: 'issue.created',
-    data: { issue: { key: 'MINE-1' } },
-  });
-  expect(sentFor('move-a-jira-webhook')[0]).toMatchObject({
-    json: { webhookEvent: 'jira:issue_created', issue: { key: 'DEMO-2' } },
+  // Other pages make issues too, and different issues arrive in no fixed order.
+  const firstAbout = (key, page) => sentFor(page).find(({ json }) => (json.data ?? json).issue?.key === key);
+  expect(firstAbout('MINE-1', 'getting-started').json).toMatchObject({ type: 'issue.created' });
+  expect(firstAbout('DEMO-2', 'move-a-jira-webhook')).toMatchObject({
+    json: { webhookEvent: 'jira:issue_created' },
     headers: { 'x-hub-signature': expect.stringMatching(/^sha256=/) },
   });
 
