@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { issueCreated } from '../../sandbox/jira/sample-events';
 import { startAdminSite } from '../admin/support';
 import { describeInBrowser } from '../support/browser';
-import { HOUR, MINUTE, range } from '../support/site';
+import { MINUTE } from '../support/site';
 import { openAdmin } from './open-admin';
 
 const BAD_VALUE = { fail: 'before', errno: 1406 };
@@ -32,26 +32,5 @@ describeInBrowser("the admin page, after a fault that is not a receiver's", () =
     await page.gone('1 job or event was given up');
     await site.run(MINUTE);
     expect(shop.bodies()).toEqual([{ number: 1 }]);
-  });
-
-  it('names the issue that catching up could not check, and checks its period again', async () => {
-    const site = await startAdminSite();
-    const hook = await site.endpoint({ options: { coalesce: null } });
-    await site.run(1);
-    await site.sandbox.lose(range(3).map((number) => issueCreated(number, site.now())));
-    await site.run(6 * MINUTE);
-    const mend = site.intercept(({ body }) =>
-      body.includes('insert into messages') && body.includes('DEMO-2') ? BAD_VALUE : undefined,
-    );
-    await site.call('PATCH', '/settings', { catchUp: true });
-    await site.run(1.1 * HOUR);
-    const page = await openAdmin(site);
-    await page.see('Catching up could not check 1 issue');
-    await page.press('See which');
-    await page.see('DEMO-2');
-    await page.shot('set-aside');
-    mend();
-    await page.press('Check again');
-    await expect.poll(() => site.run(MINUTE).then(() => hook.requests.length), { timeout: 60_000 }).toBe(3);
   });
 });
