@@ -8,7 +8,16 @@ import { HOUR } from '../../platform/time';
 import type { Assignment } from '../assignment';
 import { afterSetback, movedTo, type Outcome } from '../settle/outcomes';
 import type { Waiting } from '../sql/waiting';
-import { type LinePart, lineOf, parkHeld, releaseHeld, selectDueHeld, selectInFlight, selectLineParts } from './sql';
+import {
+  type LinePart,
+  lineOf,
+  parkHeld,
+  positionOf,
+  releaseHeld,
+  selectDueHeld,
+  selectInFlight,
+  selectLineParts,
+} from './sql';
 import { SHORT_PARK_MS, type Unrouted, unroutedOf } from './upstream';
 
 /** For rows that will be looked at again when what they wait for finishes. The time is only a safety net. */
@@ -34,15 +43,19 @@ export async function releaseDue(endpoints: Endpoint[]): Promise<{ released: Pla
     );
     // Before the deliveries, since a message leaves the inbox only after those are written.
     const unrouted = isOrdered ? await unroutedOf(due, own) : new Map<string, Unrouted[]>();
-    const counts = ({ hasFailed }: LinePart): boolean => isOrdered || !hasFailed;
-    const others = groupBy((await selectLineParts(due, MAY_BE_AHEAD)).filter(counts), lineOf);
-    // A long line is read only when its oldest may be free.
-    const mayBeFree = due.filter((row) => !others.get(lineOf(row))?.some(isPastHolding));
-    const held = groupBy(await selectLineParts(mayBeFree, ['held']), lineOf);
-    for (const [line, rows] of groupBy(due, lineOf))
-      plans.push(
-        planLine(rows, held.get(line) ?? [], [...(others.get(line) ?? []), ...(unrouted.get(line) ?? [])], isOrdered),
-      );
+    const partsOf = async (rows: Waiting[], states: OpenState[]): Promise<Map<string, LinePart[]>> => {
+      const counts = ({ state, hasFailed }: LinePart): boolean => isOrdered || !hasFailed || state === 'held';
+      return groupBy((await selectLineParts(rows, states)).filter(counts), lineOf);
+    };
+    const glimpsed = await partsOf(due, MAY_BE_AHEAD);
+    // A long line is read only when its oldest may be free. Then one statement reads all of it, since between two a
+    // delivery that another worker lets go would be seen in neither.
+    const mayBeFree = due.filter((row) => !glimpsed.get(lineOf(row))?.some(isPastHolding));
+    const whole = await partsOf(mayBeFree, [...MAY_BE_AHEAD, 'held']);
+    for (const [line, rows] of groupBy(due, lineOf)) {
+      const parts = whole.get(line) ?? glimpsed.get(line) ?? [];
+      plans.push(planLine(rows, [...parts, ...(unrouted.get(line) ?? [])], isOrdered));
+    }
   }
   const [released, parked] = [plans.flatMap((plan) => plan.released), plans.flatMap((plan) => plan.parked)];
   await releaseHeld(released);
@@ -52,14 +65,19 @@ export async function releaseDue(endpoints: Endpoint[]): Promise<{ released: Pla
 
 type Ahead = LinePart | Unrouted;
 
+const isHeld = (part: Ahead): part is LinePart => part.state === 'held';
 const isPastHolding = ({ state }: Ahead): boolean => state === 'pending' || state === 'sending';
 
-function planLine(due: [Waiting, ...Waiting[]], held: LinePart[], others: Ahead[], isOrdered: boolean): Plan {
+function planLine(due: [Waiting, ...Waiting[]], parts: Ahead[], isOrdered: boolean): Plan {
   const [now, [{ subject, endpointId }]] = [Date.now(), due];
   if (subject === null) return { released: due.map((row) => ({ ...row, bodyBytes: row.bytes })), parked: [] };
-  const [head] = held.sort((a, b) => (a.position < b.position ? -1 : 1));
-  const ahead = others.filter((part) => !head || isPastHolding(part) || part.position < head.position);
-  const released = head && ahead.length === 0 ? [{ id: head.oldestId, endpointId, bodyBytes: head.largestBody }] : [];
+  const [head] = parts.filter(isHeld).sort((a, b) => (a.position < b.position ? -1 : 1));
+  const ahead = parts.filter(
+    (part) => !isHeld(part) && (!head || isPastHolding(part) || part.position < head.position),
+  );
+  // If the due rows have gone since, the head may be newer than this worker's look at the inbox.
+  const isFree = head && ahead.length === 0 && due.some((row) => positionOf(row) >= head.position);
+  const released = isFree ? [{ id: head.oldestId, endpointId, bodyBytes: head.largestBody }] : [];
   // One row comes back soon if no recheck can be counted on: a leased delivery may have had its line rechecked already,
   // and one at an earlier stage may leave the line without finishing, for a batch or for no delivery at all.
   const isLeased = ahead.some(({ state }) => state === 'checking' || state === 'sending');
