@@ -1,8 +1,10 @@
 import { JIRA_APP_ID, type NewMessage } from '../model/message';
-import { isDenied, setbackOf } from '../platform/faults';
+import { isDenied, LASTING_TRIES, setbackOf } from '../platform/faults';
 import { derivedId } from '../platform/ids';
 import type { JsonObject } from '../platform/json';
+import { describeError } from '../platform/log';
 import { clip, wireBytes } from '../platform/text';
+import { callWithBackoff } from '../platform/throttling';
 import { isoTime } from '../platform/time';
 import { insertForRouting } from '../store/insert-messages';
 import { TYPE_OF_FORGE_EVENT } from './forge-events';
@@ -13,12 +15,14 @@ import { messagesFromForgeEvent, placeOf } from './from-forge';
  * stored leaves a record with the cause instead, since Forge would in the end drop it without a word.
  */
 export async function storeForgeEvent(event: JsonObject, triggeredAt: number, earlierTries: number): Promise<void> {
+  const store = async (): Promise<void> => insertForRouting(await messagesFromForgeEvent(event, triggeredAt));
+  const isForGood = (error: unknown): boolean => setbackOf(error, earlierTries).retryAt === null && !isDenied(error);
   try {
-    await insertForRouting(await messagesFromForgeEvent(event, triggeredAt));
+    // The earlier tries may have met only an outage, and a record cannot be replayed, so the fault must show again.
+    await callWithBackoff(store, isForGood, { mostTries: LASTING_TRIES });
   } catch (error) {
-    const { cause, retryAt } = setbackOf(error, earlierTries);
-    if (retryAt !== null || isDenied(error)) throw error;
-    await insertForRouting([recordOf(event, triggeredAt, `The event could not be stored: ${cause}`)]);
+    if (!isForGood(error)) throw error;
+    await insertForRouting([recordOf(event, triggeredAt, `The event could not be stored: ${describeError(error)}`)]);
   }
 }
 

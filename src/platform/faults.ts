@@ -12,7 +12,7 @@ const LONGEST_ASKED_MS = HOUR;
 /** A shorter wait that Jira keeps asking for grows as any other does. */
 const SHORT_ASK_MS = 45 * SECOND;
 /** A fault that looks lasting is still tried a few times, in case it is not. */
-const LASTING_TRIES = 4;
+export const LASTING_TRIES = 4;
 /** With this many in a row, work has been held up for over five minutes, and the admins are told. */
 export const FAULTS_TO_TELL = 9;
 /** Bounds what finding the faulty items of one batch may cost. */

@@ -193,6 +193,17 @@ test('an event that can never be stored leaves a record with the cause', async (
   expect(data).toMatchObject([{ eventType: 'issue.created', cause: expect.stringContaining('could not be stored') }]);
 });
 
+test('one odd error at the end of an outage does not cost an event its content', async () => {
+  const site = await startSite();
+  const hook = await site.endpoint();
+  const faults = [OUTAGE, OUTAGE, OUTAGE, OUTAGE, BAD_VALUE];
+  site.intercept((call) => (inWorker(call) && call.body.includes('insert into messages') ? faults.shift() : undefined));
+  await site.emit(issueCreated(1, site.now()));
+  await site.run(5 * MINUTE);
+  expect(faults).toEqual([]);
+  expect(keysOf(hook)).toEqual(['DEMO-1']);
+});
+
 test('settings that routing cannot use fail only their own endpoint', async () => {
   const site = await startSite();
   const [broken, sound] = [await site.endpoint(), await site.endpoint()];
