@@ -154,13 +154,15 @@ export class Pass {
   async #release(): Promise<boolean> {
     const now = Date.now();
     const due = this.workload.endpointsWith((queue) => hasHeldToLookAt(queue, now));
-    let hasLooked = false;
+    let hasReleased = false;
     await this.#eachApart('ordering', due, async (endpoints) => {
       const { released, parked } = await releaseDue(endpoints);
       this.workload.add(released.map(({ endpointId }) => ({ endpointId, state: 'pending', dueAt: now })));
-      hasLooked ||= released.length + parked > 0;
+      this.#changed(released.length + parked > 0);
+      // Parking is no progress: each try at a result that cannot be written has its line looked at again.
+      hasReleased ||= released.length > 0;
     });
-    return this.#changed(hasLooked);
+    return hasReleased;
   }
 
   async #send(): Promise<boolean> {

@@ -184,6 +184,22 @@ test("a step of the worker's own that keeps failing backs off, shows the cause a
   expect(keysOf(hook)).toEqual(['DEMO-1']);
 });
 
+test('a worker that cannot write results backs off, though a line waits behind them', async () => {
+  const site = await siteWithAdmin();
+  const hook = await site.endpoint({ options: { ordered: true } });
+  site.sandbox.runtime.latencyMs = { sql: 10 };
+  const mend = strike(site, OUTAGE, 'insert ignore into `attempts`');
+  await site.emit(issueCreated(1, site.now()), issueCommented(1, site.now() + 1, 'Second'));
+  await site.run(3 * MINUTE);
+  const before = site.meters.sqlStatements;
+  await site.run(3 * MINUTE);
+  expect(site.meters.sqlStatements - before).toBeLessThan(180);
+  expect((await healthOf(site)).warnings).toEqual([expect.stringMatching(/kept failing during writing results/)]);
+  mend();
+  await site.run(3 * MINUTE);
+  expect(hook.bodies().at(-1).type).toBe('comment.created');
+});
+
 test('an event that can never be stored leaves a record with the cause', async () => {
   const site = await startSite();
   strike(site, BAD_VALUE, 'insert into messages', 'Sample issue');
