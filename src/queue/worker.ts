@@ -181,9 +181,11 @@ export class Worker {
     await this.#results.waitUntil(GATHER_MS, isDone);
     // The next worker must not wait for a slow request of this one's.
     if (dispatcher.rowsInFlight > 0) await tryPush({});
-    for (let isLast = false; !isLast; await this.#results.waitUntil(SECOND, isDone)) {
+    // Soon at first, since the leases of prompt requests keep the next worker from their endpoint until they are written.
+    for (let isLast = false, pauseMs = GATHER_MS; !isLast; pauseMs = Math.min(SECOND, 1.5 * pauseMs)) {
       isLast = isDone();
       await this.#settle();
+      await this.#results.waitUntil(pauseMs, isDone);
     }
     if (isHandover) return (await tryPush({})) ? undefined : { afterSeconds: 1, standbyUntil: Date.now() + STANDBY_MS };
     const afterSeconds = await arrangeWake(wakeAt, isRerun ? undefined : this.#pass?.workload.snapshot.wakeAt);
