@@ -118,3 +118,24 @@ test('an event that comes again is not sent to an endpoint that was added in bet
   await site.run(10);
   expect(keysOf(hook)).toEqual(['DEMO-2']);
 });
+
+test('a worker that hands over with a request hanging frees the slots of a sound endpoint at once', async () => {
+  const site = await startSite();
+  const [sound, hanging] = [await site.endpoint(), await site.endpoint()];
+  site.sandbox.runtime.latencyMs = { sql: 10, http: 100 };
+  const senders = new Set();
+  site.intercept(({ kind, path, invocation }) => {
+    if (kind === 'http' && path === sound.url) senders.add(invocation);
+    return kind === 'http' && path === hanging.url ? { delayAfterMs: 60_000 } : undefined;
+  });
+  for (const from of [1, 901]) {
+    const messages = range(900, from).map((number) => ({ eventType: 'order.placed', payload: { number } }));
+    await site.call('POST', '/app/jira/msg/bulk', { messages });
+  }
+  await pass(site, 12);
+  expect(sound.requests).toHaveLength(1800);
+  expect(senders.size).toBeGreaterThan(1);
+  const gaps = sound.requests.slice(1).map(({ at }, index) => at - sound.requests[index].at);
+  // In the sandbox's time. A leader passes every 500 ms.
+  expect(Math.max(...gaps)).toBeLessThan(800);
+});
