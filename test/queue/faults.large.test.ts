@@ -34,6 +34,7 @@ test.each(['sql', 'kvs'])('an hour without %s uses up no attempt and loses nothi
   await site.emit(issueCreated(1, site.now()));
   await site.run(HOUR);
   mend();
-  await site.run(2 * MINUTE);
+  // A fault's wait has grown to five minutes.
+  await site.run(6 * MINUTE);
   expect(await hook.attempts()).toMatchObject([{ status: 0 }]);
 });
