@@ -1,4 +1,5 @@
 // The one rule for faults: what kind an error is, and what follows for the work that met it.
+import { callsLeft } from './budget';
 import { chunk } from './collections';
 import { ERRNO, type ForgeAnswer, hasErrno, isTimeout, isTooMuch } from './forge-errors';
 import { JiraError } from './jira';
@@ -15,8 +16,8 @@ const SHORT_ASK_MS = 45 * SECOND;
 export const LASTING_TRIES = 4;
 /** With this many in a row, work has been held up for over five minutes, and the admins are told. */
 export const FAULTS_TO_TELL = 9;
-/** Bounds what finding the faulty items of one batch may cost. */
-const MOST_SPLITS = 32;
+/** Bounds what finding the faulty items of one batch may cost, and leaves a worker the calls to hand over. */
+const SPLITS = { most: 32, callsKept: 120 };
 /** Keeps the count within its column. */
 const MOST_COUNTED = 30_000;
 
@@ -129,7 +130,8 @@ export async function isolateFaults<Item>(
   for (const { part } of mayBeOutage ? [...unsure] : [])
     await tryPart(part.splice(Math.floor(Math.random() * part.length), 1));
   // Breadth first, so that the largest sound parts go before the splits run out.
-  for (let splits = 1; !mayBeOutage && unsure.length > 0 && splits < MOST_SPLITS; splits++)
+  const maySplit = (splits: number): boolean => splits < SPLITS.most && callsLeft() > SPLITS.callsKept;
+  for (let splits = 1; !mayBeOutage && unsure.length > 0 && maySplit(splits); splits++)
     await halve(unsure.shift()?.part ?? []);
   return [...left, ...unsure.flatMap(({ part, error }) => part.map((item) => ({ item, error, isOwn: false })))];
 }

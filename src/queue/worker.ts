@@ -21,6 +21,8 @@ import { Workload } from './workload';
 
 /** Kept back for one pass, for writing its results and for handing over. */
 const RESERVE = { calls: 150, ms: 3 * MINUTE };
+/** Of those, for the last write of results, which may fail and be split, and for the wake-up. */
+const LAST_CALLS = 80;
 /** Results that come this close together are written together. */
 const GATHER_MS = 100;
 /** Outlasts the minute for which the queue's quota can be spent. */
@@ -184,7 +186,7 @@ export class Worker {
     // Soon at first, since the leases of prompt requests keep the next worker from their endpoint until they are written.
     for (let isLast = false, pauseMs = GATHER_MS; !isLast; pauseMs = Math.min(SECOND, 1.5 * pauseMs)) {
       isLast = isDone();
-      await this.#settle();
+      if (isLast || callsLeft() - dispatcher.rowsInFlight > LAST_CALLS) await this.#settle();
       await this.#results.waitUntil(pauseMs, isDone);
     }
     if (isHandover) return (await tryPush({})) ? undefined : { afterSeconds: 1, standbyUntil: Date.now() + STANDBY_MS };

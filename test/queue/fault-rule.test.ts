@@ -200,6 +200,18 @@ test('a worker that cannot write results backs off, though a line waits behind t
   expect(hook.bodies().at(-1).type).toBe('comment.created');
 });
 
+test('a worker that looks for a faulty result among many stays within its allowance of calls', async () => {
+  const site = await startSite();
+  const [sound, hanging] = [await site.endpoint({ options: { ordered: true } }), await site.endpoint()];
+  site.sandbox.runtime.latencyMs = { sql: 10, http: 100 };
+  site.intercept(({ path }) => (path === hanging.url ? { delayAfterMs: 60_000 } : undefined));
+  strike(site, BAD_VALUE, 'insert ignore into `attempts`');
+  await post(site, ...range(900).map((number) => order(number)));
+  await site.sandbox.platform.clock.advanceTo(site.now() + 30_000);
+  expect(sound.requests).not.toEqual([]);
+  expect(site.violations).toEqual([]);
+});
+
 test('an event that can never be stored leaves a record with the cause', async () => {
   const site = await startSite();
   strike(site, BAD_VALUE, 'insert into messages', 'Sample issue');
