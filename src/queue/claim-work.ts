@@ -11,6 +11,7 @@ import type { Endpoint } from '../model/endpoint';
 import { chunk, groupBy, interleave } from '../platform/collections';
 import { SECOND } from '../platform/time';
 import { claimNextRequest } from '../store/endpoints';
+import { callsForDelivery, callsForEndpoint } from './call-costs';
 import type { Dispatcher } from './dispatcher';
 import { dueOf, screenableAt, sendableAt } from './due-times';
 import { claimDeliveries } from './sql/leases';
@@ -20,8 +21,6 @@ import type { Workload } from './workload';
 /** A lease lasts this much longer than the longest timeout in its claim. */
 const LEASE_MARGIN_MS = 30 * SECOND;
 const WORKER = { rows: 900, bytes: 12_000_000 };
-/** An endpoint's secrets are read and its health written. An OAuth token that is refused costs two more requests. */
-const CALLS = { endpoint: 4, oauthDelivery: 3 };
 /** Each paced endpoint costs a statement of its own. */
 const PACED_ENDPOINTS = 20;
 
@@ -80,12 +79,14 @@ async function pick(
   slotsOf: (queue: EndpointQueue) => number,
 ): Promise<Picks> {
   const room = Math.min(CLAIM_ROWS, (WORKER.rows - dispatcher.rowsInFlight) * (allDue.length / (allDue.length + 1)));
-  const callsEach = allDue.some(({ endpoint }) => endpoint.options.auth?.type === 'oauth2') ? CALLS.oauthDelivery : 1;
-  const most = Math.max(0, Math.min(room, spareCalls() / (CALLS.endpoint + callsEach)));
+  const mostOf = (calls: (endpoint: Endpoint) => number): number =>
+    Math.max(1, ...allDue.map(({ endpoint }) => calls(endpoint)));
+  const [callsOnce, callsEach] = [mostOf(callsForEndpoint), mostOf(callsForDelivery)];
+  const most = Math.max(0, Math.min(room, spareCalls() / (callsOnce + callsEach)));
   const due = interleave(allDue, ({ endpoint }) => endpoint.appId).slice(0, most);
   const bytes = (WORKER.bytes - dispatcher.bytesInFlight) / (due.length + 1);
   if (due.length === 0 || bytes <= 0) return new Map();
-  const share = Math.floor(Math.min(room, (spareCalls() - CALLS.endpoint * due.length) / callsEach) / due.length);
+  const share = Math.floor(Math.min(room, (spareCalls() - callsOnce * due.length) / callsEach) / due.length);
   const limitOf = (queue: EndpointQueue): number => Math.min(share, slotsOf(queue));
   const quotas = due.flatMap((queue) =>
     dueOf(queue, state) <= Date.now() ? { endpointId: queue.endpoint.id, limit: limitOf(queue) } : [],

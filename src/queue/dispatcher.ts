@@ -13,12 +13,13 @@ import { type Results, recordHealth, resultsByEndpoint } from '../delivery/settl
 import { recordHeartbeat, settleDeliveries } from '../delivery/settle/sql';
 import { type Claimed, loadContent } from '../delivery/sql/leased';
 import type { Endpoint } from '../model/endpoint';
-import { groupBy } from '../platform/collections';
+import { groupBy, unique } from '../platform/collections';
 import { type Faulted, isolateFaults, isPassing, setbackOfPart } from '../platform/faults';
 import { logFault } from '../platform/log';
 import { SECOND } from '../platform/time';
 import type { SettingsCache } from '../store/endpoints';
 import { tellOfLongFaults } from '../store/notices';
+import { callsForDelivery, callsForEndpoint } from './call-costs';
 import { HEARTBEAT_LAPSE_MS } from './sql/snapshot';
 import type { Workload } from './workload';
 
@@ -48,6 +49,15 @@ export class Dispatcher {
 
   get rowsInFlight(): number {
     return this.#inFlight.size;
+  }
+
+  /** What the deliveries under way, and the results that are not yet written, may still take of the worker's calls. */
+  get callsOwed(): number {
+    const costOf = (calls: (endpoint: Endpoint) => number, endpointIds: string[]): number =>
+      endpointIds.flatMap((id) => this.#endpoints.get(id) ?? []).reduce((sum, endpoint) => sum + calls(endpoint), 0);
+    const sending = [...this.#inFlight.keys()].map(({ endpointId }) => endpointId);
+    const unjudged = [...this.#outcomes, ...this.#uncounted].map(({ endpointId }) => endpointId);
+    return costOf(callsForDelivery, sending) + costOf(callsForEndpoint, unique([...sending, ...unjudged]));
   }
 
   get bytesInFlight(): number {

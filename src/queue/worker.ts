@@ -61,7 +61,7 @@ export class Worker {
       observers: features.flatMap(({ observer }) => observer ?? []),
       dispatcher,
       jobs,
-      spareCalls: () => callsLeft() - RESERVE.calls - dispatcher.rowsInFlight - jobs.running * JOB_STEP_BUDGET.calls,
+      spareCalls: () => callsLeft() - RESERVE.calls - dispatcher.callsOwed - jobs.running * JOB_STEP_BUDGET.calls,
       onFault: (step, error) => {
         logFault(step, error);
         this.#lastFault = { step, cause: describeError(error) };
@@ -186,7 +186,7 @@ export class Worker {
     // Soon at first, since the leases of prompt requests keep the next worker from their endpoint until they are written.
     for (let isLast = false, pauseMs = GATHER_MS; !isLast; pauseMs = Math.min(SECOND, 1.5 * pauseMs)) {
       isLast = isDone();
-      if (isLast || callsLeft() - dispatcher.rowsInFlight > LAST_CALLS) await this.#settle();
+      if (isLast || callsLeft() - dispatcher.callsOwed > LAST_CALLS) await this.#settle();
       await this.#results.waitUntil(pauseMs, isDone);
     }
     if (isHandover) return (await tryPush({})) ? undefined : { afterSeconds: 1, standbyUntil: Date.now() + STANDBY_MS };

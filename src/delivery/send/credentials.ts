@@ -56,14 +56,29 @@ export class CredentialCache {
   }
 }
 
+/** Those that a request to the endpoint is made with. */
+export function secretsOf({ sensitiveHeaders, options }: Endpoint): (keyof Secrets)[] {
+  const isUsed: Record<keyof Secrets, unknown> = {
+    signing: true,
+    headers: sensitiveHeaders.length,
+    bodySignature: options.bodySignature?.hasOwnSecret,
+    auth: options.auth,
+    accessToken: options.auth?.type === 'oauth2',
+  };
+  return (Object.keys(isUsed) as (keyof Secrets)[]).filter((name) => isUsed[name]);
+}
+
 async function readCredentials(endpoint: Endpoint, versions: Versions): Promise<Credentials> {
-  const { id, sensitiveHeaders, options } = endpoint;
+  const { id, options } = endpoint;
+  const used = secretsOf(endpoint);
+  const read = <Name extends keyof Secrets>(name: Name): Promise<Secrets[Name] | undefined> | undefined =>
+    used.includes(name) ? readNeeded(endpoint, versions, name) : undefined;
   const [signing, secretHeaders = {}, bodySecret, auth, token] = await Promise.all([
-    readNeeded(endpoint, versions, 'signing'),
-    sensitiveHeaders.length ? readNeeded(endpoint, versions, 'headers') : undefined,
-    options.bodySignature?.hasOwnSecret ? readNeeded(endpoint, versions, 'bodySignature') : undefined,
-    options.auth ? readNeeded(endpoint, versions, 'auth') : undefined,
-    options.auth?.type === 'oauth2' ? readSecret(endpoint, 'accessToken') : undefined,
+    read('signing'),
+    read('headers'),
+    read('bodySignature'),
+    read('auth'),
+    used.includes('accessToken') ? readSecret(endpoint, 'accessToken') : undefined,
   ]);
   const credentials = { signing, secretHeaders, bodySecret };
   if (options.bodySignature?.hasOwnSecret && !bodySecret) return { ...credentials, missing: 'bodySignature' };
