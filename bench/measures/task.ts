@@ -3,16 +3,12 @@ import type { MeasuredSite } from './measure';
 
 /** Gives what has been spent since its last call. The points are counted from Jira's answers, by the sandbox. */
 export function watchCost(site: MeasuredSite): () => { requests: number; text: string } {
-  const { jira } = site.sandbox;
-  let before = jira.points;
   site.spent();
   return () => {
-    const { jiraRequests, sqlStatements } = site.spent();
-    const points = jira.points - before;
-    before = jira.points;
+    const { jiraRequests, jiraPoints, sqlStatements } = site.spent();
     return {
       requests: jiraRequests,
-      text: `${jiraRequests} Jira requests, ${points} points, ${sqlStatements} statements`,
+      text: `${jiraRequests} Jira requests, ${jiraPoints} points, ${sqlStatements} statements`,
     };
   };
 }

@@ -16,6 +16,9 @@ export function newMeters() {
     kvsWrites: 0,
     jiraRequests: 0,
     outboundRequests: 0,
+    jiraPoints: 0,
+    /** Requests that Jira refused because the hour's points were spent. */
+    jiraRefused: 0,
     /** On the sandbox's clock. */
     invocationMillis: 0,
     kvsBytesRead: 0,

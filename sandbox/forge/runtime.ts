@@ -42,6 +42,8 @@ export class Runtime {
   readonly callers: Callers;
   /** How long each kind of call takes on the sandbox's clock, beside its real work. */
   latencyMs: Partial<Record<CallKind, number>> = {};
+  /** How long an invocation's first call takes, if that is longer, since it opens the connection. */
+  firstCallMs = 0;
   onLog: (line: LogLine) => void = () => {};
   onEnd: (request: InvocationRequest, result: InvocationResult) => void = () => {};
   random: () => number = Math.random;
@@ -182,7 +184,7 @@ export class Runtime {
     };
     const [fault] = [...this.interceptors].flatMap((intercept) => intercept(call) ?? []);
     const perform = async (): Promise<Response> => {
-      const halfTrip = (this.latencyMs[kind] ?? 0) / 2;
+      const halfTrip = Math.max(this.latencyMs[kind] ?? 0, call.index === 0 ? this.firstCallMs : 0) / 2;
       await delay(invocation, Math.floor(halfTrip), init.signal);
       const response = await this.services[kind](call, init, target);
       await delay(invocation, Math.ceil(halfTrip), init.signal);

@@ -1,6 +1,7 @@
 import { type Context, Hono } from 'hono';
 import { z } from 'zod';
 import { parseInput, Refusal } from '../../src/platform/refusal';
+import { JIRA_LIMITS } from '../jira/limits';
 import type { Sandbox } from '../sandbox';
 import { readBody } from './read-body';
 
@@ -13,6 +14,7 @@ const productEvent = z.looseObject({
 });
 const eventsQuery = z.object({ lose: z.stringbool('Give true or false.').optional() });
 const runRequest = z.object({ advanceSeconds: z.number().min(0).max(MOST_ADVANCE_SECONDS).default(0) });
+const quotaRequest = z.object({ remaining: z.int().min(0).max(JIRA_LIMITS.pointsAnHour) });
 export const invokeRequest = z.object({
   module: z.string(),
   functionKey: z.string(),
@@ -67,5 +69,10 @@ export function controlRoutes(sandbox: Sandbox): Hono {
     .post('/automation', async (c) =>
       Response.json((await sandbox.automation(parseInput(actionRequest, await jsonOf(c)))) ?? null),
     )
+    .post('/jira-quota', async (c) => {
+      const { quota } = sandbox.jira;
+      quota.remaining = parseInput(quotaRequest, await jsonOf(c)).remaining;
+      return c.json({ remaining: quota.remaining, resetsAt: new Date(quota.resetsAt).toISOString() });
+    })
     .get('/meters', (c) => c.json(sandbox.platform.meters));
 }

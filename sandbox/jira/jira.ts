@@ -5,6 +5,7 @@ import type { Platform } from '../forge/platform';
 import { Histories } from './histories';
 import { changedFields, firstCreated, impliedFields, withChild } from './issue-changes';
 import { APP_USER, USERS, type User } from './people';
+import { Quota } from './quota';
 import { SearchIndex } from './search-index';
 
 export interface Project {
@@ -46,8 +47,7 @@ export class Jira {
   readonly customFields: Shelf<{ id: string; name: string }>;
   /** The ids of issues that a bulk fetch reports an error for, and that fail a search which must reconcile them. */
   readonly unreadableIssues = new Set<string>();
-  /** What its answers have cost of Jira's quota. */
-  points = 0;
+  readonly quota: Quota;
   /** When each deleted issue went, so that a late event does not bring it back. */
   readonly #deletedAt: Shelf<number>;
   readonly #transitionedAt = new Map<string, number>();
@@ -57,6 +57,7 @@ export class Jira {
     /** Sends a product event for a change made through the REST API. */
     readonly announce: (event: JsonObject) => void,
   ) {
+    this.quota = new Quota(platform);
     this.projects = platform.ledger.shelf('jira-projects');
     this.issues = platform.ledger.shelf('jira-issues');
     this.index = new SearchIndex(this.issues, platform.clock);

@@ -1,5 +1,7 @@
 /** From Jira's OpenAPI document, unless a comment names another source. */
 export const JIRA_LIMITS = {
+  /** From Atlassian's page on rate limiting. */
+  pointsAnHour: 65_000,
   matchIssues: 50,
   matchQueries: 10,
   reconcileIssues: 50,

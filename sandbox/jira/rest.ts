@@ -11,7 +11,6 @@ import { mailRoutes } from './mail-routes';
 import { nameRoutes } from './name-routes';
 import { APP_USER } from './people';
 import { permissionRoutes } from './permission-routes';
-import { pointsOf } from './points';
 import { jiraError, jiraRoutes } from './routes';
 import { searchRoutes } from './search-routes';
 import { siteRoutes } from './site-routes';
@@ -48,9 +47,15 @@ export function jiraService(jira: Jira): Service {
     if (target?.provider === 'user' && !caller)
       return new Response(null, { status: 401, headers: { 'forge-proxy-error': 'NEEDS_AUTHENTICATION_ERR' } });
     if ((SITE.url + path).length > JIRA_LIMITS.urlCharacters) return new Response(null, { status: 414 });
-    const response = await rest.fetch(new Request(SITE.url + path, init), { jira, caller });
+    const refusal = jira.quota.refusal();
+    if (refusal) return refusal;
+    const request = new Request(SITE.url + path, init);
+    const response = await rest.fetch(request, { jira, caller });
     const text = await response.text();
-    jira.points += pointsOf(parsedOrNothing(text));
-    return new Response(text || null, response);
+    return jira.quota.charge(
+      new URL(request.url).pathname,
+      parsedOrNothing(text),
+      new Response(text || null, response),
+    );
   };
 }

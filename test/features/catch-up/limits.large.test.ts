@@ -17,9 +17,9 @@ test('syncs that run side by side keep to one share of the quota together', asyn
   // So that their steps overlap, as on Forge.
   site.sandbox.runtime.latencyMs = { sql: 10, kvs: 10, queue: 10, jira: 500 };
   await site.run(5);
-  const before = site.sandbox.jira.points;
+  const before = site.meters.jiraPoints;
   await site.run(3 * MINUTE);
-  const spent = site.sandbox.jira.points - before;
+  const spent = site.meters.jiraPoints - before;
   expect(spent).toBeGreaterThan(400);
   expect(spent).toBeLessThanOrEqual((18_000 * 3 * MINUTE) / HOUR);
 });
