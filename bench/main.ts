@@ -1,4 +1,4 @@
-// npm run bench -- [name…] [--scale 0.1] [--print-statements]
+// npm run bench -- [name…] [--scale 0.1] [--fast-calls] [--print-statements]
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { openEmbedded } from '../sandbox/database/embedded';
@@ -10,11 +10,11 @@ import { backlog } from './measures/backlog';
 import { bulkEdit } from './measures/bulk-edit';
 import { catchUp } from './measures/catch-up';
 import { coldStart } from './measures/cold-start';
+import { companyBulk, companyEvent, companyHour, companySizes } from './measures/company';
 import { lateQueue } from './measures/late-queue';
 import { logSize } from './measures/log-size';
-import type { Finding, Measure } from './measures/measure';
+import { CALL_TIMES, type Finding, type Measure } from './measures/measure';
 import { workerMemory } from './measures/memory';
-import { month } from './measures/month';
 import { fanOut, hangingEndpoint, idleSite, loneEvent, quickEdits } from './measures/small-work';
 import { statements } from './measures/statements';
 import { steady } from './measures/steady';
@@ -23,6 +23,10 @@ import { throughput } from './measures/throughput';
 import { usualDesign } from './measures/usual-design';
 
 const MEASURES: Record<string, Measure> = {
+  'company-event': companyEvent,
+  'company-hour': companyHour,
+  'company-bulk': companyBulk,
+  'company-sizes': companySizes,
   statements,
   bulk: bulkEdit,
   'usual-design': usualDesign,
@@ -31,7 +35,6 @@ const MEASURES: Record<string, Measure> = {
   'steady-100': steady(100),
   backlog,
   'late-queue': lateQueue,
-  month,
   lone: loneEvent,
   edits: quickEdits,
   hang: hangingEndpoint,
@@ -45,17 +48,24 @@ const MEASURES: Record<string, Measure> = {
   'cold-start': coldStart,
 };
 
+/** A name stands for its measure, or for a family such as `company`. */
+const isNamedBy = (given: string, name: string): boolean => name === given || name.startsWith(`${given}-`);
+
 const lineOf = ({ work, result, holds }: Finding): string =>
   `${holds === undefined ? '      ' : holds ? 'holds ' : 'MISSES'} ${work}: ${result}`;
 
 async function main(): Promise<void> {
   const { values, positionals: names } = parseArgs({
     allowPositionals: true,
-    options: { scale: { type: 'string', default: '1' }, 'print-statements': { type: 'boolean', default: false } },
+    options: {
+      scale: { type: 'string', default: '1' },
+      'fast-calls': { type: 'boolean', default: false },
+      'print-statements': { type: 'boolean', default: false },
+    },
   });
   const scale = Number(values.scale);
   if (!(scale > 0 && scale <= 1)) throw new Error('--scale takes a number above 0 and up to 1, such as 0.1.');
-  const unknown = names.filter((name) => !(name in MEASURES));
+  const unknown = names.filter((given) => !Object.keys(MEASURES).some((name) => isNamedBy(given, name)));
   if (unknown.length > 0)
     throw new Error(`There is no measure ${unknown.join(', ')}. There are: ${Object.keys(MEASURES).join(', ')}.`);
   const server = process.env.MARIADB_URL || (await startScratchServer())?.url;
@@ -65,15 +75,18 @@ async function main(): Promise<void> {
     manifest,
     serverUrl,
     scale,
+    ...CALL_TIMES[values['fast-calls'] ? 'fast' : 'usual'],
     printsStatements: values['print-statements'],
     app: loadApp(await bundleApp(manifest)),
     database: await (serverUrl ? openServer(serverUrl) : openEmbedded()),
   };
   console.log(
-    `Node ${process.version}, ${cpus().length} x ${cpus()[0]?.model}, ${serverUrl ? 'a MariaDB server' : 'the embedded database'}`,
+    `Node ${process.version}, ${cpus().length} x ${cpus()[0]?.model}, ${serverUrl ? 'a MariaDB server' : 'the embedded database'}, calls at ${bench.callMs} ms`,
   );
   if (scale < 1) console.log(`At ${scale} of the full size. Only a full run shows that a target holds.`);
-  const chosen = Object.entries(MEASURES).filter(([name]) => names.length === 0 || names.includes(name));
+  const chosen = Object.entries(MEASURES).filter(
+    ([name]) => names.length === 0 || names.some((given) => isNamedBy(given, name)),
+  );
   for (const [index, [name, measure]] of chosen.entries()) {
     console.log(`\n[${index + 1}/${chosen.length}] ${name}`);
     for (const finding of await measure(bench)) console.log(lineOf(finding));

@@ -5,10 +5,10 @@ import type { JsonObject } from '../../src/platform/json';
 import {
   type Bench,
   type Finding,
-  FORGE_LATENCY_MS,
   type Measure,
   type MeasuredSite,
   scaled,
+  slowDown,
   spreadEvents,
   withSite,
 } from './measure';
@@ -57,7 +57,7 @@ async function compare(
   await site.addEndpoints(1, { options: { coalesce: null } });
   const neighbour = { uid: 'neighbour', url: site.urlOf('neighbour'), eventTypes: ['issue.updated'], options };
   const { id } = await site.api('POST', '/app/jira/endpoint', neighbour);
-  site.sandbox.runtime.latencyMs = FORGE_LATENCY_MS;
+  slowDown(bench, site.sandbox);
   let serial = 0;
   const created = (_: number, at: number): JsonObject => issueCreated(1000 + ++serial, at);
   const edited = (_: number, at: number): JsonObject => issueEdited(++serial % issues, at, serial);

@@ -1,7 +1,7 @@
 import type { Meters } from '../../sandbox/forge/platform';
 import { issueEdited } from '../../sandbox/jira/sample-events';
 import type { Site } from '../site';
-import { type Bench, deliveredCount, FORGE_LATENCY_MS, type Measure, scaled, spreadEvents, withSite } from './measure';
+import { type Bench, deliveredCount, type Measure, scaled, slowDown, spreadEvents, withSite } from './measure';
 import { priceOfAMillion } from './price';
 import { watchQueryTime } from './query-time';
 import { storedBytes } from './stored-bytes';
@@ -40,7 +40,7 @@ export function fireBulkEdit(bench: Bench, site: Pick<Site, 'sandbox' | 'now'>):
 export function runBulkEdit(bench: Bench, prepare?: (site: Site) => void): Promise<BulkEditRun> {
   return withSite(bench, {}, async (site) => {
     await site.addEndpoints(BULK_ENDPOINTS);
-    site.sandbox.runtime.latencyMs = FORGE_LATENCY_MS;
+    slowDown(bench, site.sandbox);
     prepare?.(site);
     const bytesBefore = await storedBytes(bench.database);
     const worstMinute = watchQueryTime(site);

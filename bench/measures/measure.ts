@@ -11,6 +11,8 @@ export interface Bench extends Pick<SandboxOptions, 'manifest' | 'app' | 'databa
   /** The share of its work that a long measure does: 1, or less for a quick look. */
   scale: number;
   printsStatements: boolean;
+  callMs: number;
+  firstCallMs: number;
 }
 
 export interface Finding {
@@ -22,8 +24,14 @@ export interface Finding {
 
 export type Measure = (bench: Bench) => Promise<Finding[]>;
 
-/** What a call is taken to cost on Forge. These are assumptions, not measurements of it. */
-export const FORGE_LATENCY_MS = { sql: 10, kvs: 10, queue: 10, http: 100 };
+/** What a call to Forge or Jira is taken to cost, and an invocation's first, which opens the connection. */
+export const CALL_TIMES = { usual: { callMs: 100, firstCallMs: 500 }, fast: { callMs: 10, firstCallMs: 10 } };
+const RECEIVER_MS = 100;
+
+export function slowDown({ callMs, firstCallMs }: Bench, { runtime }: Site['sandbox']): void {
+  runtime.latencyMs = { sql: callMs, kvs: callMs, queue: callMs, jira: callMs, http: RECEIVER_MS };
+  runtime.firstCallMs = firstCallMs;
+}
 
 /** An endpoint's options for a filter that every event about an issue passes, and a small reshaping. */
 export const CONDITION_AND_TRANSFORM = {

@@ -1,5 +1,5 @@
 import { issueCreated, issueEdited } from '../../sandbox/jira/sample-events';
-import { FORGE_LATENCY_MS, latencyOf, type Measure, percentile, spreadEvents, withSite } from './measure';
+import { latencyOf, type Measure, percentile, slowDown, spreadEvents, withSite } from './measure';
 import { priceOfAMillion } from './price';
 
 const LONE_EVENTS = 40;
@@ -8,7 +8,7 @@ const LONE_EVENTS = 40;
 export const loneEvent: Measure = (bench) =>
   withSite(bench, { frozenClock: false }, async (site) => {
     await site.addEndpoints(1);
-    site.sandbox.runtime.latencyMs = FORGE_LATENCY_MS;
+    slowDown(bench, site.sandbox);
     const ownMs: number[] = [];
     let firedAt = 0;
     site.sandbox.runtime.interceptors.add(({ kind }) => void (kind === 'http' && ownMs.push(site.now() - firedAt)));
@@ -38,7 +38,7 @@ export const loneEvent: Measure = (bench) =>
 export const quickEdits: Measure = (bench) =>
   withSite(bench, {}, async (site) => {
     await site.addEndpoints(1);
-    site.sandbox.runtime.latencyMs = FORGE_LATENCY_MS;
+    slowDown(bench, site.sandbox);
     spreadEvents(site, 30, 2000, (edit, at) => issueEdited(1, at, edit));
     await site.sandbox.run(120);
     return [
@@ -70,7 +70,7 @@ export const hangingEndpoint: Measure = async (bench) => {
   const p95 = (events: number, hangs: boolean): Promise<number> =>
     withSite(bench, {}, async (site) => {
       const [first = ''] = await site.addEndpoints(10, { eventTypes: ['issue.*'] });
-      site.sandbox.runtime.latencyMs = FORGE_LATENCY_MS;
+      slowDown(bench, site.sandbox);
       site.sandbox.runtime.interceptors.add(({ path }) =>
         hangs && path === site.urlOf(first) ? { delayBeforeMs: 3_600_000 } : undefined,
       );
@@ -96,7 +96,7 @@ export const fanOut: Measure = async (bench) => {
   const costOf = (endpoints: number): Promise<{ statements: number; ms: number }> =>
     withSite(bench, {}, async (site) => {
       await site.addEndpoints(endpoints);
-      site.sandbox.runtime.latencyMs = FORGE_LATENCY_MS;
+      slowDown(bench, site.sandbox);
       await site.sandbox.run(60);
       site.spent();
       const start = performance.now();

@@ -6,9 +6,11 @@ import {
   type Bench,
   CONDITION_AND_TRANSFORM,
   type Finding,
-  FORGE_LATENCY_MS,
   type Measure,
+  type MeasuredSite,
+  percentile,
   scaled,
+  slowDown,
   weightedSum,
   withSite,
 } from './measure';
@@ -19,39 +21,51 @@ const EVENTS = 10;
 const GAP_SECONDS = 70;
 const PRINTED_CHARACTERS = 220;
 
-interface LoneCase {
+export interface LoneCase {
   work: string;
-  endpoint: JsonObject;
+  prepare(site: MeasuredSite): Promise<unknown>;
   eventOf(issue: number, at: number): JsonObject;
   requests: number;
   mostStatements: number;
+  mostJiraRequests?: number;
 }
+
+const oneEndpoint =
+  (fields: JsonObject): LoneCase['prepare'] =>
+  (site) =>
+    site.addEndpoints(1, fields);
 
 const edited = (issue: number, at: number): JsonObject => issueEdited(issue, at, 1);
 
 export const LONE_CASES: LoneCase[] = [
   {
     work: 'An event that no endpoint wants',
-    endpoint: { eventTypes: ['comment.*'] },
+    prepare: oneEndpoint({ eventTypes: ['comment.*'] }),
     eventOf: issueCreated,
     requests: 0,
     mostStatements: 4,
   },
-  { work: 'A created issue, one endpoint', endpoint: {}, eventOf: issueCreated, requests: 1, mostStatements: 8 },
-  { work: 'One edit, default coalescing', endpoint: {}, eventOf: edited, requests: 1, mostStatements: 12 },
+  {
+    work: 'A created issue, one endpoint',
+    prepare: oneEndpoint({}),
+    eventOf: issueCreated,
+    requests: 1,
+    mostStatements: 8,
+  },
+  { work: 'One edit, default coalescing', prepare: oneEndpoint({}), eventOf: edited, requests: 1, mostStatements: 12 },
   {
     work: 'One edit, with a condition and a transform',
-    endpoint: { options: CONDITION_AND_TRANSFORM },
+    prepare: oneEndpoint({ options: CONDITION_AND_TRANSFORM }),
     eventOf: edited,
     requests: 1,
     mostStatements: 14,
   },
   {
     work: 'A created issue, to an endpoint that withholds as the admin page has it',
-    endpoint: { options: { restricted: 'withhold' } },
+    prepare: oneEndpoint({ options: { restricted: 'withhold' } }),
     eventOf: issueCreated,
     requests: 1,
-    mostStatements: 15,
+    mostStatements: 10,
   },
 ];
 
@@ -70,8 +84,8 @@ export function runLoneEvents(bench: Bench, lone: LoneCase, prepare?: (site: Sit
   const scheduled = new Set(bench.manifest.modules.scheduledTrigger?.map((trigger) => trigger.function));
   return withSite(bench, {}, async (site) => {
     const { runtime } = site.sandbox;
-    await site.addEndpoints(1, lone.endpoint);
-    runtime.latencyMs = FORGE_LATENCY_MS;
+    await lone.prepare(site);
+    slowDown(bench, site.sandbox);
     prepare?.(site);
     let round = { firedAt: 0, calls: [] as string[], isAlone: false };
     runtime.interceptors.add(({ kind, path, body, invocation: { functionKey } }) => {
@@ -107,23 +121,28 @@ function shortened(query: string): string {
     .slice(0, PRINTED_CHARACTERS);
 }
 
+export async function loneFinding(bench: Bench, lone: LoneCase): Promise<Finding> {
+  const { work, requests, mostStatements, mostJiraRequests = Infinity } = lone;
+  const rounded = (amount: number): number => Number(amount.toFixed(2));
+  const { spent, isWhole, calls, waitsMs } = await runLoneEvents(bench, lone);
+  const figures = [
+    `${rounded(spent.sqlStatements)} statements (target ${mostStatements})`,
+    `${rounded(spent.jiraRequests)} Jira requests for ${rounded(spent.jiraPoints)} points`,
+    `${rounded(spent.kvsReads + spent.kvsWrites)} KVS calls`,
+    `${rounded(spent.invocations)} invocations`,
+    ...(waitsMs.length > 0 ? [`it arrives after ${percentile(waitsMs, 0.5)} ms`] : []),
+    `a million cost ${priceOfAMillion(spent, 1)}`,
+    ...(isWhole ? [] : [`not every event gave ${requests} request`]),
+  ];
+  return {
+    work,
+    result: [figures.join(', '), ...(bench.printsStatements ? calls : [])].join('\n'),
+    holds: isWhole && rounded(spent.sqlStatements) <= mostStatements && rounded(spent.jiraRequests) <= mostJiraRequests,
+  };
+}
+
 export const statements: Measure = async (bench) => {
   const findings: Finding[] = [];
-  const rounded = (amount: number): number => Number(amount.toFixed(2));
-  for (const lone of LONE_CASES) {
-    const { spent, isWhole, calls } = await runLoneEvents(bench, lone);
-    const figures = [
-      `${rounded(spent.sqlStatements)} statements (target ${lone.mostStatements})`,
-      `${rounded(spent.kvsReads + spent.kvsWrites)} KVS calls`,
-      `${rounded(spent.invocations)} invocations`,
-      `a million cost ${priceOfAMillion(spent, 1)}`,
-      ...(isWhole ? [] : [`not every event gave ${lone.requests} request`]),
-    ];
-    findings.push({
-      work: lone.work,
-      result: [figures.join(', '), ...(bench.printsStatements ? calls : [])].join('\n'),
-      holds: isWhole && rounded(spent.sqlStatements) <= lone.mostStatements,
-    });
-  }
+  for (const lone of LONE_CASES) findings.push(await loneFinding(bench, lone));
   return findings;
 };

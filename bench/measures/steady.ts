@@ -3,11 +3,11 @@ import { DEFAULT_OPTIONS } from '../../src/model/endpoint';
 import type { Arrival } from '../site';
 import {
   deliveredCount,
-  FORGE_LATENCY_MS,
   latencyOf,
   type Measure,
   percentile,
   scaled,
+  slowDown,
   spreadEvents,
   withSite,
 } from './measure';
@@ -32,7 +32,7 @@ export function steady(perSecond: number): Measure {
       const seconds = scaled(bench, SECONDS);
       const deliveries = seconds * perSecond * ENDPOINTS;
       await site.addEndpoints(ENDPOINTS);
-      site.sandbox.runtime.latencyMs = FORGE_LATENCY_MS;
+      slowDown(bench, site.sandbox);
       await site.sandbox.run(5);
       const worstMinute = watchQueryTime(site);
       site.spent();

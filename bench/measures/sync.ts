@@ -6,11 +6,11 @@ import { DAY, SECOND } from '../../src/platform/time';
 import {
   type Bench,
   type Finding,
-  FORGE_LATENCY_MS,
   type Measure,
   type MeasuredSite,
   percentile,
   scaled,
+  slowDown,
   withSite,
 } from './measure';
 import { runTask, watchCost } from './task';
@@ -100,7 +100,7 @@ function syncOf(bench: Bench, count: number, work: string, endpoint: JsonObject)
       Array.from({ length: count }, (_, index) => issueCreated(index + 1, site.now() - DAY + index * SECOND)),
     );
     await site.addEndpoints(1, { ...endpoint, options: { coalesce: null } });
-    sandbox.runtime.latencyMs = FORGE_LATENCY_MS;
+    slowDown(bench, sandbox);
     const stopEditing = keepEditing(site, count);
     await sandbox.run(300);
     const start = site.now();

@@ -9,7 +9,7 @@ import { Sandbox } from '../../sandbox/sandbox';
 import { TRIGGER_LIMITS } from '../../src/platform/forge-limits';
 import type { JsonObject } from '../../src/platform/json';
 import { BULK_ENDPOINTS, fireBulkEdit, runBulkEdit } from './bulk-edit';
-import { type Bench, FORGE_LATENCY_MS, type Measure } from './measure';
+import { type Bench, type Measure, slowDown } from './measure';
 
 export const usualDesign: Measure = async (bench) => {
   const ours = await runBulkEdit(bench);
@@ -57,7 +57,7 @@ async function usualDesignSeconds(bench: Bench): Promise<number> {
     createdAt: start,
     updatedAt: start,
   });
-  sandbox.runtime.latencyMs = FORGE_LATENCY_MS;
+  slowDown(bench, sandbox);
   // Forge would drop an event after its trigger's fourth retry. In this design's favour, it is fired again.
   sandbox.runtime.onEnd = ({ functionKey, payload }, result) => {
     const { retryContext, ...event } = payload as JsonObject & { retryContext?: { retryCount: number } };

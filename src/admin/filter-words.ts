@@ -1,7 +1,7 @@
 // Which filter left an event out, and the value that failed it.
 
-import { JQL_UNMET } from '../delivery/screen/match-jql';
-import { CONDITION_UNMET } from '../delivery/screen/screen';
+import { JQL_UNMET } from '../delivery/screen/by-event';
+import { CONDITION_UNMET } from '../delivery/screen/conditions';
 import { otherProjectWords } from '../endpoints/project-filter';
 import type { Mismatch } from '../endpoints/subscription';
 import { plainNameOf } from '../events/plain-names';
@@ -27,7 +27,7 @@ export function mismatchWords(mismatch: Mismatch, endpoint: Endpoint, message: M
 
 /** The log keeps no copy of a condition, a query or an event's values, so they are added when a reason is shown. */
 export function reasonInFull(reason: string, { condition, jql, fields }: Endpoint['options'], payload = ''): string {
-  if (reason === JQL_UNMET && jql) return `${reason} The JQL is: ${clip(jql, 300)}`;
+  if (reason.startsWith(JQL_UNMET) && jql) return `${reason} The JQL is: ${clip(jql, 300)}`;
   if (reason !== CONDITION_UNMET || !condition) return reason;
   const event = parsedOrNothing(payload);
   const values = pathsIn(condition).flatMap(({ names }) => {

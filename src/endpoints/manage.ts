@@ -68,7 +68,7 @@ async function checkAndCreate(watchers: Watcher[], appId: string, input: NewEndp
   const settings = { ...withChanges(blank, input), ...headers.settings };
   checkAutomation(appId, input.options?.automation);
   const signingKey = chooseKey({ ...input, key: input.secret }, settings.options);
-  await checkReferences(appId, DEFAULT_OPTIONS, settings.options);
+  settings.jqlPlan = await checkReferences(appId, blank, settings);
   settings.projectIds = await projectIdsFor({ appId, ...settings });
   const secrets = { ...headers.secrets, ...(await optionSecretsAfter(blank, settings.options, input.options)) };
   const now = Date.now();
@@ -120,7 +120,7 @@ export async function updateEndpoint(
 async function editOf(current: Endpoint, input: EndpointChangeInput, headersInput?: HeadersChangeInput): Promise<Edit> {
   checkAutomation(current.appId, input.options?.automation);
   const settings = withChanges(current, input);
-  await checkReferences(current.appId, current.options, settings.options);
+  settings.jqlPlan = await checkReferences(current.appId, current, settings);
   if (input.options?.projects) settings.projectIds = await projectIdsFor({ ...current, ...settings });
   if (input.uid && input.uid !== current.uid && (await selectEndpoint(current.appId, input.uid))) throw uidTaken();
   const headers = headersInput && (await headersAfter(current, headersInput, true));
@@ -187,6 +187,7 @@ export async function editEndpoint(
 export function withChanges(current: EndpointSettings, input: EndpointChangeInput): EndpointSettings {
   const given = <Value>(value: Value | undefined, otherwise: Value): Value => (value === undefined ? otherwise : value);
   const listOrAll = (list: string[] | null): string[] | null => (list?.length ? list : null);
+  const options = withOptions(current.options, input.options);
   return {
     url: input.url ?? current.url,
     description: given(input.description, current.description) ?? '',
@@ -196,8 +197,9 @@ export function withChanges(current: EndpointSettings, input: EndpointChangeInpu
     metadata: given(input.metadata, current.metadata) ?? {},
     headers: current.headers,
     sensitiveHeaders: current.sensitiveHeaders,
-    options: withOptions(current.options, input.options),
+    options,
     projectIds: current.projectIds,
+    jqlPlan: options.jql === current.options.jql ? current.jqlPlan : undefined,
     secretRevisions: current.secretRevisions,
   };
 }

@@ -1,3 +1,5 @@
+import type { JqlPlan } from './jql-plan';
+
 export type EndpointStatus = 'active' | 'paused' | 'disabled' | 'deleted';
 
 export const PRESET_NAMES = [
@@ -112,6 +114,8 @@ export interface EndpointSettings {
   options: EndpointOptions;
   /** The id of each of `options.projects`, by its key, as far as Jira has told. */
   projectIds?: Record<string, string>;
+  /** What an event can answer of `options.jql`, once Jira has parsed it. */
+  jqlPlan?: JqlPlan;
   /** Part of the KVS key of each secret that has been edited. It is never shown. */
   secretRevisions?: { headers?: string; auth?: string; bodySignature?: string };
 }

@@ -11,6 +11,8 @@ export interface JqlVerdict {
   errors: string[];
   /** It has a condition, and not only ORDER BY. Jira searches with no other kind. */
   isBounded: boolean;
+  /** Jira's tree of that condition. */
+  where?: unknown;
 }
 
 interface ParsedQueries {
@@ -18,11 +20,20 @@ interface ParsedQueries {
 }
 
 /** Asks as the app, which is who will run the query. Throws a JiraError when Jira gives no verdict. */
-export async function judgeJql(jql: string): Promise<JqlVerdict> {
+export async function judgeQueries(all: string[]): Promise<JqlVerdict[]> {
   const { queries } = await callJira<ParsedQueries>(route`/rest/api/3/jql/parse?validation=strict`, {
-    body: { queries: [straightJql(jql)] },
+    body: { queries: all.map(straightJql) },
   });
-  return { errors: queries[0]?.errors ?? [], isBounded: Boolean(queries[0]?.structure?.where) };
+  return all.map((_, index) => {
+    const { errors = [], structure } = queries[index] ?? {};
+    // It would be taken for a query with no condition, which every issue matches.
+    if (errors.length === 0 && !structure) throw new JiraError(0, ['It gave no tree of the query.']);
+    return { errors, isBounded: Boolean(structure?.where), where: structure?.where };
+  });
+}
+
+export async function judgeJql(jql: string): Promise<JqlVerdict> {
+  return (await judgeQueries([jql]))[0] as JqlVerdict;
 }
 
 /** For JQL that is being saved. Throws a Refusal with Jira's reasons, or one that says to try again. */

@@ -111,7 +111,8 @@ async function claim(state: LeasedState, picks: Picks): Promise<Assignment[]> {
   const claimed = await claimDeliveries([...picks.values()].flat(), {
     state,
     leaseMs: Math.round(longestTimeout * SECOND) + LEASE_MARGIN_MS,
-    isSentAsIs: (row) => state === 'sending' && row.carried === 0 && row.batchId === null && sendsAsIs(endpointOf(row)),
+    isSentAsIs: (row) =>
+      state === 'sending' && !row.unchecked && row.carried === 0 && row.batchId === null && sendsAsIs(endpointOf(row)),
   });
   return claimed.sort((a, b) => a.occurredAt - b.occurredAt).map((row) => ({ row, endpoint: endpointOf(row) }));
 }

@@ -1,5 +1,6 @@
-import { type Assignment, webhookIdOf } from '../delivery/assignment';
+import { type Assignment, type Shared, webhookIdOf } from '../delivery/assignment';
 import { FairShare } from '../delivery/fair-share';
+import { IssueReader, occasionOf } from '../delivery/jira/issue-reader';
 import { recheckLines } from '../delivery/order/sql';
 import { isPreparedByJira, prepare } from '../delivery/prepare/prepare';
 import { needsRecheck } from '../delivery/prepare/redact';
@@ -12,6 +13,7 @@ import { afterSend, afterSetback, type Outcome, putBack, withoutPayload } from '
 import { type Results, recordHealth, resultsByEndpoint } from '../delivery/settle/record-health';
 import { recordHeartbeat, settleDeliveries } from '../delivery/settle/sql';
 import { type Claimed, loadContent } from '../delivery/sql/leased';
+import type { Waiting } from '../delivery/sql/waiting';
 import type { Endpoint } from '../model/endpoint';
 import { groupBy, unique } from '../platform/collections';
 import { type Faulted, isolateFaults, isPassing, setbackOfPart } from '../platform/faults';
@@ -31,7 +33,7 @@ const SLOTS_AHEAD = 200;
 /** Carries one worker's leased deliveries to their outcomes, side by side, and writes those in batches. */
 export class Dispatcher {
   readonly #credentials = new CredentialCache();
-  readonly #share = new FairShare();
+  readonly #shared: Shared = { share: new FairShare(), issues: new IssueReader(), isUpgraded: false };
   /** With the time at which each was started. */
   readonly #inFlight = new Map<Claimed, number>();
   readonly #endpoints = new Map<string, Endpoint>();
@@ -84,7 +86,8 @@ export class Dispatcher {
   }
 
   /** Takes endpoints as they now stand. */
-  heed(queues: Workload['queues']): void {
+  heed({ queues, snapshot }: Workload): void {
+    this.#shared.isUpgraded = snapshot.isUpgraded;
     this.#queues = queues;
     for (const { endpoint } of queues.values()) this.#limiters.get(endpoint.id)?.heed(endpoint);
   }
@@ -102,6 +105,16 @@ export class Dispatcher {
     await recordHeartbeat(leases.map((row) => putBack(row, 0))).catch((error) => logFault('a heartbeat', error));
   }
 
+  /** Has the first read of each issue bring what all these deliveries will need of it. */
+  expect(rows: Pick<Waiting, 'endpointId' | 'subject' | 'messageId' | 'carried'>[]): void {
+    const optionsOf = (id: string): Endpoint['options'] | undefined => this.#queues.get(id)?.endpoint.options;
+    this.#shared.issues.expect(
+      rows.flatMap((row) =>
+        row.subject ? { issueId: row.subject, occasion: occasionOf(row), options: optionsOf(row.endpointId) } : [],
+      ),
+    );
+  }
+
   /** For deliveries that need no more work than being written back. */
   report(outcomes: Outcome[]): void {
     this.#outcomes.push(...outcomes);
@@ -109,8 +122,9 @@ export class Dispatcher {
 
   /** Here and in `send`, what needs Jira is a task of its own, so that the rest do not wait for its answer. */
   screen(assignments: Assignment[]): void {
+    this.expect(assignments.map(({ row }) => row));
     for (const task of groupBy(assignments, isScreenedByJira).values())
-      this.#start(task, 'check the filters', async (part) => this.report(await screen(part, this.#share)));
+      this.#start(task, 'check the filters', async (part) => this.report(await screen(part, this.#shared)));
   }
 
   send(assignments: Assignment[]): void {
@@ -118,7 +132,7 @@ export class Dispatcher {
     this.#sendPrepared(byReadiness.get(true) ?? []);
     for (const task of groupBy(byReadiness.get(false) ?? [], isPreparedByJira).values()) {
       this.#start(task, 'make the request', async (part) => {
-        const { ready, ended } = await prepare(part, this.#share);
+        const { ready, ended } = await prepare(part, this.#shared);
         this.report(ended);
         // Copies, since this task's own rows stop counting as in flight when it ends.
         this.#sendPrepared(ready.map(({ row, endpoint }) => ({ row: { ...row }, endpoint })));

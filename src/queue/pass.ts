@@ -86,17 +86,19 @@ export class Pass {
 
   async #route(): Promise<boolean> {
     const { workload, inbox } = this;
-    const { at, deferredDueAt } = workload.snapshot;
+    const { at, deferredDueAt, isUpgraded } = workload.snapshot;
     if (inbox.messages.length === 0) {
       this.#changed(workload.inboxDueAt <= at);
       return false;
     }
     const endpoints = workload.endpointsWith(({ endpoint }) => endpoint.status !== 'deleted');
-    const { deliveries, didMore, left } = await routeInbox(inbox, endpoints, this.tools.observers);
+    const site = { endpoints, isUpgraded, openCounts: workload.openCounts };
+    const { deliveries, didMore, left } = await routeInbox(inbox, site, this.tools.observers);
     const now = Date.now();
     const isSendable = ({ state, readyAt }: Waiting): boolean => state === 'pending' && readyAt <= now;
     this.#toScreen = deliveries.filter(({ state }) => state === 'screening');
     this.#toSend.push(...deliveries.filter(isSendable));
+    this.tools.dispatcher.expect(this.#toScreen);
     workload.add(deliveries.filter((row) => !isSendable(row)));
     this.hasLeftMessages = left !== 'none';
     this.#awaitsUpdates = left === 'sitesOwn';
@@ -136,10 +138,11 @@ export class Pass {
     for (const part of parts.slice(0, SEALED.parts)) {
       await this.#eachApart(state === 'collecting' ? 'coalescing' : 'batching', part, async (queues) => {
         const endpoints = queues.map(({ endpoint }) => endpoint);
-        const { singles, carriers } = await sealGroups(state, endpoints);
+        const count = queues.reduce((sum, queue) => sum + countOf(queue), 0);
+        const { singles, carriers } = await sealGroups(state, endpoints, count);
         this.#toSend.push(...singles);
         workload.add(carriers);
-        const isEmptied = singles.length === queues.reduce((sum, queue) => sum + countOf(queue), 0);
+        const isEmptied = singles.length === count;
         if (isEmptied) workload.removeAll(state, endpoints);
         // A batch that is counted as full may not be ready, and looking again would not change that.
         this.#changed(state === 'collecting' ? !isEmptied : carriers.length > 0);

@@ -130,7 +130,7 @@ export class Worker {
     const snapshot = await takeSnapshot(this.#settings, leadership.shared.backlogs, appIds);
     const workload = new Workload(snapshot);
     this.#known.lookedAt = snapshot.at;
-    this.#tools.dispatcher.heed(workload.queues);
+    this.#tools.dispatcher.heed(workload);
     if (await leadership.update(snapshot)) this.#known.isStale = true;
     if (leadership.role === 'candidate') return undefined;
     this.#pass = new Pass(workload, inbox, this.#tools);

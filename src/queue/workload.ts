@@ -16,6 +16,12 @@ export class Workload {
     this.inboxDueAt = snapshot.hasNewMessages ? snapshot.at : snapshot.deferredDueAt;
   }
 
+  /** By endpoint id. */
+  get openCounts(): Map<string, number> {
+    const countOf = ({ open }: EndpointQueue): number => Object.values(open).reduce((sum, { count }) => sum + count, 0);
+    return new Map([...this.queues].map(([id, queue]) => [id, countOf(queue)]));
+  }
+
   queuesWith(isWanted: (queue: EndpointQueue) => boolean): EndpointQueue[] {
     return [...this.queues.values()].filter(isWanted);
   }

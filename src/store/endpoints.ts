@@ -1,6 +1,12 @@
 import { and, count, eq, getTableColumns, inArray, lte, ne, or, type SQL, sql } from 'drizzle-orm';
 import { alias } from 'drizzle-orm/mysql-core';
-import { DEFAULT_OPTIONS, type Endpoint, type EndpointSettings, type Health } from '../model/endpoint';
+import {
+  DEFAULT_OPTIONS,
+  type Endpoint,
+  type EndpointOptions,
+  type EndpointSettings,
+  type Health,
+} from '../model/endpoint';
 import { inBatches } from './driver/bounded';
 import { db, hasIdOf, rowsChanged } from './driver/db';
 import { type Page, type PageRequest, selectPage } from './driver/paging';
@@ -39,6 +45,16 @@ export function selectOutlines(where: SQL | undefined): Promise<EndpointOutline[
 /** Options added since the row was stored take their defaults. */
 function toEndpoint({ settings, ...row }: EndpointRow): Endpoint {
   return { ...row, ...settings, options: { ...DEFAULT_OPTIONS, ...settings.options } };
+}
+
+/** Leaves out the options that are off, as they are by default, so that usual settings stay small enough for a list. */
+function withoutUnset(settings: EndpointSettings): EndpointSettings {
+  const isSet = ([name, value]: [string, unknown]): boolean =>
+    Boolean(value) || value !== DEFAULT_OPTIONS[name as keyof EndpointOptions];
+  return {
+    ...settings,
+    options: Object.fromEntries(Object.entries(settings.options).filter(isSet)) as unknown as EndpointOptions,
+  };
 }
 
 /** Settings already fetched in this invocation, by endpoint id. */
@@ -117,7 +133,7 @@ export async function countEndpoints(): Promise<number> {
 }
 
 export async function insertEndpoint(row: EndpointRow): Promise<Endpoint> {
-  await db.insert(endpoints).values(row);
+  await db.insert(endpoints).values({ ...row, settings: withoutUnset(row.settings) });
   return toEndpoint(row);
 }
 
@@ -126,23 +142,30 @@ export type EndpointChange = Partial<
 >;
 
 /** Writes over the version that was read; nothing when someone else has changed the endpoint since. */
-export async function updateEndpointRow(read: Endpoint, change: EndpointChange): Promise<Endpoint | undefined> {
-  const written = { ...change, version: read.version + 1, updatedAt: Date.now() };
+export async function updateEndpointRow(
+  read: Endpoint,
+  change: EndpointChange,
+  updatedAt = Date.now(),
+): Promise<Endpoint | undefined> {
+  const written = { ...change, version: read.version + 1, updatedAt };
   const changed = await rowsChanged(
     db
       .update(endpoints)
-      .set(written)
+      .set({ ...written, settings: written.settings && withoutUnset(written.settings) })
       .where(and(eq(endpoints.id, read.id), eq(endpoints.version, read.version))),
   );
   const { settings, ...columns } = written;
   return changed ? { ...read, ...settings, ...columns } : undefined;
 }
 
-/** Leaves an endpoint that has been edited since it was read, as the edit has looked its projects up too. */
-export async function storeProjectIds(read: Endpoint, projectIds: Record<string, string>): Promise<void> {
+/** What Jira has told of an endpoint's filters, which is no edit of it. It leaves one that has changed since it was read. */
+export async function storeLearnt(
+  read: Endpoint,
+  learnt: Pick<EndpointSettings, 'projectIds' | 'jqlPlan'>,
+): Promise<void> {
   const { id, appId, uid, status, statusReason, version, health, nextRequestAt, createdAt, updatedAt, ...settings } =
     read;
-  await updateEndpointRow(read, { settings: { ...settings, projectIds } });
+  await updateEndpointRow(read, { settings: { ...settings, ...learnt } }, updatedAt);
 }
 
 /** Makes workers fetch the endpoint's secrets again. */

@@ -1,8 +1,17 @@
+import { type SQL, sql } from 'drizzle-orm';
+import { alias } from 'drizzle-orm/mysql-core';
 import type { MessageSource } from '../model/message';
 import { inBatches } from './driver/bounded';
 import { db, hasIdOf } from './driver/db';
 import { READ_BYTES } from './driver/statement';
 import { messages } from './schema/pipeline';
+
+const INLINE_BYTES = { stored: 2500, unpacked: 20_000 };
+
+/** A small payload comes with the row that needs it, by a join that leaves the large ones in storage. */
+export const smallMessage = alias(messages, 'small');
+export const hasSmallPayload: SQL = sql`${smallMessage.bytes} <= ${INLINE_BYTES.unpacked}
+  and ${smallMessage.bytes} - ${smallMessage.savedBytes} <= ${INLINE_BYTES.stored}`;
 
 interface Content {
   payload: string;

@@ -1,5 +1,6 @@
 import { FEATURES } from '../features/background';
 import { keepCatchingUp } from '../features/catch-up/jobs';
+import { replanDaily } from '../features/endpoints/replan';
 import { type Chore, runChores } from '../features/upkeep/chores';
 import { advanceCycle } from '../features/upkeep/personal-data/cycle';
 import { retentionChores } from '../features/upkeep/retention';
@@ -18,7 +19,11 @@ const HOURLY: Chore[] = [
   { name: 'the storage guard', run: guardStorage },
   { name: 'personal data reporting', run: (pace) => advanceCycle(FEATURES, pace) },
 ];
-const DAILY: Chore[] = [{ name: "learning the site's address", run: learnSite }, ...retentionChores(FEATURES)];
+const DAILY: Chore[] = [
+  { name: "learning the site's address", run: learnSite },
+  ...retentionChores(FEATURES),
+  { name: 'checking the JQL filters', run: replanDaily },
+];
 
 /** Forge sometimes runs a tick twice; only the first in an hour does the work. */
 export function handler(): Promise<{ statusCode: number }> {

@@ -8,7 +8,7 @@ import { useLoaded } from '../../ui/use-loaded';
 import { admin } from '../admin';
 import { counted, edgeOfDay, when } from '../format';
 import { useNavigation } from '../navigation';
-import { Columns, Section } from '../parts/layout';
+import { Columns, Section, Subtle } from '../parts/layout';
 import { EndpointPicker } from '../parts/pickers';
 import { isIssueKey } from '../typed-values';
 import { type DeliveryFilter, DeliveryList } from './delivery-list';
@@ -78,7 +78,7 @@ export function Deliveries({ filter = {} }: { filter?: DeliveryFilter }): ReactN
   return (
     <Section
       title="Deliveries"
-      about="One for each event and endpoint. Open one to see what was sent and what came back."
+      about="One for each event and endpoint that it is for. Open one to see what was sent and what came back."
       actions={actions}
     >
       <Columns>
@@ -130,6 +130,12 @@ export function Deliveries({ filter = {} }: { filter?: DeliveryFilter }): ReactN
             onChange={(to) => narrow({ until: to ? edgeOfDay(to, 'end') : undefined }, { to })}
           />
         </Columns>
+      )}
+      {filter.status === 'filtered' && (
+        <Subtle>
+          Only what was withheld, or needed an answer from Jira, is listed here. For any other event, look its issue up
+          under “Why was nothing sent?”.
+        </Subtle>
       )}
       <RunningReplays refreshes={refreshes} />
       <DeliveryList filter={filter} refreshes={refreshes} />

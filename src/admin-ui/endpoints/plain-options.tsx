@@ -32,7 +32,7 @@ export function FilterOptions({
       <TextField
         label="JQL"
         placeholder="labels = outage"
-        help="An event is sent only if its issue matches."
+        help="An event is sent only if its issue matches. Clauses on the project, type, status and key cost no call to Jira. Others cost a search, which cannot find a deleted issue."
         warning={warningAt('jql')}
         {...fields.jql}
       />

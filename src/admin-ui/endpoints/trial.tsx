@@ -88,10 +88,13 @@ export function TrialResult({ trial }: { trial: Loading<Trial> }): ReactNode {
   return (
     <Stack space="space.100" testId="trial">
       <Loaded state={trial} errorTitle="The filters could not be tried">
-        {({ warnings, events }) => (
+        {({ warnings, events, costs = [] }) => (
           <>
             <Warnings warnings={warnings} />
             {events && <TriedEvents events={events} />}
+            {costs.map((note) => (
+              <Subtle key={note}>{note}</Subtle>
+            ))}
           </>
         )}
       </Loaded>

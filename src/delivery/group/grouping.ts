@@ -81,6 +81,7 @@ export function fold(
     subject: state === 'batching' ? BATCH_SUBJECT : oldest.subject,
     bytes: members.reduce((sum, member) => sum + member.bytes, 0),
     carried: members.reduce((sum, member) => sum + member.carried, others.length),
+    unchecked: members.some((member) => member.unchecked),
     readyAt: Math.max(...members.map((member) => member.readyAt)),
   };
   return [

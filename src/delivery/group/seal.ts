@@ -14,14 +14,15 @@ export interface Sealed {
   carriers: Waiting[];
 }
 
-/** Closes the windows or batches that are due at these endpoints. */
-export async function sealGroups(state: store.GroupingState, endpoints: Endpoint[]): Promise<Sealed> {
+/** Closes the windows or batches that are due at these endpoints, which have `count` deliveries in that state. */
+export async function sealGroups(state: store.GroupingState, endpoints: Endpoint[], count: number): Promise<Sealed> {
   const byId = new Map(endpoints.map((endpoint) => [endpoint.id, endpoint]));
   const endpointOf = ([{ endpointId }]: [Waiting, ...Waiting[]]): Endpoint => byId.get(endpointId) as Endpoint;
   const share = Math.ceil(store.MEMBER_ROWS / endpoints.length);
   const read = await store.selectMembers(
     state,
     endpoints.map(({ id, options }) => ({ endpointId: id, limit: Math.max(share, options.batch?.maxEvents ?? 0) })),
+    count,
   );
   const waiting = await withoutAwaiting(state, read, endpoints);
   const authors = new Map(await authorsToKeepApart(waiting, byId));

@@ -7,7 +7,15 @@ import { inBatches, rewrittenBytes, withShrinkingLimit } from '../../store/drive
 import { db, hasIdOf, perRow, rowsChanged } from '../../store/driver/db';
 import { unindexed } from '../../store/driver/plan';
 import { deliveries } from '../../store/schema/pipeline';
-import { firstOfEach, type Quota, selectDue, selectJoined, type Waiting, waitingColumns } from '../sql/waiting';
+import {
+  firstOfEach,
+  type Quota,
+  selectDue,
+  selectJoined,
+  selectJoinedWithPayloads,
+  type Waiting,
+  waitingColumns,
+} from '../sql/waiting';
 
 export type GroupingState = 'collecting' | 'batching';
 
@@ -16,27 +24,27 @@ export const FLUSHED = 0;
 export const MARK_FIELD = { collecting: 'windowId', batching: 'batchId' } as const;
 export const MEMBER_ROWS = 3000;
 
+/** While no more than these are waiting, a window's payloads come with its members, which saves a statement. */
+const FEW_MEMBERS = 100;
 /** A fold names each row up to seven times; this many fit a statement. No member has a body yet. */
 const WRITE_ROWS = 1000;
 
 /** All members of the windows that have one due, or the members of batches that are ready. */
-export function selectMembers(state: GroupingState, quotas: Quota[]): Promise<Waiting[]> {
+export function selectMembers(state: GroupingState, quotas: Quota[], waiting = Infinity): Promise<Waiting[]> {
   const now = Date.now();
   const { subject, endpointId, dueAt } = deliveries;
   const due = firstOfEach(state, quotas, sql`endpoint_id, subject`, sql`due_at <= ${now}`);
-  return withShrinkingLimit(MEMBER_ROWS, (limit) =>
-    state === 'batching'
-      ? selectDue(state, quotas, sql`least(ready_at, due_at) <= ${now}`)
-          .orderBy(asc(endpointId), asc(dueAt))
-          .limit(limit)
-      : selectJoined(
-          sql`select distinct endpoint_id, subject from (${due}) due`,
-          'by_subject',
-          sql`${subject} = picked.subject and ${endpointId} = picked.endpoint_id and ${deliveries.state} = ${state}`,
-        )
-          .orderBy(asc(dueAt))
-          .limit(limit),
-  );
+  const windows = sql`select distinct endpoint_id, subject from (${due}) due`;
+  const isMember = sql`${subject} = picked.subject and ${endpointId} = picked.endpoint_id and ${deliveries.state} = ${state}`;
+  return withShrinkingLimit(MEMBER_ROWS, async (limit) => {
+    if (state === 'batching')
+      return selectDue(state, quotas, sql`least(ready_at, due_at) <= ${now}`)
+        .orderBy(asc(endpointId), asc(dueAt))
+        .limit(limit);
+    if (waiting > FEW_MEMBERS) return selectJoined(windows, 'by_subject', isMember).orderBy(asc(dueAt)).limit(limit);
+    const rows = await selectJoinedWithPayloads(windows, 'by_subject', isMember).orderBy(asc(dueAt)).limit(limit);
+    return rows.map(({ payload, ...row }) => (payload === null ? row : { ...row, content: payload }));
+  });
 }
 
 /** Each group whole, which is why it is split by marks and has no limit. */
@@ -84,7 +92,7 @@ export async function foldGroups(state: GroupingState, groups: Waiting[][]): Pro
   await inBatches(groups, { rows: WRITE_ROWS, bytes: WRITE_ROWS, sizeOf: (group) => group.length }, async (batch) => {
     const rows = batch.flat();
     await moveCarried(rows.filter((row) => row.carrierId && row.carried > 0));
-    const each = (field: 'state' | 'dueAt' | 'subject' | 'bytes' | 'carried' | 'carrierId'): SQL =>
+    const each = (field: 'state' | 'dueAt' | 'subject' | 'bytes' | 'carried' | 'carrierId' | 'unchecked'): SQL =>
       perRow(deliveries.id, rows, (row) => row[field]);
     const isUnmarked = perRow(deliveries.id, rows, (row) => row[mark] === null);
     await db
@@ -96,6 +104,7 @@ export async function foldGroups(state: GroupingState, groups: Waiting[][]): Pro
         bytes: each('bytes'),
         carried: each('carried'),
         carrierId: each('carrierId'),
+        unchecked: each('unchecked'),
         updatedAt: Date.now(),
       })
       .where(

@@ -1,22 +1,19 @@
 import { BATCH_SUBJECT } from '../../model/delivery';
 import type { Endpoint, EndpointOptions } from '../../model/endpoint';
 import { AUTOMATION_TYPE, type Envelope, JIRA_APP_ID } from '../../model/message';
-import { unique } from '../../platform/collections';
 import { isPassing } from '../../platform/faults';
 import { JiraError } from '../../platform/jira';
 import { UnreadableIssueError } from '../../platform/jira-search';
-import { isObject, type JsonObject, listAt, textAt } from '../../platform/json';
+import { fetchUsers } from '../../platform/jira-users';
+import { isObject, type JsonObject, listAt, textAt, valueAt } from '../../platform/json';
 import { openJson } from '../../platform/long-numbers';
 import { clip } from '../../platform/text';
 import { namelessAccountsIn, toJiraBody } from '../../transform/jira-format';
 import { PRESETS, type Preset } from '../../transform/presets';
 import type { Assignment } from '../assignment';
-import { addNamedIssues, fieldsToName, idsToName, isSparse, issueIdOf, lacksIssue } from './named-issues';
-import { type FetchedIssue, fetchIssues, fetchUsers } from './reads';
+import { type FetchedIssue, IssueReader, type IssuesById, isCustomField, LONG_FIELDS, type Need } from './issue-reader';
+import { addNamedIssues, idsToName, isSparse, issueIdOf, lacksIssue } from './named-issues';
 import { askJira } from './retry';
-
-/** Jira's own webhooks leave these two out as well. */
-const ALL_FIELDS = ['*all', '-comment', '-worklog'];
 
 /** A default body on its way to an endpoint. */
 export interface Draft extends Pick<EndpointOptions, 'fields' | 'format'> {
@@ -27,6 +24,7 @@ export interface Draft extends Pick<EndpointOptions, 'fields' | 'format'> {
   isPosted?: boolean;
   /** The issues that its messages were stored under. An id in an example or a posted payload is not fetched. */
   issueIds: (string | null)[];
+  occasion?: Need['occasion'];
 }
 
 /** The other applications get nothing of the site's. */
@@ -67,14 +65,11 @@ interface Opened {
  * Adds the fields that each draft asks for and puts it in its format. Gives the bodies in the same order, with
  * Jira's fault in place of each one that it concerns.
  */
-export async function enrich(drafts: Draft[]): Promise<(string | JiraError)[]> {
+export async function enrich(drafts: Draft[], issues = new IssueReader()): Promise<(string | JiraError)[]> {
   const opened = drafts.map(open);
-  const inJiraFormat = opened.filter(({ draft }) => draft.format === 'jira');
-  const standard = opened.filter(({ draft }) => draft.format !== 'jira');
-  await addFields(standard, unique(standard.flatMap(({ draft }) => draft.fields ?? [])));
-  await addFields(inJiraFormat, ALL_FIELDS);
-  const nameless = opened.flatMap(namelessIn);
-  const users = nameless.length > 0 ? await askJira(() => fetchUsers(nameless)) : new Map<string, JsonObject>();
+  const fetched = await issues.read(opened.flatMap(issuesFor));
+  for (const each of opened) addFields(each, fetched);
+  const users = await usersOf(opened.flatMap(namelessIn), fetched);
   return opened.map((each) => {
     const { draft, root, write, withIssue, people, fault } = each;
     if (fault) return fault;
@@ -87,6 +82,18 @@ export async function enrich(drafts: Draft[]): Promise<(string | JiraError)[]> {
     if (users instanceof JiraError && namelessIn(each).length > 0) return users;
     return write(toJiraBody(root, users instanceof JiraError ? new Map() : users, draft.isPosted));
   });
+}
+
+/** Jira is not asked about the people whom the issues have named already. */
+async function usersOf(accountIds: string[], fetched: IssuesById): Promise<Map<string, JsonObject> | JiraError> {
+  const people = [...fetched.values()].flatMap((issue) =>
+    ['assignee', 'reporter', 'creator'].map((role) => valueAt(issue, 'fields', role)),
+  );
+  const named = people.filter(isObject).filter(({ displayName }) => displayName !== undefined);
+  const known = new Map(named.map((person) => [String(person.accountId), person]));
+  const unknown = accountIds.filter((accountId) => !known.has(accountId));
+  const users = unknown.length > 0 ? await askJira(() => fetchUsers(unknown)) : [];
+  return users instanceof JiraError ? users : new Map([...known, ...users]);
 }
 
 function namelessIn({ draft, root, people, fault }: Opened): string[] {
@@ -118,28 +125,29 @@ function isEnvelope(value: unknown): value is Envelope {
   );
 }
 
-/** One fetch serves several endpoints, and each gets only the fields that it asked for. */
-async function addFields(opened: Opened[], fieldIds: string[]): Promise<void> {
-  const wanting = opened.filter(({ withIssue }) => withIssue.length > 0);
-  if (wanting.length === 0) return;
-  const showsNames = ({ draft }: Opened): boolean => needsOf(draft) === 'names';
-  const events = wanting.flatMap(({ withIssue }) => withIssue);
-  const issueIds = [
-    ...events.map(issueIdOf),
-    ...wanting.filter(showsNames).flatMap(({ withIssue }) => withIssue.flatMap(idsToName)),
+const showsNames = ({ draft }: Opened): boolean => needsOf(draft) === 'names';
+
+function issuesFor(opened: Opened): Need[] {
+  const { draft, withIssue } = opened;
+  return [
+    ...withIssue.map((event) => ({ issueId: issueIdOf(event), occasion: draft.occasion, options: draft })),
+    ...(showsNames(opened) ? withIssue.flatMap(idsToName) : []).map((issueId) => ({
+      issueId,
+      occasion: draft.occasion,
+    })),
   ];
-  const withNames = wanting.some((each) => showsNames(each) && each.draft.fields?.some(isCustom));
-  const fetched = await askJira(() => fetchIssues(issueIds, unique([...fieldIds, ...fieldsToName(events)]), withNames));
-  for (const each of wanting) {
-    const { draft } = each;
-    for (const event of each.withIssue) {
-      const issue = fetched instanceof JiraError ? fetched : fetched.get(issueIdOf(event));
-      if (issue instanceof JiraError) noteFault(each, event, issue);
-      else if (issue && !(fetched instanceof JiraError)) {
-        addNamedIssues(event, fetched, showsNames(each));
-        mergeFields(event, issue.fields, draft);
-        if (showsNames(each) && draft.fields?.some(isCustom)) event.data.fieldNames = namesOf(issue, draft.fields);
-      }
+}
+
+/** One read serves several endpoints, and each gets only the fields that it asked for. */
+function addFields(opened: Opened, fetched: IssuesById): void {
+  const { draft } = opened;
+  for (const event of opened.withIssue) {
+    const issue = fetched.get(issueIdOf(event));
+    if (issue instanceof JiraError) noteFault(opened, event, issue);
+    else if (issue) {
+      addNamedIssues(event, fetched, showsNames(opened));
+      mergeFields(event, issue.fields, draft);
+      if (showsNames(opened) && draft.fields?.some(isCustomField)) event.data.fieldNames = namesOf(issue, draft.fields);
     }
   }
 }
@@ -154,17 +162,15 @@ function noteFault(opened: Opened, event: Envelope, fault: JiraError): void {
   else opened.fault = fault;
 }
 
-const isCustom = (fieldId: string): boolean => fieldId.startsWith('customfield_');
-
 function namesOf({ names }: FetchedIssue, fieldIds: string[]): JsonObject {
-  return Object.fromEntries(fieldIds.filter(isCustom).map((id) => [id, textAt(names, id)]));
+  return Object.fromEntries(fieldIds.filter(isCustomField).map((id) => [id, textAt(names, id)]));
 }
 
 function mergeFields({ data }: Envelope, fetched: JsonObject, draft: Draft): void {
   const issue = data.issue as JsonObject;
   const own = isObject(issue.fields) ? issue.fields : {};
   const added = Object.entries(fetched)
-    .filter(([id]) => draft.format === 'jira' || draft.fields?.includes(id))
+    .filter(([id]) => (draft.format === 'jira' ? !LONG_FIELDS.includes(id) : draft.fields?.includes(id)))
     .map(([id, now]) => [id, Object.hasOwn(own, id) ? filledOut(own[id], now) : now]);
   issue.fields = { ...own, ...Object.fromEntries(added) };
 }

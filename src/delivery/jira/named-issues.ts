@@ -2,7 +2,7 @@
 import type { Envelope } from '../../model/message';
 import { JiraError } from '../../platform/jira';
 import { type JsonObject, textAt } from '../../platform/json';
-import type { FetchedIssue, IssuesById } from './reads';
+import type { FetchedIssue, IssuesById } from './issue-reader';
 
 const NAMING_FIELDS = ['summary', 'issuetype', 'project', 'status'];
 const ID_PATHS = [['issue', 'id'], ['worklog', 'issueId'], ['attachment', 'issueId'], ['sourceIssueId'], ['issueId']];
@@ -24,10 +24,6 @@ export function lacksIssue({ type, data }: Envelope): boolean {
 export function idsToName({ data }: Envelope): string[] {
   const id = textAt(data, 'destinationIssueId');
   return id ? [id] : [];
-}
-
-export function fieldsToName(events: Envelope[]): string[] {
-  return events.some(lacksIssue) ? [...NAMING_FIELDS, 'security'] : [];
 }
 
 export function addNamedIssues(event: Envelope, fetched: IssuesById, withDestination: boolean): void {

@@ -2,9 +2,9 @@ import type { UrlValues } from '../../endpoints/url-variables';
 import { groupBy, unique } from '../../platform/collections';
 import { JiraError } from '../../platform/jira';
 import { wireBytes } from '../../platform/text';
-import { type Assignment, factsOf } from '../assignment';
-import type { FairShare } from '../fair-share';
+import { type Assignment, factsOf, type Shared } from '../assignment';
 import { type Draft, enrich, isEnrichedByJira } from '../jira/enrich';
+import { type IssueReader, occasionOf } from '../jira/issue-reader';
 import { afterJiraError } from '../jira/retry';
 import { selectReplayable } from '../route/sql/requeue';
 import { withinProjects } from '../screen/match-projects';
@@ -23,10 +23,10 @@ type Prepared = { ready: Assignment[]; ended: Outcome[] };
 type Request = PreparedRequest & { assignment: Assignment };
 
 /** Works out and stores the bytes of deliveries that have none yet. Those that cannot be sent end here. */
-export async function prepare(assignments: Assignment[], share: FairShare): Promise<Prepared> {
+export async function prepare(assignments: Assignment[], shared: Shared): Promise<Prepared> {
   const byReadiness = groupBy(assignments, ({ row }) => row.prepared);
   const [fixed = [], fresh = []] = [byReadiness.get(true), byReadiness.get(false)];
-  const parts = [await recheck(fixed), await prepareFresh(fresh, share)];
+  const parts = [await recheck(fixed, shared.issues), await prepareFresh(fresh, shared)];
   return { ready: parts.flatMap(({ ready }) => ready), ended: parts.flatMap(({ ended }) => ended) };
 }
 
@@ -35,7 +35,7 @@ export function isPreparedByJira(assignment: Assignment): boolean {
 }
 
 /** Bytes that are fixed cannot be mended, so those that may hold something restricted are not sent. */
-async function recheck(assignments: Assignment[]): Promise<Prepared> {
+async function recheck(assignments: Assignment[], issues: IssueReader): Promise<Prepared> {
   if (assignments.length === 0) return { ready: [], ended: [] };
   await loadContent(assignments.map(({ row }) => row));
   const sizes = new Map(
@@ -46,7 +46,7 @@ async function recheck(assignments: Assignment[]): Promise<Prepared> {
     row: { ...row, content: null, hasOwnBody: false, bytes: sizes.get(row.id) ?? row.bytes },
   }));
   const defaults = await defaultBodies(unshaped);
-  const redactions = await redactAll(unshaped, defaults);
+  const redactions = await redactAll(unshaped, defaults, issues);
   const results = assignments.map((assignment) => {
     const { row, endpoint } = assignment;
     const redaction = redactions.get(row.id);
@@ -58,19 +58,31 @@ async function recheck(assignments: Assignment[]): Promise<Prepared> {
   return { ready: results.filter((result) => 'row' in result), ended: results.filter((result) => 'state' in result) };
 }
 
-function redactAll(assignments: Assignment[], defaults: Map<string, DefaultBody | undefined>): Promise<Redactions> {
+function redactAll(
+  assignments: Assignment[],
+  defaults: Map<string, DefaultBody | undefined>,
+  issues: IssueReader,
+): Promise<Redactions> {
   return redact(
     assignments.filter(mayBeRedacted).flatMap((assignment) => {
       const found = defaults.get(assignment.row.id);
       return found ? { ...assignment, ...found, isBatch: isBatch(assignment) } : [];
     }),
+    issues,
   );
 }
 
-async function prepareFresh(all: Assignment[], share: FairShare): Promise<Prepared> {
+async function prepareFresh(all: Assignment[], { share, issues, isUpgraded }: Shared): Promise<Prepared> {
   if (all.length === 0) return { ready: [], ended: [] };
   const defaults = await defaultBodies(all);
-  const redactions = await redactAll(all, defaults);
+  issues.expect(
+    all.flatMap(({ row, endpoint: { options } }) =>
+      (defaults.get(row.id)?.issueIds ?? []).flatMap((issueId) =>
+        issueId ? { issueId, occasion: occasionOf(row), options } : [],
+      ),
+    ),
+  );
+  const redactions = await redactAll(all, defaults, issues);
   const withheld = [...redactions.values()].filter((redaction) => 'state' in redaction);
   const assignments = all.filter(({ row }) => !withheld.some(({ id }) => id === row.id));
   const bodies = await enrich(
@@ -85,11 +97,19 @@ async function prepareFresh(all: Assignment[], share: FairShare): Promise<Prepar
       isBatch: isBatch(assignment),
       asksJira: isEnrichedByJira(assignment),
       isPosted: assignment.row.extras?.isPosted,
+      occasion: occasionOf(assignment.row),
     })),
+    issues,
   );
   const keyless = assignments.filter(mayNeedKeys);
   const keys = await lookUpKeys(
-    keyless.map(({ row, endpoint }) => ({ url: endpoint.url, body: row.content ?? '', issueId: row.subject })),
+    keyless.map(({ row, endpoint }) => ({
+      url: endpoint.url,
+      body: row.content ?? '',
+      issueId: row.subject,
+      occasion: occasionOf(row),
+    })),
+    issues,
   );
   const named = await namedExpressionsFor(assignments.map(({ endpoint }) => endpoint.options));
   const bodyOf = new Map(assignments.map((assignment, index) => [assignment, bodies[index]]));

@@ -1,13 +1,16 @@
-// What screening cannot do for `restricted`: a digest holds many issues, and a replay is not screened again.
+// What screening has left undone: the questions of an `unchecked` delivery, and `restricted` for a digest, which holds
+// many issues, and for a replay, which is not screened again.
 import { placeOf } from '../../events/from-forge';
 import { JiraError } from '../../platform/jira';
 import { isObject, type JsonObject, listAt, parsedOrNothing, textAt, valueAt } from '../../platform/json';
 import type { Assignment } from '../assignment';
 import { mayAskJira } from '../jira/enrich';
+import { type IssueReader, occasionOf } from '../jira/issue-reader';
 import { afterJiraError } from '../jira/retry';
 import { judgeFully } from '../screen/judge';
 import { WITHHELD, withoutRestrictedItems } from '../screen/restricted';
-import type { Candidate } from '../screen/types';
+import { selectDeletedIssues } from '../screen/sql';
+import type { Candidate, Reason } from '../screen/types';
 import { movedTo, type Outcome } from '../settle/outcomes';
 
 const DIGEST = 'schedule.triggered';
@@ -19,10 +22,14 @@ export function needsRecheck({ row, endpoint }: Assignment): boolean {
   return endpoint.options.restricted === 'withhold' && (row.manual || row.createdAt < endpoint.updatedAt);
 }
 
+const isUnchecked = ({ row }: Assignment): boolean => row.unchecked && !row.prepared;
+
 export function mayBeRedacted(assignment: Assignment): boolean {
   const { row, endpoint } = assignment;
   const mayHoldDigest = row.type === DIGEST || row.batchId !== null;
-  return needsRecheck(assignment) || (endpoint.options.restricted === 'withhold' && mayHoldDigest);
+  return (
+    isUnchecked(assignment) || needsRecheck(assignment) || (endpoint.options.restricted === 'withhold' && mayHoldDigest)
+  );
 }
 
 interface Unredacted extends Assignment {
@@ -38,15 +45,16 @@ export type Redactions = Map<string, { body: string } | Outcome>;
 /** An event, or one issue of a digest. */
 type Part = Candidate & { source: unknown };
 
-export async function redact(all: Unredacted[]): Promise<Redactions> {
+export async function redact(all: Unredacted[], issues: IssueReader): Promise<Redactions> {
   const opened = all.map((each) => {
     const root = parsedOrNothing(each.body);
     const events = each.isBatch ? listAt(root, 'data', 'events') : [root];
     return { each, root, events, parts: events.flatMap((event) => partsOf(event, each)) };
   });
-  const everyPart = opened.flatMap(({ parts }) => parts);
-  const verdicts = await judgeFully(everyPart);
-  const verdictOf = new Map(everyPart.map((part, index) => [part, verdicts[index]]));
+  const verdictOf = await judgeParts(
+    opened.flatMap(({ parts }) => parts),
+    issues,
+  );
   const redactions: Redactions = new Map();
   for (const { each, root, events, parts } of opened) {
     const { row, endpoint } = each;
@@ -54,7 +62,11 @@ export async function redact(all: Unredacted[]): Promise<Redactions> {
     const withheld = parts.filter((part) => verdictOf.get(part));
     const sources = new Set(withheld.map(({ source }) => source));
     const kept = events.filter((event) => !sources.has(event) && keepsSomeIssues(event, sources));
-    if (fault) redactions.set(row.id, afterJiraError(row, fault, 'check for restricted content'));
+    if (fault)
+      redactions.set(
+        row.id,
+        afterJiraError(row, fault, isUnchecked(each) ? 'check the filters' : 'check for restricted content'),
+      );
     else if (withheld[0] && kept.length === 0)
       redactions.set(row.id, movedTo(row, 'filtered', null, String(verdictOf.get(withheld[0]))));
     else {
@@ -66,11 +78,33 @@ export async function redact(all: Unredacted[]): Promise<Redactions> {
   return redactions;
 }
 
+/** An issue may have been deleted while its edits waited in their window. They then go as its deletion does. */
+async function judgeParts(parts: Part[], issues: IssueReader): Promise<Map<Part, Reason | JiraError>> {
+  const verdicts = await judgeFully(parts, issues);
+  const stopped = parts.filter(({ deliveryId }, index) => deliveryId && typeof verdicts[index] === 'string');
+  const fetched = await issues.read(stopped.flatMap(({ issueId, occasion }) => (issueId ? { issueId, occasion } : [])));
+  const unseen = stopped.filter(({ issueId }) => issueId && !fetched.get(issueId));
+  const deleted = new Set<string | null>(
+    await selectDeletedIssues(unseen.flatMap(({ data }) => textAt(data, 'issue', 'key') ?? [])),
+  );
+  const gone = unseen.filter(({ issueId }) => deleted.has(issueId));
+  const revised = await judgeFully(
+    gone.map((part) => ({ ...part, isGone: true, hasPassed: undefined })),
+    issues,
+  );
+  return new Map(
+    [...parts, ...gone].map((part, index) => [
+      part,
+      index < parts.length ? verdicts[index] : revised[index - parts.length],
+    ]),
+  );
+}
+
 function partsOf(event: unknown, each: Unredacted): Part[] {
   const { row, endpoint, issueIds } = each;
   const [type = '', data] = [textAt(event, 'type'), valueAt(event, 'data')];
   if (!isObject(data)) return [];
-  const shared = { type, endpoint, isOnlyRestricted: true, hasPassed: true };
+  const shared = { type, endpoint, isOnlyRestricted: true, hasPassed: true, occasion: occasionOf(row) };
   if (type === DIGEST && mayAskJira(endpoint))
     return listAt(data, 'issues').map((issue) => ({
       ...shared,
@@ -79,8 +113,17 @@ function partsOf(event: unknown, each: Unredacted): Part[] {
       source: issue,
     }));
   const { issueId = null } = placeOf(data);
-  if (!needsRecheck({ row, endpoint })) return [];
-  return [{ ...shared, issueId: issueIds.includes(issueId) ? issueId : null, data, source: event }];
+  const own = { ...shared, issueId: issueIds.includes(issueId) ? issueId : null, data, source: event };
+  if (!isUnchecked(each)) return needsRecheck(each) ? [own] : [];
+  // Some events name their issue in a way that only their message's head has made out.
+  return [
+    {
+      ...own,
+      issueId: each.isBatch ? own.issueId : (issueIds[0] ?? null),
+      isUnchecked: true,
+      deliveryId: type === 'issue.updated' ? row.id : undefined,
+    },
+  ];
 }
 
 /** Takes the withheld issues out of a digest. False if it had only those. */

@@ -1,12 +1,13 @@
 // Forge's events about a worklog, an attachment, a link, a version or a component have ids where a URL may want keys.
 import { lackedKeys, type UrlValues, urlValuesIn } from '../../endpoints/url-variables';
-import { chunk, unique } from '../../platform/collections';
-import type { JiraError } from '../../platform/jira';
+import { unique } from '../../platform/collections';
+import { JiraError } from '../../platform/jira';
 import { fetchNamedProjects } from '../../platform/jira-names';
-import { fetchIssuesById, ISSUES_A_FETCH } from '../../platform/jira-search';
+import { UnreadableIssueError } from '../../platform/jira-search';
 import { parsedOrNothing, textAt } from '../../platform/json';
 import type { Assignment } from '../assignment';
 import { mayAskJira } from '../jira/enrich';
+import { type FetchedIssue, IssueReader } from '../jira/issue-reader';
 import { askJira } from '../jira/retry';
 
 const WITHOUT_KEYS = /^(worklog|attachment|issue_link|issue_property|version|component)\./;
@@ -21,6 +22,7 @@ interface Addressed {
   body: string;
   /** The issue that the message was stored under. An id in an example or a posted payload is not looked up. */
   issueId: string | null;
+  occasion?: string;
 }
 
 export function mayNeedKeys({ row, endpoint }: Assignment): boolean {
@@ -29,40 +31,40 @@ export function mayNeedKeys({ row, endpoint }: Assignment): boolean {
 }
 
 /** The values that each URL lacks, in the same order, as far as Jira has them. */
-export async function lookUpKeys(requests: Addressed[]): Promise<UrlValues[] | JiraError> {
+export async function lookUpKeys(requests: Addressed[], issues = new IssueReader()): Promise<UrlValues[] | JiraError> {
   const wanted = requests.map(({ url, body, issueId }) => {
     const values = urlValuesIn(parsedOrNothing(body));
     return lackedKeys(url, values).length > 0 && (values['issue.id'] ?? null) === issueId ? values : {};
   });
   const ids = (names: string[], among: UrlValues[]): string[] =>
     unique(among.flatMap((values) => names.flatMap((name) => values[`${name}.id`] ?? [])));
-  const issueIds = ids(
-    ENDS.map(([issue]) => issue),
-    wanted,
+  const issueNames = ENDS.map(([issue]) => issue);
+  const needs = wanted.flatMap((values, index) =>
+    ids(issueNames, [values]).map((issueId) => ({ issueId, occasion: requests[index]?.occasion })),
   );
   const projectIds = ids(
     ['project'],
     wanted.filter((values) => !values['issue.id']),
   );
-  if (issueIds.length + projectIds.length === 0) return wanted;
-  return askJira(async () => {
-    const issues = [];
-    for (const batch of chunk(issueIds, { rows: ISSUES_A_FETCH }))
-      issues.push(...(await fetchIssuesById(batch, ['project'])).issues);
-    const byId = new Map(issues.map((issue) => [issue.id, issue]));
-    const projects = await fetchNamedProjects(projectIds);
-    return wanted.map((values) => {
-      const found = ENDS.flatMap(([issueName, projectName]) => {
-        const issue = byId.get(values[`${issueName}.id`] ?? '');
-        const project = issue?.fields?.project ?? projects.find(({ id }) => id === values[`${projectName}.id`]);
-        return [
-          [`${issueName}.key`, issue?.key],
-          [`${projectName}.id`, textAt(project, 'id')],
-          [`${projectName}.key`, textAt(project, 'key')],
-        ];
-      });
-      return Object.fromEntries(found.filter(([, value]) => value));
+  if (needs.length + projectIds.length === 0) return wanted;
+  const byId = new Map<string, FetchedIssue | undefined>();
+  for (const [id, issue] of await issues.read(needs)) {
+    if (!(issue instanceof JiraError)) byId.set(id, issue);
+    else if (!(issue instanceof UnreadableIssueError)) return issue;
+  }
+  const projects = projectIds.length > 0 ? await askJira(() => fetchNamedProjects(projectIds)) : [];
+  if (projects instanceof JiraError) return projects;
+  return wanted.map((values) => {
+    const found = ENDS.flatMap(([issueName, projectName]) => {
+      const issue = byId.get(values[`${issueName}.id`] ?? '');
+      const project = issue?.fields?.project ?? projects.find(({ id }) => id === values[`${projectName}.id`]);
+      return [
+        [`${issueName}.key`, issue?.key],
+        [`${projectName}.id`, textAt(project, 'id')],
+        [`${projectName}.key`, textAt(project, 'key')],
+      ];
     });
+    return Object.fromEntries(found.filter(([, value]) => value));
   });
 }
 

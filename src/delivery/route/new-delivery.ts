@@ -9,7 +9,7 @@ import type { Waiting } from '../sql/waiting';
 import { nextStage } from '../stages';
 
 export const ENDPOINT_DISABLED = 'The endpoint was disabled.';
-export const PROJECT_UNKNOWN = 'Waiting to learn which project the event belongs to.';
+const PROJECT_UNKNOWN = 'Waiting to learn which project the event belongs to.';
 
 const UNTOUCHED = {
   reason: null,
@@ -24,6 +24,7 @@ const UNTOUCHED = {
   carrierId: null,
   carried: 0,
   replayOf: null,
+  unchecked: false,
   prepared: false,
 };
 

@@ -10,7 +10,7 @@ import { tellOfLongFaults } from '../../store/notices';
 import { withoutRecovered } from '../../store/recovery-claims';
 import { unpackText } from '../../store/schema/packed-text';
 import { flushWindows } from '../group/sql';
-import { screenAtOnce } from '../screen/at-once';
+import { type Owed, type Site, screenAtOnce } from '../screen/at-once';
 import type { Waiting } from '../sql/waiting';
 import { deliveriesOf } from './new-delivery';
 import { INBOX_ROWS, type Inbox, type InboxMessage, insertDeliveries, markRouted, setAside } from './sql/inbox';
@@ -31,21 +31,21 @@ export interface Routed {
  * Takes no lease: routing twice, or at once, writes the same rows. The endpoints must have been read after the
  * messages, so that none which existed when a message came is missed.
  */
-export async function routeInbox(inbox: Inbox, endpoints: Endpoint[], observers: MessageObserver[]): Promise<Routed> {
+export async function routeInbox(inbox: Inbox, site: Site, observers: MessageObserver[]): Promise<Routed> {
+  const { endpoints } = site;
   const owed = matchSome(inbox.messages, endpoints);
   const routed: Routed = { deliveries: [], didMore: false, left: leftOf(inbox, [...owed.keys()]) };
-  const screen = screenAtOnce(endpoints);
-  const rowsOf = (message: InboxMessage): Waiting[] => {
+  const screen = screenAtOnce(site);
+  const withRows = (message: InboxMessage): Owed => {
     const rows = owed.get(message) ?? [];
-    const { storedPayload, contentType, onlyEndpointId } = message;
-    if (rows.length === 0 || storedPayload === null) return rows;
+    const { storedPayload, contentType } = message;
+    if (rows.length === 0 || storedPayload === null) return [message, rows];
     const content = unpackText(storedPayload);
-    const withContent = rows.map((row) => ({ ...row, content, contentType, isPosted: message.source === 'api' }));
-    return onlyEndpointId ? withContent : screen(withContent, content);
+    return [message, rows.map((row) => ({ ...row, content, contentType, isPosted: message.source === 'api' }))];
   };
   const route = async (taken: InboxMessage[]): Promise<void> => {
     const messages = await withoutRecovered(taken);
-    const deliveries = messages.flatMap(rowsOf);
+    const deliveries = await screen(messages.map(withRows));
     await insertDeliveries(deliveries);
     const hasMadeWork = await followUp(messages, endpoints, observers);
     routed.didMore ||= hasMadeWork || messages.length < taken.length;

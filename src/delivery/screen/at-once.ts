@@ -1,47 +1,73 @@
-// What an event itself settles is settled as it is routed, which spares its deliveries the state `screening`.
+// What an event itself settles is settled as it is routed. That spares a delivery the state `screening`, or its row.
 import type { Endpoint } from '../../model/endpoint';
-import { isoTime } from '../../platform/time';
-import { EXPRESSION_LIMITS } from '../../transform/evaluate';
-import { PROJECT_UNKNOWN } from '../route/new-delivery';
+import type { MessageHead } from '../../model/message';
+import { unique } from '../../platform/collections';
 import type { Waiting } from '../sql/waiting';
-import { nextStage } from '../stages';
-import { dataOf, hasValueFilters, judgeEvent } from './judge';
-import { unmetCondition } from './screen';
+import { hasFilters, nextStage } from '../stages';
+import { EventScreen, type Verdict } from './by-event';
+import { mayAskLate } from './late';
+import { selectEndpointsOfIssues } from './sql';
 
-/** Conditions block the worker, which holds no lease here. So all of one pass's get this long, and so does any one. */
+/** For the conditions of one pass. The worker holds no lease here. */
 const MOST_MS = 100;
-const ALLOWANCE = { ...EXPRESSION_LIMITS, millis: MOST_MS };
+
+/** A message's deliveries, each with its payload if that came with the inbox. */
+export type Owed = [MessageHead, Waiting[]];
+
+export interface Site {
+  endpoints: Endpoint[];
+  /** By endpoint id, its deliveries that are under way. */
+  openCounts: ReadonlyMap<string, number>;
+  isUpgraded: boolean;
+}
 
 /** For one pass. A delivery that needs Jira or more time stays in `screening`, and so does one that meets a fault. */
-export function screenAtOnce(endpoints: Endpoint[]): (deliveries: Waiting[], payload: string) => Waiting[] {
+export function screenAtOnce({ endpoints, isUpgraded, openCounts }: Site): (owed: Owed[]) => Promise<Waiting[]> {
   const byId = new Map(endpoints.map((endpoint) => [endpoint.id, endpoint]));
-  let spentMs = 0;
+  const counts = new Map(openCounts);
+  const screen = new EventScreen(MOST_MS);
 
-  function screened(row: Waiting, payload: string, readData: () => unknown): Waiting {
-    const endpoint = byId.get(row.endpointId) as Endpoint;
-    const { condition, jql, fields } = endpoint.options;
-    const filtered = (reason: string): Waiting => ({ ...row, state: 'filtered', dueAt: null, reason });
-    const data = hasValueFilters(endpoint.options) ? readData() : undefined;
-    const { reason, questions } = judgeEvent({ type: row.type, issueId: row.subject, data, endpoint });
-    if (reason) return filtered(reason);
-    if (condition !== null && (fields !== null || spentMs > MOST_MS)) return row;
-    const facts = { id: row.messageId, type: row.type, timestamp: isoTime(row.occurredAt), isBatch: false };
-    const startedAt = performance.now();
-    const unmet = unmetCondition(condition, payload, facts, ALLOWANCE);
-    spentMs += performance.now() - startedAt;
-    if (unmet) return unmet.kind === 'filtered' ? filtered(unmet.cause) : row;
-    return jql !== null || questions.length > 0 ? row : { ...row, ...nextStage('screening', row, endpoint) };
+  function verdictOn(message: MessageHead, row: Waiting, endpoint: Endpoint): Verdict {
+    try {
+      const isFiltered = !message.onlyEndpointId && (row.state === 'screening' || hasFilters(endpoint));
+      return isFiltered ? screen.judge(message, row.content, endpoint) : { is: 'open' };
+    } catch {
+      return { is: 'open' };
+    }
   }
 
-  return (deliveries, payload) => {
-    let data: unknown;
-    return deliveries.map((row) => {
-      if (row.state !== 'screening' || row.reason === PROJECT_UNKNOWN) return row;
-      try {
-        return screened(row, payload, () => (data ??= dataOf(payload)));
-      } catch {
-        return row;
+  function screened(row: Waiting, endpoint: Endpoint, verdict: Verdict): Waiting {
+    if (row.state !== 'screening') return row;
+    if (verdict.is === 'withheld') return { ...row, state: 'filtered', dueAt: null, reason: verdict.reason };
+    if (verdict.is !== 'passed') return row;
+    const unchecked = verdict.questions.length > 0;
+    const waiting = counts.get(endpoint.id) ?? 0;
+    counts.set(endpoint.id, waiting + 1);
+    if (unchecked && !(isUpgraded && mayAskLate(row, endpoint, verdict.questions, waiting))) return row;
+    return { ...row, ...nextStage('screening', row, endpoint), reason: null, unchecked };
+  }
+
+  return (owed) => {
+    const [kept, deletions]: [Waiting[], Waiting[]] = [[], []];
+    for (const [message, rows] of owed) {
+      for (const row of rows) {
+        const endpoint = byId.get(row.endpointId) as Endpoint;
+        const verdict = verdictOn(message, row, endpoint);
+        if (verdict.is !== 'left out') kept.push(screened(row, endpoint, verdict));
+        // The first delivery of a batch has lost its subject, so only screening can tell what such an endpoint knows.
+        else if (verdict.unlessKnown) (endpoint.options.batch ? kept : deletions).push(row);
       }
-    });
+    }
+    return withDeletionsOfSeenIssues(kept, deletions);
   };
+}
+
+/** Only an endpoint with some delivery of an issue can have been told of it. Screening finds out whether it was. */
+async function withDeletionsOfSeenIssues(kept: Waiting[], deletions: Waiting[]): Promise<Waiting[]> {
+  if (deletions.length === 0) return kept;
+  const logged = await selectEndpointsOfIssues(unique(deletions.flatMap(({ subject }) => subject ?? [])));
+  const pairOf = ({ subject, endpointId }: Pick<Waiting, 'subject' | 'endpointId'>): string =>
+    `${subject} ${endpointId}`;
+  const seen = new Set([...logged, ...kept].map(pairOf));
+  return [...kept, ...deletions.filter((row) => seen.has(pairOf(row)))];
 }

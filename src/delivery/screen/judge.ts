@@ -1,26 +1,20 @@
 // Decides the filters that compare values: by the event alone where it can, and else by asking, in batches.
-import { LIST_FILTERS } from '../../endpoints/filter-input';
-import type { EndpointOptions } from '../../model/endpoint';
 import { groupBy, unique } from '../../platform/collections';
 import { JiraError } from '../../platform/jira';
 import { fetchCommentsById, fetchWorklogsById } from '../../platform/jira-items';
-import { parsedOrNothing, valueAt } from '../../platform/json';
-import { fetchIssueFields } from '../jira/reads';
+import { type JsonObject, parsedOrNothing, valueAt } from '../../platform/json';
+import { IssueReader } from '../jira/issue-reader';
 import { askJira } from '../jira/retry';
 import { restrictionFindings, WITHHELD } from './restricted';
-import { selectDeletionsOfKnownIssues, selectFilterReasons } from './sql';
+import { selectFilterReasons, selectToldOfIssue } from './sql';
 import type { Candidate, Question, Reason } from './types';
 import { valueFindings } from './values';
-
-export function hasValueFilters(options: EndpointOptions): boolean {
-  return options.restricted === 'withhold' || LIST_FILTERS.some((name) => options[name] !== null);
-}
 
 export const dataOf = (payload: string): unknown => valueAt(parsedOrNothing(payload), 'data');
 
 /** What the event itself settles. With a reason there are no questions; with neither, it passes. */
 export function judgeEvent(candidate: Candidate): { reason: Reason; questions: Question[] } {
-  const findings = [...restrictionFindings(candidate), ...(candidate.isOnlyRestricted ? [] : valueFindings(candidate))];
+  const findings = [...restrictionFindings(candidate), ...valueFindings(candidate)];
   const reason = findings.find((finding) => typeof finding === 'string');
   return { reason, questions: reason ? [] : findings.filter((finding) => typeof finding === 'object') };
 }
@@ -31,12 +25,15 @@ interface Asked {
 }
 
 /** In the same order: why each is left out, if it is, or the fault that kept Jira from telling. */
-export async function judgeFully(candidates: Candidate[]): Promise<(Reason | JiraError)[]> {
+export async function judgeFully(candidates: Candidate[], issues = new IssueReader()): Promise<(Reason | JiraError)[]> {
   const judged = candidates.map((candidate) => {
     const { reason, questions } = judgeEvent(candidate);
     return { reason, asked: questions.map((question) => ({ candidate, question })) };
   });
-  const answer = await gatherAnswers(judged.flatMap(({ asked }) => asked));
+  const answer = await gatherAnswers(
+    judged.flatMap(({ asked }) => asked),
+    issues,
+  );
   return judged.map(({ reason, asked }) => {
     const answers = asked.map(answer);
     return reason ?? answers.find((one) => typeof one === 'string') ?? answers.find(Boolean);
@@ -51,21 +48,26 @@ async function fromJira<Found>(
   return (id) => (found instanceof JiraError ? found : found?.get(id));
 }
 
-async function gatherAnswers(all: Asked[]): Promise<(asked: Asked) => Reason | JiraError> {
+async function gatherAnswers(all: Asked[], issues: IssueReader): Promise<(asked: Asked) => Reason | JiraError> {
   const byKind = groupBy(all, ({ question }) => question.about);
   const of = (about: Question['about']): Asked[] => byKind.get(about) ?? [];
   const idsOf = (asked: Asked[]): string[] =>
     unique(asked.flatMap(({ question }) => ('id' in question ? question.id : [])));
-  const fields = unique(all.flatMap(({ question }) => (question.about === 'issue' ? question.field : [])));
+  const fetched = await issues.read(
+    all.flatMap(({ candidate: { occasion }, question }) =>
+      question.about === 'issue' ? { issueId: question.id, occasion } : [],
+    ),
+  );
   const jira = {
-    issue: await fromJira(idsOf(of('issue')), (ids) => fetchIssueFields(ids, fields)),
+    issue(id: string): JsonObject | JiraError | undefined {
+      const issue = fetched.get(id);
+      return issue instanceof JiraError ? issue : issue?.fields;
+    },
     comment: await fromJira(idsOf(of('comment')), fetchCommentsById),
     worklog: await fromJira(idsOf(of('worklog')), fetchWorklogsById),
   };
   const passed = new Set(
-    await selectDeletionsOfKnownIssues(
-      unique(of('earlier passes').flatMap(({ candidate }) => candidate.deliveryId ?? [])),
-    ),
+    await selectToldOfIssue(unique(of('earlier passes').flatMap(({ candidate }) => candidate.deliveryId ?? []))),
   );
   const earlier = of('earlier reasons');
   const logged = await selectFilterReasons(

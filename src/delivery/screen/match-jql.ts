@@ -1,56 +1,129 @@
-import { namesType } from '../../endpoints/subscription';
+// The JQL filter, for what an event could not answer: by the issue as Jira gives it, and only then by a search.
+import { answerPlan } from '../../endpoints/jql/answer';
+import { learnPlans, PLANS_AT_ONCE } from '../../endpoints/jql/learn';
+import type { Endpoint } from '../../model/endpoint';
+import { testsOf } from '../../model/jql-plan';
 import { chunk, groupBy, unique } from '../../platform/collections';
 import { isPassing } from '../../platform/faults';
 import { JiraError } from '../../platform/jira';
 import { ISSUES_A_RECONCILE } from '../../platform/jira-search';
 import { judgeJql } from '../../platform/jql';
 import { matchIssues } from '../../platform/jql-match';
+import { valueAt } from '../../platform/json';
 import { clip } from '../../platform/text';
 import type { Assignment } from '../assignment';
+import type { IssueReader } from '../jira/issue-reader';
 import { afterJiraError, askJira } from '../jira/retry';
-import { endedUnsent, movedTo, type Outcome } from '../settle/outcomes';
-import { selectDeletionsOfKnownIssues } from './sql';
+import { endedUnsent, leftOut, movedTo, type Outcome, putBack } from '../settle/outcomes';
+import { answerByEvent, answerByProject, JQL_UNMET, jqlReason, type Project } from './by-event';
+import { leftOutByProject, projectOf } from './match-projects';
+import { selectToldOfIssue } from './sql';
+import type { Candidate, Screened } from './types';
+import { isIssueGone } from './values';
 
-export const JQL_UNMET = 'The issue did not match the JQL.';
-export const JQL_WITHOUT_ISSUE = 'The event has no issue for the JQL to match.';
+export const DELETION_UNKNOWN = "A deleted issue's event cannot answer the whole JQL";
 
 /** Well within the burst that Jira allows one route. */
 const SEARCHES_AT_ONCE = 10;
+/** The plans that one screening stores, well within its lease. */
+const MOST_PLANS = 4 * PLANS_AT_ONCE;
 
-/** Whether the issue matches, or why the query is invalid, or why Jira could not tell. */
-type Verdict = boolean | { errors: string[] } | JiraError;
+type Asked = Candidate & { endpoint: Endpoint };
+
+/** Why it does not match, or why the query is invalid, or why Jira could not tell. Nothing if it matches. */
+export type JqlVerdict =
+  { reason: string; isByEvent?: true; project?: Project } | { errors: string[] } | JiraError | undefined;
 
 export function isMatchedByJira({ row, endpoint }: Assignment): boolean {
-  return endpoint.options.jql !== null && row.type !== 'issue.deleted' && /^\d{1,15}$/.test(row.subject ?? '');
+  return endpoint.options.jql !== null && row.subject !== null;
+}
+
+/** Makes the plans that are missing, as for an endpoint of an earlier version. Gives the deliveries that must wait for one. */
+export async function stoppedForPlans(all: Screened[]): Promise<Outcome[]> {
+  const unplanned = all.filter((each) => isMatchedByJira(each) && !each.endpoint.jqlPlan);
+  const endpoints = unique(unplanned.map(({ endpoint }) => endpoint)).slice(0, MOST_PLANS);
+  if (endpoints.length === 0) return [];
+  const fault = await askJira(async () => {
+    for (const some of chunk(endpoints, { rows: PLANS_AT_ONCE })) await learnPlans(some);
+  });
+  // A search needs no plan, so a look-up that Jira refuses stops nothing.
+  if (fault && !isPassing(fault)) return [];
+  return unplanned
+    .filter(({ endpoint }) => !endpoint.jqlPlan)
+    .map(({ row }) => (fault ? afterJiraError(row, fault, 'match the JQL') : putBack(row, 0)));
 }
 
 /** The outcomes of the deliveries that their endpoints' JQL does not let through now. */
-export async function stoppedByJql(assignments: Assignment[]): Promise<Outcome[]> {
-  const filtering = assignments.filter(({ endpoint }) => endpoint.options.jql !== null);
-  const verdicts = await verdictsOn(filtering.filter(isMatchedByJira));
-  const stopped = filtering.flatMap((assignment) => outcomeOf(assignment, verdicts.get(assignment)) ?? []);
-  const deletions = stopped.filter(({ state, type }) => state === 'filtered' && type.endsWith('.deleted'));
-  const known = new Set(deletions.length ? await selectDeletionsOfKnownIssues(deletions.map(({ id }) => id)) : []);
-  return stopped.filter(({ id }) => !known.has(id));
+export async function stoppedByJql(all: Screened[], issues: IssueReader): Promise<Outcome[]> {
+  const verdicts = await verdictsOn(all.filter(isMatchedByJira), issues);
+  const unmet = [...verdicts].flatMap(([each, verdict]) =>
+    verdict && 'reason' in verdict ? { each, ...verdict } : [],
+  );
+  const told = new Set(await selectToldOfIssue(unmet.flatMap(({ each }) => (isIssueGone(each) ? each.row.id : []))));
+  const byProject = groupBy(
+    unmet.filter(({ each }) => !told.has(each.row.id)),
+    ({ project }) => project !== undefined,
+  );
+  return [
+    ...[...verdicts].flatMap(([{ row }, verdict]) => {
+      if (verdict instanceof JiraError) return afterJiraError(row, verdict, 'match the JQL');
+      if (!verdict || !('errors' in verdict)) return [];
+      return endedUnsent(row, 'failed', clip(`Jira refuses the JQL: ${verdict.errors.join(' ')}`, 500));
+    }),
+    ...(byProject.get(false) ?? []).map(({ each: { row }, reason, isByEvent }) =>
+      isByEvent ? leftOut(row, reason) : movedTo(row, 'filtered', null, reason),
+    ),
+    ...(await leftOutByProject(byProject.get(true) ?? [])),
+  ];
 }
 
-function outcomeOf({ row, endpoint }: Assignment, verdict: Verdict | undefined): Outcome | undefined {
-  const filtered = (reason: string): Outcome => movedTo(row, 'filtered', null, reason);
-  if (row.subject === null) return namesType(endpoint, row.type) ? undefined : filtered(JQL_WITHOUT_ISSUE);
-  if (row.type === 'issue.deleted')
-    return filtered('JQL cannot match a deleted issue, and no earlier event of it passed the filters.');
-  if (verdict instanceof JiraError) return afterJiraError(row, verdict, 'match the JQL');
-  if (typeof verdict === 'object')
-    return endedUnsent(row, 'failed', clip(`Jira refuses the JQL: ${verdict.errors.join(' ')}`, 500));
-  return verdict ? undefined : filtered(JQL_UNMET);
+/** For events that have an issue, at endpoints that have a query. */
+export async function verdictsOn<Each extends Asked>(all: Each[], issues: IssueReader): Promise<Map<Each, JqlVerdict>> {
+  const verdicts = new Map<Each, JqlVerdict>();
+  const left = (): Each[] => all.filter((each) => !verdicts.has(each));
+  for (const each of all) {
+    const answer = answerByEvent(each);
+    if (answer) verdicts.set(each, answer === true ? undefined : { reason: jqlReason(answer), isByEvent: true });
+    else if (each.type === 'issue.deleted')
+      verdicts.set(each, { reason: `${DELETION_UNKNOWN}, and no earlier event of the issue passed the filters.` });
+    else if (!/^\d{1,15}$/.test(issueOf(each))) verdicts.set(each, { reason: `${JQL_UNMET}.` });
+  }
+  await answerByIssues(left().filter(gainsFromIssue), issues, verdicts);
+  await searchFor(left(), verdicts);
+  return verdicts;
 }
 
-const jqlOf = ({ endpoint }: Assignment): string => endpoint.options.jql ?? '';
-const issueOf = ({ row }: Assignment): string => row.subject ?? '';
+const jqlOf = ({ endpoint }: Asked): string => endpoint.options.jql ?? '';
+const issueOf = ({ issueId }: Asked): string => issueId ?? '';
 
-async function verdictsOn(assignments: Assignment[]): Promise<Map<Assignment, Verdict>> {
-  const verdicts = new Map<Assignment, Verdict>();
-  const searches = [...groupBy(assignments, jqlOf).values()].flatMap((ofQuery) =>
+/** The event names its issue by id alone, so one read answers what would take a search for each query. */
+function gainsFromIssue({ data, endpoint: { jqlPlan = 'ask' } }: Asked): boolean {
+  return valueAt(data, 'issue', 'fields', 'status') === undefined && testsOf(jqlPlan).length > 0;
+}
+
+async function answerByIssues<Each extends Asked>(
+  all: Each[],
+  issues: IssueReader,
+  verdicts: Map<Each, JqlVerdict>,
+): Promise<void> {
+  const fetched = await issues.read(all.map((each) => ({ issueId: issueOf(each), occasion: each.occasion })));
+  for (const each of all) {
+    const issue = fetched.get(issueOf(each));
+    if (!issue || issue instanceof JiraError) {
+      verdicts.set(each, issue ?? { reason: `${JQL_UNMET}: it is deleted, or hidden from Hookline.` });
+      continue;
+    }
+    const [answer, project] = [answerPlan(each.endpoint.jqlPlan ?? 'ask', issue), projectOf(issue)];
+    if (answer === true) verdicts.set(each, undefined);
+    else if (answer) {
+      const isElsewhere = typeof answerByProject(each.endpoint, project) === 'object';
+      verdicts.set(each, { reason: jqlReason(answer), project: isElsewhere ? project : undefined });
+    }
+  }
+}
+
+async function searchFor<Each extends Asked>(all: Each[], verdicts: Map<Each, JqlVerdict>): Promise<void> {
+  const searches = [...groupBy(all, jqlOf).values()].flatMap((ofQuery) =>
     chunk(groupBy(ofQuery, issueOf).values(), { rows: ISSUES_A_RECONCILE }).map((issues) => issues.flat()),
   );
   for (const wave of chunk(searches, { rows: SEARCHES_AT_ONCE })) {
@@ -63,18 +136,23 @@ async function verdictsOn(assignments: Assignment[]): Promise<Map<Assignment, Ve
     if (!stopped) continue;
     for (const each of wave.flat()) if (!verdicts.has(each)) verdicts.set(each, stopped);
   }
-  return verdicts;
 }
 
 /** Records the verdicts on the deliveries of one query, and gives the fault that kept Jira from answering. */
-async function search(asked: Assignment[], verdicts: Map<Assignment, Verdict>): Promise<JiraError | undefined> {
-  const jql = jqlOf(asked[0] as Assignment);
+async function search<Each extends Asked>(
+  asked: Each[],
+  verdicts: Map<Each, JqlVerdict>,
+): Promise<JiraError | undefined> {
+  const jql = jqlOf(asked[0] as Each);
   try {
     const matches = await matchIssues(jql, unique(asked.map(issueOf)));
     // A search may answer a query that has stopped being valid with no issues, and not with an error.
     const { errors } = [...matches.values()].includes(true) ? { errors: [] } : await judgeJql(jql);
-    for (const each of asked)
-      verdicts.set(each, errors.length > 0 ? { errors } : (matches.get(issueOf(each)) ?? false));
+    for (const each of asked) {
+      const match = matches.get(issueOf(each));
+      const verdict = match === true ? undefined : match || { reason: `${JQL_UNMET}.` };
+      verdicts.set(each, errors.length > 0 ? { errors } : verdict);
+    }
     return undefined;
   } catch (error) {
     if (!(error instanceof JiraError)) throw error;

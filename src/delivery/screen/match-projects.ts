@@ -1,19 +1,19 @@
-// The project filter, for the events that routing could not place by their heads.
+// The project filter, for the events that routing could not place.
 import { lookUpProjects, namesProject, otherProjectWords } from '../../endpoints/project-filter';
 import { placeOf } from '../../events/from-forge';
 import type { Endpoint } from '../../model/endpoint';
-import type { MessageHead } from '../../model/message';
 import { groupBy } from '../../platform/collections';
 import { JiraError } from '../../platform/jira';
-import { isObject, listAt, parsedOrNothing, textAt, valueAt } from '../../platform/json';
-import { storeProjectIds } from '../../store/endpoints';
+import { listAt, parsedOrNothing, textAt } from '../../platform/json';
+import { storeLearnt } from '../../store/endpoints';
 import type { Assignment } from '../assignment';
-import { fetchIssueFields } from '../jira/reads';
+import type { FetchedIssue, IssueReader } from '../jira/issue-reader';
 import { afterJiraError, askJira } from '../jira/retry';
-import { movedTo, type Outcome } from '../settle/outcomes';
-import { loadContent } from '../sql/leased';
+import { leftOut, movedTo, type Outcome } from '../settle/outcomes';
+import { namesOneOf, type Project, projectsIn } from './by-event';
+import { storeProjects } from './sql';
+import type { Candidate, Screened } from './types';
 
-type Project = Pick<MessageHead, 'projectId' | 'projectKey'>;
 /** Nothing for an event of no project at all, which only a test brings this far. */
 type Projects = Project[] | JiraError | undefined;
 
@@ -22,12 +22,11 @@ export function isPlacedByJira({ row, endpoint }: Assignment): boolean {
   return endpoint.options.projects !== null && (row.reason !== null || row.manual);
 }
 
-export async function stoppedByProjects(assignments: Assignment[]): Promise<Outcome[]> {
-  const filtering = assignments.filter(isPlacedByJira);
-  if (filtering.length === 0) return [];
-  await loadContent(filtering.map(({ row }) => row));
-  const projects = await projectsOf(filtering);
+export async function stoppedByProjects(all: Screened[], issues: IssueReader): Promise<Outcome[]> {
+  const filtering = all.filter(isPlacedByJira);
+  const projects = await projectsOf(filtering, issues);
   const stopped: Outcome[] = [];
+  const elsewhere = new Map<Screened, Project[]>();
   for (const own of groupBy(filtering, ({ endpoint }) => endpoint.id).values()) {
     const [{ endpoint }] = own;
     const isUnsure = own.some((each) => verdictOn(endpoint, projects.get(each)) === undefined);
@@ -36,45 +35,60 @@ export async function stoppedByProjects(assignments: Assignment[]): Promise<Outc
       const known = verdictOn(endpoint, projects.get(each));
       const verdict = known ?? (paired instanceof JiraError ? paired : verdictOn(paired, projects.get(each)));
       if (verdict instanceof JiraError) stopped.push(afterJiraError(each.row, verdict, "find the event's project"));
-      else if (!verdict)
-        stopped.push(movedTo(each.row, 'filtered', null, otherProjectWords(endpoint, projects.get(each) as Project[])));
+      else if (!verdict) elsewhere.set(each, projects.get(each) as Project[]);
     }
   }
-  return stopped;
+  const reasons = [...elsewhere].map(([each, found]) => ({
+    each,
+    project: found[0],
+    reason: otherProjectWords(each.endpoint, found),
+  }));
+  return [...stopped, ...(await leftOutByProject(reasons))];
+}
+
+/** A project that Jira named is noted with the message, from which the log then tells why there is no delivery. */
+export async function leftOutByProject(
+  all: { each: Screened; project?: Project; reason: string }[],
+): Promise<Outcome[]> {
+  await storeProjects(
+    all.flatMap(({ each: { row, data }, project }) =>
+      project?.projectId && !projectsIn(data) ? { ...project, id: row.messageId, bytes: row.bytes } : [],
+    ),
+  );
+  return all.map(({ each: { row }, project, reason }) =>
+    project?.projectId || project?.projectKey ? leftOut(row, reason) : movedTo(row, 'filtered', null, reason),
+  );
 }
 
 function verdictOn(endpoint: Endpoint, projects: Projects): boolean | JiraError | undefined {
-  if (projects === undefined || projects instanceof JiraError) return projects ?? true;
-  const verdicts = projects.map((project) => namesProject(endpoint, project));
-  return verdicts.includes(true) || (verdicts.includes(undefined) ? undefined : false);
+  return projects === undefined || projects instanceof JiraError ? (projects ?? true) : namesOneOf(endpoint, projects);
 }
 
 async function withPairs(endpoint: Endpoint): Promise<Endpoint> {
   const projectIds = await lookUpProjects(endpoint);
   if (JSON.stringify(projectIds) !== JSON.stringify(endpoint.projectIds ?? {}))
-    await storeProjectIds(endpoint, projectIds);
+    await storeLearnt(endpoint, { projectIds });
   return { ...endpoint, projectIds };
 }
 
-/** Jira is asked about those that name only an issue, as a worklog does. */
-async function projectsOf(assignments: Assignment[]): Promise<Map<Assignment, Projects>> {
-  const found = new Map(assignments.map((each): [Assignment, Projects] => [each, projectsIn(each.row.content)]));
-  const unplaced = assignments.filter((each) => !found.get(each) && each.row.subject);
-  if (unplaced.length === 0) return found;
-  const issueOf = ({ row }: Assignment): string => row.subject ?? '';
-  const fetched = await askJira(() => fetchIssueFields(unplaced.map(issueOf), ['project']));
-  for (const each of unplaced) {
-    const fields = fetched instanceof JiraError ? fetched : fetched.get(issueOf(each));
-    found.set(each, fields instanceof JiraError ? fields : [placeOf({ issue: { fields } })]);
-  }
-  return found;
+export function projectOf(issue: FetchedIssue | undefined): Project {
+  const { projectId, projectKey } = placeOf({ issue });
+  return { projectId, projectKey };
 }
 
-export function projectsIn(payload: string | null): Project[] | undefined {
-  const data = valueAt(parsedOrNothing(payload ?? ''), 'data');
-  const ends: Project[] = isObject(data) ? [placeOf(data), { projectId: textAt(data, 'destinationProjectId') }] : [];
-  const named = ends.filter(({ projectId, projectKey }) => projectId || projectKey);
-  return named.length > 0 ? named : undefined;
+/** Jira is asked about those that name only an issue, as a worklog does. */
+export async function projectsOf<Each extends Candidate>(
+  all: Each[],
+  issues: IssueReader,
+): Promise<Map<Each, Projects>> {
+  const found = new Map(all.map((each): [Each, Projects] => [each, projectsIn(each.data)]));
+  const unplaced = all.filter((each) => !found.get(each) && each.issueId);
+  const fetched = await issues.read(unplaced.map(({ issueId, occasion }) => ({ issueId: issueId ?? '', occasion })));
+  for (const each of unplaced) {
+    const issue = fetched.get(each.issueId ?? '');
+    found.set(each, issue instanceof JiraError ? issue : [projectOf(issue)]);
+  }
+  return found;
 }
 
 /** A link may have passed by its destination. Its source is then another project's issue, and is not to be fetched. */

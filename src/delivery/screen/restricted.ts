@@ -32,7 +32,7 @@ function wasWithheld(issueId: string, beginning: string): Question {
 
 function askSecurity(id: string): Question {
   const unseen = `${WITHHELD}the issue is deleted, or hidden from Hookline, so it may have a security level.`;
-  return { about: 'issue', id, field: 'security', decide: (fields) => (fields ? whySecured(fields.security) : unseen) };
+  return { about: 'issue', id, decide: (fields) => (fields ? whySecured(fields.security) : unseen) };
 }
 
 /** It has words of its own, since the reason is logged under the link's other issue. */
@@ -42,7 +42,6 @@ function askOfLinked(id: string | undefined): Finding {
     id && {
       about: 'issue',
       id,
-      field: 'security',
       decide: (fields) => (!fields || fields.security ? reason : undefined),
     }
   );
@@ -93,7 +92,7 @@ function fileFinding(candidate: Candidate): Finding {
     textAt(fields, 'project', 'projectTypeKey') === 'service_desk' ? SERVICE_FILE : undefined;
   if (textAt(data, 'issue', 'fields', 'project', 'projectTypeKey')) return judge(valueAt(data, 'issue', 'fields'));
   if (isIssueGone(candidate)) return wasWithheld(issueId, SERVICE_FILE);
-  return { about: 'issue', id: issueId, field: 'project', decide: judge };
+  return { about: 'issue', id: issueId, isOfEvent: true, decide: judge };
 }
 
 export function restrictionFindings(candidate: Candidate): Finding[] {

@@ -1,88 +1,104 @@
-import { groupBy } from '../../platform/collections';
+import { JIRA_EVENT_TYPES } from '../../events/forge-events';
+import { unique } from '../../platform/collections';
 import { JiraError } from '../../platform/jira';
-import { asJson } from '../../transform/as-json';
-import { type Allowance, type DeliveryFacts, evaluate } from '../../transform/evaluate';
-import { type Assignment, factsOf } from '../assignment';
-import type { FairShare } from '../fair-share';
-import { enrich, fetchesFields } from '../jira/enrich';
+import type { Assignment, Shared } from '../assignment';
+import { fetchesFields } from '../jira/enrich';
+import { occasionOf } from '../jira/issue-reader';
 import { afterJiraError } from '../jira/retry';
-import { endedUnsent, movedTo, type Outcome, withoutPayload } from '../settle/outcomes';
+import { leftOut, movedTo, type Outcome, withoutPayload } from '../settle/outcomes';
 import { loadContent } from '../sql/leased';
-import { nextStage } from '../stages';
-import { hasValueFilters } from './judge';
-import { isMatchedByJira, stoppedByJql } from './match-jql';
+import { hasFilters, nextStage } from '../stages';
+import { verdictOfEvent } from './by-event';
+import { stoppedByConditions } from './conditions';
+import { dataOf, judgeEvent, judgeFully } from './judge';
+import { mayAskLate } from './late';
+import { isMatchedByJira, stoppedByJql, stoppedForPlans } from './match-jql';
 import { isPlacedByJira, stoppedByProjects } from './match-projects';
-import { addressedAmong, filtersMayAskJira, stoppedByAnswers, stoppedByEvent } from './screen-values';
-
-export const CONDITION_UNMET = 'The condition was not true.';
+import { selectAddressed } from './sql';
+import type { Screened } from './types';
 
 const hasCondition = ({ endpoint }: Assignment): boolean => endpoint.options.condition !== null;
 const seesFields = (assignment: Assignment): boolean => hasCondition(assignment) && fetchesFields(assignment);
 
 export function isScreenedByJira(assignment: Assignment): boolean {
-  return (
-    isPlacedByJira(assignment) || isMatchedByJira(assignment) || seesFields(assignment) || filtersMayAskJira(assignment)
-  );
+  const { restricted, priorities, issueTypes } = assignment.endpoint.options;
+  const mayAsk = assignment.row.subject !== null && Boolean(restricted === 'withhold' || priorities || issueTypes);
+  return mayAsk || isPlacedByJira(assignment) || isMatchedByJira(assignment) || seesFields(assignment);
 }
 
-/** Applies the filters that need more than a message's head, cheapest first. Gives one outcome for each assignment. */
-export async function screen(assignments: Assignment[], share: FairShare): Promise<Outcome[]> {
-  const readsPayload = (each: Assignment): boolean => hasCondition(each) || hasValueFilters(each.endpoint.options);
-  await loadContent(assignments.filter(readsPayload).map(({ row }) => row));
-  const addressed = await addressedAmong(assignments);
+/** Applies the filters that routing left open, cheapest first. Gives one outcome for each assignment. */
+export async function screen(assignments: Assignment[], shared: Shared): Promise<Outcome[]> {
+  const all = await withEvents(assignments);
   const stopped = new Map<string, Outcome>();
-  const left = (): Assignment[] => assignments.filter(({ row }) => !stopped.has(row.id));
+  const left = (): Screened[] => all.filter(({ row }) => !stopped.has(row.id));
   const stop = (outcomes: Outcome[]): void => {
     for (const outcome of outcomes) stopped.set(outcome.id, outcome);
   };
-  const broadcast = (): Assignment[] => left().filter((each) => !addressed.has(each));
-  stop(stoppedByEvent(left(), addressed));
-  stop(await stoppedByProjects(broadcast()));
+  const broadcast = (): Screened[] => left().filter(({ isOnlyRestricted }) => !isOnlyRestricted);
+  stop(await stoppedForPlans(broadcast()));
+  stop(left().flatMap((each) => stoppedByEvent(each) ?? []));
+  stop(await stoppedByProjects(broadcast(), shared.issues));
   const needsOnlyEvent = (each: Assignment): boolean => hasCondition(each) && !seesFields(each);
-  stop(await stoppedByConditions(broadcast().filter(needsOnlyEvent), share));
-  stop(await stoppedByAnswers(left(), addressed));
-  stop(await stoppedByJql(broadcast()));
-  stop(await stoppedByConditions(broadcast().filter(seesFields), share));
-  return [...stopped.values(), ...left().map(passed)];
-}
-
-async function stoppedByConditions(assignments: Assignment[], share: FairShare): Promise<Outcome[]> {
-  const byPresence = groupBy(assignments, ({ row }) => row.content !== null);
-  const gone = (byPresence.get(false) ?? []).map(({ row }) => withoutPayload(row));
-  const present: Assignment[] = byPresence.get(true) ?? [];
-  const events = await enrich(
-    present.map((assignment) => ({
-      body: assignment.row.content ?? '',
-      fields: assignment.endpoint.options.fields,
-      format: 'standard',
-      isBatch: false,
-      asksJira: fetchesFields(assignment),
-      issueIds: [assignment.row.subject],
-    })),
+  stop(await stoppedByConditions(broadcast().filter(needsOnlyEvent), shared));
+  const unchecked = new Set(left().filter((each) => shared.isUpgraded && isAskedLate(each)));
+  stop(
+    await stoppedByAnswers(
+      left().filter((each) => !unchecked.has(each)),
+      shared,
+    ),
   );
-  const eventOf = new Map(present.map((assignment, index) => [assignment, events[index] ?? '']));
-  const outcomes = share.round(present, (assignment) => {
-    const { row, endpoint } = assignment;
-    const event = eventOf.get(assignment) ?? '';
-    if (event instanceof JiraError) return afterJiraError(row, event, "fetch the issue's fields");
-    const unmet = unmetCondition(endpoint.options.condition, event, factsOf(row, false));
-    if (unmet?.kind === 'failed') return endedUnsent(row, 'failed', unmet.cause);
-    return unmet && movedTo(row, 'filtered', null, unmet.cause);
-  });
-  return [...gone, ...[...outcomes.values()].filter((outcome) => outcome !== undefined)];
+  stop(await stoppedByJql(broadcast(), shared.issues));
+  stop(await stoppedByConditions(broadcast().filter(seesFields), shared));
+  return [...stopped.values(), ...left().map((each) => ({ ...passed(each), unchecked: unchecked.has(each) }))];
 }
 
-export function unmetCondition(
-  condition: string | null,
-  event: string,
-  delivery: DeliveryFacts,
-  allowance?: Allowance,
-): { kind: 'failed' | 'filtered'; cause: string } | undefined {
-  if (condition === null) return undefined;
-  const result = evaluate(condition, asJson(event), delivery, allowance);
-  if (result.kind === 'error') return { kind: 'failed', cause: `The condition failed: ${result.message}` };
-  const isTrue = result.kind === 'value' && result.json === 'true';
-  return isTrue ? undefined : { kind: 'filtered', cause: CONDITION_UNMET };
+async function withEvents(assignments: Assignment[]): Promise<Screened[]> {
+  await loadContent(assignments.filter(readsEvent).map(({ row }) => row));
+  const addressed = await addressedAmong(assignments);
+  const parsed = new Map<string, unknown>();
+  return assignments.map(({ row, endpoint }) => {
+    const { id, messageId, type, subject, content } = row;
+    if (content !== null && !parsed.has(messageId)) parsed.set(messageId, dataOf(content) ?? null);
+    const event = { type, issueId: subject, data: parsed.get(messageId), occasion: occasionOf(row) };
+    return { row, endpoint, ...event, deliveryId: id, isOnlyRestricted: addressed.has(messageId) };
+  });
+}
+
+const readsEvent = (assignment: Assignment): boolean => hasFilters(assignment.endpoint) || isPlacedByJira(assignment);
+
+/** By message id. One that is addressed to its endpoint comes to screening only for `restricted`, or when it is replayed. */
+async function addressedAmong(assignments: Assignment[]): Promise<Set<string>> {
+  const mayBe = assignments.filter(({ row, endpoint }) =>
+    row.manual
+      ? readsEvent({ row, endpoint })
+      : endpoint.options.restricted === 'withhold' && !JIRA_EVENT_TYPES.has(row.type),
+  );
+  return new Set(await selectAddressed(unique(mayBe.map(({ row }) => row.messageId))));
+}
+
+function stoppedByEvent(screened: Screened): Outcome | undefined {
+  const { row } = screened;
+  if (!readsEvent(screened)) return undefined;
+  if (row.content === null) return withoutPayload(row);
+  const verdict = verdictOfEvent(screened);
+  if (verdict.is === 'withheld') return movedTo(row, 'filtered', null, verdict.reason);
+  return verdict.is === 'left out' && !verdict.unlessKnown ? leftOut(row, verdict.reason) : undefined;
+}
+
+function isAskedLate(screened: Screened): boolean {
+  const { questions } = judgeEvent(screened);
+  // What is asked late is asked of every filter, and an addressed message is subject to one.
+  const mayWait = !screened.isOnlyRestricted && !seesFields(screened);
+  return questions.length > 0 && mayWait && mayAskLate(screened.row, screened.endpoint, questions);
+}
+
+async function stoppedByAnswers(all: Screened[], { issues }: Shared): Promise<Outcome[]> {
+  const verdicts = await judgeFully(all, issues);
+  return all.flatMap(({ row }, index) => {
+    const verdict = verdicts[index];
+    if (verdict instanceof JiraError) return afterJiraError(row, verdict, 'check the filters');
+    return verdict ? movedTo(row, 'filtered', null, verdict) : [];
+  });
 }
 
 function passed({ row, endpoint }: Assignment): Outcome {

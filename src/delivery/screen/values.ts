@@ -27,8 +27,8 @@ export function fieldIdOf(item: unknown): string | undefined {
   return FIELD_OF_NAME.get(name ?? '') ?? name;
 }
 
-export const isIssueGone = ({ type, data }: Candidate): boolean =>
-  type === 'issue.deleted' || valueAt(data, 'cascaded') === true;
+export const isIssueGone = ({ type, data, isGone = false }: Candidate): boolean =>
+  isGone || type === 'issue.deleted' || valueAt(data, 'cascaded') === true;
 
 export function isAmong(wanted: string[], value: unknown): boolean {
   const [id, name] = [textAt(value, 'id'), textAt(value, 'name')?.toLowerCase()];
@@ -91,14 +91,12 @@ function byIssueField(candidate: Candidate, { option, field, title, noun }: (typ
     return { about: 'earlier passes', decide: (hasPassed) => (hasPassed ? undefined : unknown) };
   }
   const unseen = `${title}: the issue is deleted, or hidden from Hookline.`;
-  return { about: 'issue', id: issueId, field, decide: (fields) => (fields ? judge(fields[field]) : unseen) };
+  return { about: 'issue', id: issueId, decide: (fields) => (fields ? judge(fields[field]) : unseen) };
 }
 
 export function valueFindings(candidate: Candidate): Finding[] {
-  return [
-    byActor(candidate),
-    byStatus(candidate),
-    byChangedFields(candidate),
-    ...ISSUE_FILTERS.map((filter) => byIssueField(candidate, filter)),
-  ];
+  const { isOnlyRestricted, isUnchecked } = candidate;
+  if (isOnlyRestricted && !isUnchecked) return [];
+  const ofIssue = ISSUE_FILTERS.map((filter) => byIssueField(candidate, filter));
+  return isUnchecked ? ofIssue : [byActor(candidate), byStatus(candidate), byChangedFields(candidate), ...ofIssue];
 }

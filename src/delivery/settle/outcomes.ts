@@ -36,7 +36,7 @@ export function movedTo(
   dueAt: number | null,
   reason: string | null = null,
 ): Outcome {
-  const { id, leaseToken, endpointId, messageId, subject, type, failures, manual } = row;
+  const { id, leaseToken, endpointId, messageId, subject, type, failures, manual, unchecked } = row;
   return {
     id,
     leaseToken,
@@ -47,6 +47,7 @@ export function movedTo(
     bodyBytes: row.hasOwnBody ? row.bytes : 0,
     failures,
     manual,
+    unchecked,
     isFirstTry: failures === 0,
     interruptions: 0,
     faults: 0,
@@ -54,6 +55,11 @@ export function movedTo(
     dueAt,
     reason,
   };
+}
+
+/** For a verdict that can be worked out again from the message. Only a delivery that someone asked for keeps its row. */
+export function leftOut(row: Claimed, reason: string): Outcome {
+  return { ...movedTo(row, 'filtered', null, reason), isRemoved: !row.manual };
 }
 
 /** Puts it back where it was claimed from, using up none of its schedule. */

@@ -56,18 +56,23 @@ export interface Settlement extends Sized {
   interruptions: number;
   faults: number;
   manual: boolean;
+  unchecked: boolean;
+  isRemoved?: boolean;
   attempt?: AttemptRow;
 }
 
-/** The log is written first, so no delivery is ever finished without its attempt. Both writes are safe to repeat. */
-export async function settleDeliveries(settlements: Settlement[]): Promise<void> {
+/** The log is written first, so no delivery is ever finished without its attempt. Each write is safe to repeat. */
+export async function settleDeliveries(all: Settlement[]): Promise<void> {
+  const removed = all.filter(({ isRemoved }) => isRemoved);
+  await inBatches(removed, ROWS, (batch) => db.delete(deliveries).where(stillLeased(batch)));
+  const settlements = all.filter(({ isRemoved }) => !isRemoved);
   const logged = settlements.flatMap((settlement) => settlement.attempt ?? []);
   await inBatches(logged, { rows: 600, bytes: WRITE_BYTES, sizeOf: wireBytes }, (batch) => insertNew(attempts, batch));
   // Each row is named in up to ten lists, and a request has less room than the rows that it rewrites.
   const sizeOf = (row: Settlement): number =>
     Math.max(ROWS.sizeOf(row), (wireBytes(row.reason) + 10 * wireBytes(row.id)) * (TOUCHED_BYTES / WRITE_BYTES));
   await inBatches(settlements, { ...ROWS, sizeOf }, async (batch) => {
-    const each = (field: Exclude<keyof Settlement, 'attempt'>): SQL =>
+    const each = (field: Exclude<keyof Settlement, 'attempt' | 'isRemoved'>): SQL =>
       perRow(deliveries.id, batch, (row) => row[field]);
     await db
       .update(deliveries)
@@ -79,6 +84,7 @@ export async function settleDeliveries(settlements: Settlement[]): Promise<void>
         interruptions: each('interruptions'),
         faults: each('faults'),
         manual: each('manual'),
+        unchecked: each('unchecked'),
         leaseToken: null,
         updatedAt: Date.now(),
       })

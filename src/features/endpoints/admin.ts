@@ -33,7 +33,7 @@ const JUST_CREATED_MS = 15 * MINUTE;
 /** By name only: a value may be a URL with a credential in it. */
 function changedSettings(
   before: Endpoint,
-  { version, updatedAt, health, nextRequestAt, projectIds, secretRevisions, ...after }: Endpoint,
+  { version, updatedAt, health, nextRequestAt, projectIds, jqlPlan, secretRevisions, ...after }: Endpoint,
 ): string[] {
   return changedNames(before, after);
 }

@@ -3,6 +3,7 @@ import type { Feature } from '../../model/feature';
 import { unique } from '../../platform/collections';
 import { selectEndpointsWith } from '../../store/endpoints';
 import { finishEditJob } from '../save-endpoint';
+import { replanAfterProjectChanges, replanJob } from './replan';
 
 /** Each costs a statement. */
 const ERASED_A_CALL = 10;
@@ -31,4 +32,8 @@ async function erase(accountId: string): Promise<boolean> {
   return naming.length > ERASED_A_CALL;
 }
 
-export const ENDPOINTS_FEATURE: Feature = { jobs: [finishEditJob], personalData: { accountIds, erase } };
+export const ENDPOINTS_FEATURE: Feature = {
+  jobs: [finishEditJob, replanJob],
+  observer: replanAfterProjectChanges,
+  personalData: { accountIds, erase },
+};

@@ -2,14 +2,15 @@
 import { z } from 'zod';
 import { idInput } from '../../admin/inputs';
 import { endpointChangeInput } from '../../endpoints/endpoint-input';
+import { planForSaving } from '../../endpoints/jql/plan';
 import { unsavedEndpoint } from '../../endpoints/manage';
 import { projectIdsFor } from '../../endpoints/project-filter';
 import { JIRA_APP_ID } from '../../model/message';
 import { JiraError } from '../../platform/jira';
 import { fetchNamedProjects, fetchNames, NAME_LISTS, searchProjects } from '../../platform/jira-names';
-import { validateJql } from '../../platform/jql';
 import { Refusal } from '../../platform/refusal';
 import { operation } from '../../platform/resolver';
+import { costNotes } from './costs';
 import { tryFilters } from './try-filters';
 import { warningsFor } from './warnings';
 
@@ -37,9 +38,9 @@ export const formOperations = {
     async ({ appId, id = '', ...input }) => {
       const endpoint = { ...unsavedEndpoint(appId, input), id };
       endpoint.projectIds = await projectIdsFor(endpoint);
-      if (endpoint.options.jql) await validateJql(endpoint.options.jql, ['options', 'jql']);
+      if (endpoint.options.jql) endpoint.jqlPlan = await planForSaving(endpoint.options.jql);
       const [warnings, events] = await Promise.all([warningsFor(endpoint), tryFilters(endpoint)]);
-      return { warnings, events };
+      return { warnings, events, costs: costNotes(endpoint) };
     },
   ),
 };

@@ -1,20 +1,20 @@
 // What an endpoint's filters and transform, saved or not, make of the newest events. Nothing is stored or sent.
 import { mismatchWords, reasonInFull } from '../../admin/filter-words';
 import { enrich, mayAskJira } from '../../delivery/jira/enrich';
-import { fetchIssueFields } from '../../delivery/jira/reads';
+import { IssueReader } from '../../delivery/jira/issue-reader';
 import { namedExpressionsFor, shapeRequest } from '../../delivery/prepare/shape';
-import { dataOf, hasValueFilters, judgeFully } from '../../delivery/screen/judge';
-import { JQL_UNMET, JQL_WITHOUT_ISSUE } from '../../delivery/screen/match-jql';
-import { projectsIn } from '../../delivery/screen/match-projects';
-import { unmetCondition } from '../../delivery/screen/screen';
-import { namesProject, otherProjectWords, passesProjects } from '../../endpoints/project-filter';
-import { mismatchOf, namesType } from '../../endpoints/subscription';
-import { placeOf } from '../../events/from-forge';
+import { namesOneOf, verdictOfEvent } from '../../delivery/screen/by-event';
+import { unmetCondition } from '../../delivery/screen/conditions';
+import { dataOf, judgeFully } from '../../delivery/screen/judge';
+import { verdictsOn } from '../../delivery/screen/match-jql';
+import { projectsOf } from '../../delivery/screen/match-projects';
+import type { Candidate } from '../../delivery/screen/types';
+import { hasFilters } from '../../delivery/stages';
+import { otherProjectWords, passesProjects } from '../../endpoints/project-filter';
+import { mismatchOf } from '../../endpoints/subscription';
 import { plainNameOf } from '../../events/plain-names';
 import type { Endpoint } from '../../model/endpoint';
-import { unique } from '../../platform/collections';
 import { JiraError } from '../../platform/jira';
-import { matchIssues } from '../../platform/jql-match';
 import { isoTime, SECOND } from '../../platform/time';
 import { type MessageSummary, selectMessagePage } from '../../store/log/log';
 import { selectPayloads } from '../../store/payloads';
@@ -31,7 +31,8 @@ export interface TriedEvent extends Pick<MessageSummary, 'id' | 'issueKey' | 're
   cause: string | null;
 }
 
-interface Trial {
+interface Trial extends Candidate {
+  endpoint: Endpoint;
   message: MessageSummary;
   payload: string;
   cause?: string;
@@ -48,24 +49,25 @@ export async function tryFilters(endpoint: Endpoint): Promise<TriedEvent[]> {
   const { options } = endpoint;
   const subscribed = messages.filter((message) => !mismatchOf(endpoint, message));
   const payloads = await selectPayloads(
-    hasValueFilters(options) || options.condition || options.projects || options.transform || options.namedTransform
-      ? subscribed
-      : [],
+    hasFilters(endpoint) || options.projects || options.transform || options.namedTransform ? subscribed : [],
   );
   const trials = messages.map((message): Trial => {
     const mismatch = mismatchOf(endpoint, message);
-    return {
-      message,
-      payload: payloads.get(message.id) ?? '',
-      cause: mismatch && mismatchWords(mismatch, endpoint, message),
-    };
+    const payload = payloads.get(message.id) ?? '';
+    const { type, issueId } = message;
+    const trial = { message, payload, endpoint, type, issueId, data: dataOf(payload) ?? null, hasPassed: true };
+    if (mismatch) return { ...trial, cause: mismatchWords(mismatch, endpoint, message) };
+    const verdict = verdictOfEvent(trial, message);
+    return { ...trial, cause: 'reason' in verdict ? reasonInFull(verdict.reason, options) : undefined };
   });
   const left = (): Trial[] => trials.filter(({ cause }) => !cause);
-  await tryProjects(left(), endpoint);
-  await tryValues(left(), endpoint);
-  await tryJql(left(), endpoint);
-  await tryCondition(left(), endpoint);
-  await tryTransform(left(), endpoint);
+  const issues = new IssueReader();
+  issues.expect(left().flatMap(({ issueId }) => (issueId ? { issueId, options } : [])));
+  await tryProjects(left(), issues);
+  await tryValues(left(), issues);
+  await tryJql(left(), issues);
+  await tryCondition(left(), endpoint, issues);
+  await tryTransform(left(), endpoint, issues);
   return trials.map(({ message: { id, type, issueKey, receivedAt }, cause = null }) => ({
     ...{ id, issueKey, receivedAt, cause },
     name: plainNameOf(type),
@@ -74,55 +76,31 @@ export async function tryFilters(endpoint: Endpoint): Promise<TriedEvent[]> {
 
 const notChecked = ({ message }: JiraError): string => `It could not be checked. ${message}`;
 
-const faultAsValue = (error: unknown): JiraError => {
-  if (error instanceof JiraError) return error;
-  throw error;
-};
-
 /** For the events whose heads do not place them: a link has two projects, and a worklog names only its issue. */
-async function tryProjects(trials: Trial[], endpoint: Endpoint): Promise<void> {
-  const open = trials.filter(({ message }) => passesProjects(endpoint, message) === undefined);
-  const issueIds = open.flatMap(({ message, payload }) => (projectsIn(payload) ? [] : (message.issueId ?? [])));
-  const fetched = await fetchIssueFields(issueIds, ['project']).catch(faultAsValue);
-  for (const trial of open) {
-    const fields = fetched instanceof JiraError ? fetched : fetched.get(trial.message.issueId ?? '');
-    const projects =
-      projectsIn(trial.payload) ?? (fields instanceof JiraError ? fields : [placeOf({ issue: { fields } })]);
+async function tryProjects(trials: Trial[], issues: IssueReader): Promise<void> {
+  const open = trials.filter(({ message, endpoint }) => passesProjects(endpoint, message) === undefined);
+  for (const [trial, projects = []] of await projectsOf(open, issues)) {
     if (projects instanceof JiraError) trial.cause = notChecked(projects);
-    else if (!projects.some((project) => namesProject(endpoint, project)))
-      trial.cause = otherProjectWords(endpoint, projects);
+    else if (!namesOneOf(trial.endpoint, projects)) trial.cause = otherProjectWords(trial.endpoint, projects);
   }
 }
 
-/** A deletion is judged by the log of a saved endpoint, so here it counts as sent. */
-async function tryValues(trials: Trial[], endpoint: Endpoint): Promise<void> {
-  const verdicts = await judgeFully(
-    trials.map(({ message: { type, issueId }, payload }) => ({
-      type,
-      issueId,
-      data: dataOf(payload),
-      endpoint,
-      hasPassed: true,
-    })),
-  );
+async function tryValues(trials: Trial[], issues: IssueReader): Promise<void> {
+  const verdicts = await judgeFully(trials, issues);
   trials.forEach((trial, index) => {
     const verdict = verdicts[index];
     trial.cause = verdict instanceof JiraError ? notChecked(verdict) : verdict;
   });
 }
 
-async function tryJql(trials: Trial[], endpoint: Endpoint): Promise<void> {
-  const { jql } = endpoint.options;
-  if (!jql) return;
-  const matched = trials.filter(({ message }) => message.type !== 'issue.deleted');
-  const ids = unique(matched.flatMap(({ message }) => message.issueId?.match(/^\d{1,15}$/)?.[0] ?? []));
-  const matches = ids.length > 0 ? await matchIssues(jql, ids).catch(faultAsValue) : undefined;
-  for (const trial of matched) {
-    const { issueId, type } = trial.message;
-    const verdict = matches instanceof JiraError ? matches : matches?.get(issueId ?? '');
-    if (!issueId) trial.cause = namesType(endpoint, type) ? undefined : JQL_WITHOUT_ISSUE;
-    else if (verdict instanceof JiraError) trial.cause = notChecked(verdict);
-    else if (!verdict) trial.cause = reasonInFull(JQL_UNMET, endpoint.options);
+async function tryJql(trials: Trial[], issues: IssueReader): Promise<void> {
+  const matched = trials.filter(({ endpoint, issueId }) => endpoint.options.jql && issueId);
+  for (const [trial, verdict] of await verdictsOn(matched, issues)) {
+    if (verdict instanceof JiraError) trial.cause = notChecked(verdict);
+    else if (verdict && 'errors' in verdict) trial.cause = `Jira refuses the JQL: ${verdict.errors.join(' ')}`;
+    // A deletion that its event cannot settle is judged by the log of a saved endpoint, so here it counts as sent.
+    else if (verdict && (verdict.isByEvent || trial.type !== 'issue.deleted'))
+      trial.cause = reasonInFull(verdict.reason, trial.endpoint.options);
   }
 }
 
@@ -130,12 +108,14 @@ async function tryJql(trials: Trial[], endpoint: Endpoint): Promise<void> {
 async function tryExpression(
   trials: Trial[],
   endpoint: Endpoint,
+  issues: IssueReader,
   format: Endpoint['options']['format'],
   causeOf: (event: string, facts: DeliveryFacts) => string | undefined,
 ): Promise<void> {
   const draft = { fields: endpoint.options.fields, format, isBatch: false, asksJira: mayAskJira(endpoint) };
   const events = await enrich(
     trials.map(({ message, payload }) => ({ ...draft, body: payload, issueIds: [message.issueId ?? null] })),
+    issues,
   );
   const deadline = performance.now() + EXPRESSION_MS;
   trials.forEach((trial, index) => {
@@ -146,21 +126,21 @@ async function tryExpression(
   });
 }
 
-async function tryCondition(trials: Trial[], endpoint: Endpoint): Promise<void> {
+async function tryCondition(trials: Trial[], endpoint: Endpoint, issues: IssueReader): Promise<void> {
   const { options } = endpoint;
   if (!options.condition) return;
-  await tryExpression(trials, endpoint, 'standard', (event, facts) => {
+  await tryExpression(trials, endpoint, issues, 'standard', (event, facts) => {
     const unmet = unmetCondition(options.condition, event, facts);
     return unmet && reasonInFull(unmet.cause, options, event);
   });
 }
 
 /** A batch's transform reads many events at once, so it cannot be tried on one. */
-async function tryTransform(trials: Trial[], endpoint: Endpoint): Promise<void> {
+async function tryTransform(trials: Trial[], endpoint: Endpoint, issues: IssueReader): Promise<void> {
   const { options } = endpoint;
   if (!(options.transform || options.namedTransform) || options.batch) return;
   const named = await namedExpressionsFor([options]);
-  await tryExpression(trials, endpoint, options.format, (event, facts) => {
+  await tryExpression(trials, endpoint, issues, options.format, (event, facts) => {
     const shaped = shapeRequest(endpoint, event, facts, named);
     return shaped.kind === 'request' ? undefined : shaped.cause;
   });

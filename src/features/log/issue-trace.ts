@@ -3,12 +3,14 @@
 import { type DeliveryStatus, viewDelivery } from '../../admin/delivery-status';
 import { endpointById, endpointName } from '../../admin/endpoint-lookup';
 import { mismatchWords, reasonInFull } from '../../admin/filter-words';
+import { EventScreen } from '../../delivery/screen/by-event';
 import { dataOf } from '../../delivery/screen/judge';
 import { actorOf, BY_IGNORED_ACTOR } from '../../delivery/screen/values';
 import { mismatchOf } from '../../endpoints/subscription';
 import { plainNameOf } from '../../events/plain-names';
 import type { Endpoint } from '../../model/endpoint';
 import { JIRA_APP_ID } from '../../model/message';
+import { SECOND } from '../../platform/time';
 import { selectEndpointPage } from '../../store/endpoints';
 import type { MessageSummary } from '../../store/log/log';
 import { type FoundDelivery, selectDeliveriesBetween, selectFoundById } from '../../store/log/search-deliveries';
@@ -16,6 +18,10 @@ import { selectPayloads } from '../../store/payloads';
 import { selectIssueMessagePage } from './sql';
 
 const SHOWN = { events: 10, endpoints: 50 };
+/** For all the conditions that one look tries again. */
+const CONDITIONS_MS = 3 * SECOND;
+
+const CHANGED_SINCE = 'The endpoint has been changed since.';
 
 export interface Verdict {
   status: DeliveryStatus | 'not subscribed' | 'not sent';
@@ -48,14 +54,12 @@ export async function traceIssue(issueKey: string, endpointId?: string, iterator
     endpoints.map(({ id }) => id),
   );
   const carriers = await selectFoundById(deliveries.flatMap(({ carrierId }) => carrierId ?? []));
-  const filtered = deliveries.filter(({ state }) => state === 'filtered');
-  const payloads = await selectPayloads(
-    page.rows.filter(({ id }) => filtered.some(({ messageId }) => messageId === id)),
-  );
+  const payloads = await selectPayloads(page.rows);
+  const screen = new EventScreen(CONDITIONS_MS);
   const judge = (message: MessageSummary, endpoint: Endpoint): Verdict => {
     const delivery = deliveries.find((row) => row.messageId === message.id && row.endpointId === endpoint.id);
-    if (!delivery) return withoutDelivery(message, endpoint);
-    if (filtered.includes(delivery)) return leftOut(delivery, endpoint, payloads.get(message.id));
+    if (!delivery) return withoutDelivery(message, endpoint, payloads.get(message.id), screen);
+    if (delivery.state === 'filtered') return leftOut(delivery, endpoint, payloads.get(message.id));
     return withDelivery(
       delivery,
       carriers.find(({ id }) => id === delivery.carrierId),
@@ -90,9 +94,7 @@ function leftOut(delivery: FoundDelivery, endpoint: Endpoint, payload = ''): Ver
     deliveryId: id,
     explanation:
       explanation &&
-      (isCurrent
-        ? reasonInFull(explanation, endpoint.options, payload)
-        : `${explanation} The endpoint has been changed since.`),
+      (isCurrent ? reasonInFull(explanation, endpoint.options, payload) : `${explanation} ${CHANGED_SINCE}`),
     ignoredActor: explanation === BY_IGNORED_ACTOR ? actorOf(type, dataOf(payload)) : undefined,
   };
 }
@@ -108,7 +110,12 @@ function withDelivery(delivery: FoundDelivery, carrier: FoundDelivery | undefine
 }
 
 /** Routing leaves no row for an endpoint that it passes over, so the cause is worked out from today's settings. */
-function withoutDelivery(message: MessageSummary, endpoint: Endpoint): Verdict {
+function withoutDelivery(
+  message: MessageSummary,
+  endpoint: Endpoint,
+  payload: string | undefined,
+  screen: EventScreen,
+): Verdict {
   if (message.state === 'unprocessable')
     return { status: 'not sent', explanation: `The event could not be processed: ${message.problem ?? message.fault}` };
   if (message.state === 'new') return { status: 'waiting', explanation: 'The event has just arrived.' };
@@ -125,9 +132,28 @@ function withoutDelivery(message: MessageSummary, endpoint: Endpoint): Verdict {
       status: mismatch === 'project' ? 'filtered' : 'not subscribed',
       explanation: mismatchWords(mismatch, endpoint, message),
     };
-  const cause = endpoint.updatedAt >= message.receivedAt ? 'its settings have changed since, or ' : '';
+  const isChanged = endpoint.updatedAt > message.receivedAt;
+  if (message.problem)
+    return {
+      status: 'not sent',
+      explanation: `It had no delivery, and the cause can no longer be told. ${message.problem}`,
+    };
+  const verdict = message.onlyEndpointId ? undefined : screen.judge(message, payload, endpoint);
+  if (verdict?.is === 'left out') {
+    const { reason } = verdict;
+    return {
+      status: 'filtered',
+      explanation: `${reasonInFull(reason, endpoint.options, payload)}${isChanged ? ` ${CHANGED_SINCE} This is by today's settings.` : ''}`,
+      ignoredActor: reason === BY_IGNORED_ACTOR ? actorOf(message.type, dataOf(payload ?? '')) : undefined,
+    };
+  }
+  const causes = [
+    endpoint.updatedAt >= message.receivedAt ? 'its settings have changed since, or ' : '',
+    endpoint.options.condition ? 'its condition was not true then, or ' : '',
+  ];
+  const today = !verdict || (verdict.is === 'passed' && verdict.questions.length === 0) ? 'would' : 'might';
   return {
     status: 'not sent',
-    explanation: `The endpoint would get this event today: ${cause}the delivery has been removed from the log.`,
+    explanation: `The endpoint ${today} get this event today: ${causes.join('')}the delivery has been removed from the log.`,
   };
 }

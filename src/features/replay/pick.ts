@@ -1,7 +1,11 @@
+import { EventScreen } from '../../delivery/screen/by-event';
+import { hasFilters } from '../../delivery/stages';
 import { mismatchOf } from '../../endpoints/subscription';
 import type { Endpoint } from '../../model/endpoint';
-import { unique } from '../../platform/collections';
+import type { MessageHead } from '../../model/message';
+import { chunk, unique } from '../../platform/collections';
 import { SECOND } from '../../platform/time';
+import { READ_BYTES } from '../../store/driver/statement';
 import {
   type PageSize,
   type ReplayCriteria,
@@ -10,16 +14,21 @@ import {
   selectMissedPage,
   sliceRowsFor,
 } from '../../store/log/replay-matches';
+import { selectPayloads } from '../../store/payloads';
 import type { ReplayKind } from './input';
 
 /** Counting stops here, to fit one request. A replay itself has no limit. */
 const MOST_COUNTED = 100_000;
 const COUNTING = { pages: 25, ms: 10 * SECOND, missedRows: 1000, loggedRows: 15_000 };
+/** For the conditions of one page. */
+const CONDITIONS_MS = 200;
 
 /** A place in one endpoint's log: a time, and after it a key. */
 export interface Cursor {
   since: number;
   iterator: string | null;
+  /** The deliveries have been gone through, and it is now among the events that the filters left with none. */
+  isAmongLeftOut?: true;
 }
 
 export interface Picked {
@@ -39,21 +48,53 @@ export async function pickPage(
   kind: ReplayKind,
   endpoint: Endpoint,
   criteria: ReplayCriteria,
-  { since, iterator }: Cursor,
+  cursor: Cursor,
   size: PageSize,
 ): Promise<Picked & { next: Cursor | undefined }> {
-  const [rest, request] = [
-    { ...criteria, since },
-    { ...size, iterator },
-  ];
-  const missed = kind === 'endpoint.replay' ? await selectMissedPage(endpoint, rest, request) : undefined;
-  const page = missed ?? (await selectLoggedPage([endpoint.id], rest, request));
-  const subscribed = missed?.rows.filter((message) => !mismatchOf(endpoint, message));
+  const { since, iterator, isAmongLeftOut } = cursor;
+  const request = { ...size, iterator };
+  if (kind !== 'endpoint.replay' && !isAmongLeftOut) {
+    const page = await selectLoggedPage([endpoint.id], { ...criteria, since }, request);
+    const next = page.done ? firstLeftOut(endpoint, criteria) : { since, iterator: page.iterator };
+    return { deliveryIds: unique(page.rows.map(({ deliveryId }) => deliveryId)), messageIds: [], next };
+  }
+  const until = isAmongLeftOut ? Math.min(criteria.until, endpoint.updatedAt) : criteria.until;
+  const page = await selectMissedPage(endpoint, { ...criteria, since, until }, request);
+  const subscribed = page.rows.filter((message) => !mismatchOf(endpoint, message));
   return {
-    deliveryIds: unique((subscribed ?? page.rows).flatMap(({ deliveryId }) => deliveryId ?? [])),
-    messageIds: (subscribed ?? []).flatMap(({ id, deliveryId }) => (deliveryId ? [] : [id])),
-    next: page.done ? undefined : { since, iterator: page.iterator },
+    deliveryIds: isAmongLeftOut ? [] : unique(subscribed.flatMap(({ deliveryId }) => deliveryId ?? [])),
+    messageIds: await notLeftOut(
+      subscribed.filter(({ deliveryId }) => !deliveryId),
+      endpoint,
+    ),
+    next: page.done ? undefined : { ...cursor, iterator: page.iterator },
   };
+}
+
+/** For a replay of what was filtered. What an event itself settled can come out differently only after an edit. */
+function firstLeftOut({ createdAt, updatedAt }: Endpoint, criteria: ReplayCriteria): Cursor | undefined {
+  const since = Math.max(criteria.since, createdAt);
+  const isWanted = criteria.states.includes('filtered') && typeof criteria.statusCodeClass !== 'number';
+  return isWanted && updatedAt > createdAt && updatedAt >= since
+    ? { since, iterator: null, isAmongLeftOut: true }
+    : undefined;
+}
+
+/** The ids of those that today's filters may let through. One statement's worth of payloads is read, and screening judges the rest. */
+async function notLeftOut(messages: MessageHead[], endpoint: Endpoint): Promise<string[]> {
+  if (!hasFilters(endpoint)) return messages.map(({ id }) => id);
+  const screen = new EventScreen(CONDITIONS_MS);
+  const mayPass = (message: MessageHead, payload?: string): boolean =>
+    Boolean(message.onlyEndpointId) || screen.judge(message, payload, endpoint).is !== 'left out';
+  const open = messages.filter((message) => mayPass(message));
+  const limits = { rows: Infinity, bytes: READ_BYTES, sizeOf: ({ bytes }: MessageHead): number => bytes };
+  const payloads = await selectPayloads(
+    chunk(
+      open.toSorted((a, b) => a.bytes - b.bytes),
+      limits,
+    )[0] ?? [],
+  );
+  return open.flatMap((message) => (mayPass(message, payloads.get(message.id)) ? message.id : []));
 }
 
 /** How many deliveries a replay would start, by the conditions that it picks them with. */
@@ -69,12 +110,8 @@ export async function countPicks(
   const found = new Set<string>();
   const pages =
     kind === 'endpoint.replay'
-      ? missedPages(first, criteria, { sliceRows, limit: COUNTING.missedRows })
-      : loggedPages(
-          endpoints.map(({ id }) => id),
-          criteria,
-          { sliceRows, limit: COUNTING.loggedRows },
-        );
+      ? missedPages(first, criteria, { since: criteria.since, iterator: null }, sliceRows)
+      : bulkPages(endpoints, criteria, sliceRows);
   let read = 0;
   for await (const { ids, isLast } of pages) {
     for (const id of ids) found.add(id);
@@ -86,11 +123,28 @@ export async function countPicks(
 
 type Pages = AsyncGenerator<{ ids: string[]; isLast: boolean }>;
 
-async function* missedPages(endpoint: Endpoint, criteria: ReplayCriteria, size: PageSize): Pages {
-  for (let cursor: Cursor | undefined = { since: criteria.since, iterator: null }; cursor; ) {
+async function* bulkPages(endpoints: Endpoint[], criteria: ReplayCriteria, sliceRows: number): Pages {
+  const parts = [
+    loggedPages(
+      endpoints.map(({ id }) => id),
+      criteria,
+      { sliceRows, limit: COUNTING.loggedRows },
+    ),
+    ...endpoints.flatMap((endpoint) => {
+      const first = firstLeftOut(endpoint, criteria);
+      return first ? missedPages(endpoint, criteria, first, sliceRows) : [];
+    }),
+  ];
+  for (const part of parts)
+    for await (const { ids, isLast } of part) yield { ids, isLast: isLast && part === parts.at(-1) };
+}
+
+async function* missedPages(endpoint: Endpoint, criteria: ReplayCriteria, first: Cursor, sliceRows: number): Pages {
+  const size = { sliceRows, limit: COUNTING.missedRows };
+  for (let cursor: Cursor | undefined = first; cursor; ) {
     const { deliveryIds, messageIds, next } = await pickPage('endpoint.replay', endpoint, criteria, cursor, size);
     cursor = next;
-    yield { ids: [...deliveryIds, ...messageIds], isLast: !cursor };
+    yield { ids: [...deliveryIds, ...messageIds.map((id) => `${endpoint.id} ${id}`)], isLast: !cursor };
   }
 }
 

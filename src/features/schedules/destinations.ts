@@ -15,10 +15,10 @@ export function destinationsOf({ endpointId }: Pick<Schedule, 'endpointId'>, end
 
 type Outcome = 'sent' | 'queued' | 'failed' | 'filtered' | 'not in the log';
 
-function outcomeOf({ at }: RunReport, states: DeliveryState[]): Outcome {
+function outcomeOf({ at }: RunReport, states: DeliveryState[] | undefined): Outcome {
+  if (!states) return Date.now() - at < HOUR ? 'queued' : 'not in the log';
   if (states.includes('succeeded')) return 'sent';
   if (OPEN_STATES.some((state) => states.includes(state))) return 'queued';
-  if (states.length === 0) return Date.now() - at < HOUR ? 'queued' : 'not in the log';
   return states.includes('failed') || states.includes('canceled') ? 'failed' : 'filtered';
 }
 
@@ -28,5 +28,5 @@ export async function lastOutcomes(schedules: Schedule[]): Promise<Map<string, O
     run?.status === 'sent' ? [{ id, run, messageId: digestHead(run.runId, null).id }] : [],
   );
   const states = await selectDeliveryStates(queued.map(({ messageId }) => messageId));
-  return new Map(queued.map(({ id, run, messageId }) => [id, outcomeOf(run, states.get(messageId) ?? [])]));
+  return new Map(queued.map(({ id, run, messageId }) => [id, outcomeOf(run, states.get(messageId))]));
 }

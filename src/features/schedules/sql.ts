@@ -4,8 +4,8 @@ import type { DeliveryState } from '../../model/delivery';
 import { inBatches } from '../../store/driver/bounded';
 import { db, rowsChanged } from '../../store/driver/db';
 import { type Page, type PageRequest, selectPage } from '../../store/driver/paging';
-import { planned } from '../../store/driver/plan';
-import { deliveries } from '../../store/schema/pipeline';
+import { planned, unindexed } from '../../store/driver/plan';
+import { deliveries, messages } from '../../store/schema/pipeline';
 import { schedules } from './tables';
 import type { RunReport, Schedule, ScheduleSettings } from './types';
 
@@ -76,19 +76,22 @@ export async function passOccurrence(id: string, occurrence: number, nextAt: num
 /** Each may have a delivery at every endpoint. */
 const MESSAGES_A_LOOK = 20;
 
-/** By message id. A delivery that went in a batch stands as the batch does. */
+/** By id, of the messages that are routed and still in the log. A delivery that went in a batch stands as the batch does. */
 export async function selectDeliveryStates(messageIds: string[]): Promise<Map<string, DeliveryState[]>> {
   const carrier = alias(deliveries, 'carrier');
   const found = await inBatches(messageIds, { rows: MESSAGES_A_LOOK }, (ids) =>
     db
       .select({
-        messageId: planned(deliveries.messageId, { deliveries: 'by_message', carrier: 'primary' }),
-        states: sql<string>`group_concat(distinct coalesce(${carrier.state}, ${deliveries.state}))`.as('states'),
+        messageId: planned(messages.id, { messages: 'primary', deliveries: 'by_message', carrier: 'primary' }),
+        states: sql<string | null>`group_concat(distinct coalesce(${carrier.state}, ${deliveries.state}))`.as('states'),
       })
-      .from(deliveries)
+      .from(messages)
+      .leftJoin(deliveries, eq(deliveries.messageId, messages.id))
       .leftJoin(carrier, eq(carrier.id, deliveries.carrierId))
-      .where(inArray(deliveries.messageId, ids))
-      .groupBy(deliveries.messageId),
+      .where(and(inArray(messages.id, ids), unindexed(eq(messages.state, 'routed'))))
+      .groupBy(messages.id),
   );
-  return new Map(found.flat().map(({ messageId, states }) => [messageId, states.split(',') as DeliveryState[]]));
+  return new Map(
+    found.flat().map(({ messageId, states }) => [messageId, (states?.split(',') ?? []) as DeliveryState[]]),
+  );
 }

@@ -96,7 +96,7 @@ function succeeded({ id, messageId, endpointId, leaseToken }: Claimed): Settleme
   const attempt = { id: randomId('atmpt'), deliveryId: id, messageId, endpointId, startedAt: Date.now(), ...answer };
   return {
     ...{ id, leaseToken, bodyBytes: 0, state: 'succeeded', dueAt: null, reason: null },
-    ...{ failures: 0, interruptions: 0, faults: 0, manual: false },
+    ...{ failures: 0, interruptions: 0, faults: 0, manual: false, unchecked: false },
     attempt: { ...attempt, outcome: 'succeeded', manual: false },
   };
 }

@@ -43,7 +43,16 @@ export async function claimDeliveries(rows: Waiting[], request: ClaimRequest): P
 function isAsRead(rows: Waiting[], now: number): SQL {
   const same = (column: SQL, value: (row: Waiting) => string | number | boolean): SQL =>
     sql`(${column}) = ${perRow(deliveries.id, rows, value)}`;
-  const fields = ['state', 'failures', 'interruptions', 'faults', 'manual', 'prepared', 'carried'] as const;
+  const fields = [
+    'state',
+    'failures',
+    'interruptions',
+    'faults',
+    'manual',
+    'unchecked',
+    'prepared',
+    'carried',
+  ] as const;
   return unindexed(
     and(
       lte(deliveries.dueAt, now),

@@ -56,6 +56,8 @@ export type Backlog = [state: WaitingState, endpointId: string];
 export interface Snapshot {
   at: number;
   wakeAt: number;
+  /** See `control.upgradedAt`. */
+  isUpgraded: boolean;
   hasNewMessages: boolean;
   /** When a message that met a fault is next to be routed. */
   deferredDueAt: number;
@@ -101,6 +103,7 @@ export async function takeSnapshot(cache: SettingsCache, known: Backlog[], appId
   return {
     at,
     wakeAt: first.wakeAt,
+    isUpgraded: first.upgradedAt <= at,
     hasNewMessages: first.unrouted !== null,
     deferredDueAt: Number(first.deferredDueAt ?? Infinity),
     arrivals: { lastHalfSecond, lastMinute },
@@ -153,6 +156,7 @@ function selectPage(at: number, branches: SQL[]) {
   return db
     .select({
       wakeAt: renamed(control.wakeAt, 'wake_at'),
+      upgradedAt: renamed(control.upgradedAt, 'upgraded_at'),
       unrouted: sql`(select ${hintsFor({ messages: 'by_state' })} 1 from ${messages} where state = 'new' limit 1)`.as(
         'unrouted',
       ),

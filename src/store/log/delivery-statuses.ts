@@ -21,7 +21,7 @@ const carries = eq(carrier.id, deliveries.carrierId);
 const effectiveState = sql<DeliveryState>`coalesce(${carrier.state}, ${deliveries.state})`;
 const isRetrying = sql`(${effectiveState} = 'pending' and coalesce(${carrier.failures}, ${deliveries.failures}) > 0)`;
 /** An event that the endpoint's filters turned down was never meant for it. */
-const isMeant = ne(deliveries.state, 'filtered');
+const isMeant = ne(effectiveState, 'filtered');
 
 const statusColumns = {
   deliveryId: renamed(deliveries.id, 'delivery_id'),

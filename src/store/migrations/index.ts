@@ -4,6 +4,7 @@ import { CASCADE_MIGRATIONS } from './cascade';
 import { CATCH_UP_MIGRATIONS } from './catch-up';
 import { FAULTS_MIGRATIONS } from './faults';
 import { INBOUND_MIGRATIONS, SENDERS_MIGRATIONS } from './inbound';
+import { LATE_CHECKS_MIGRATIONS } from './late-checks';
 import { LATE_ORIGINALS_MIGRATIONS } from './late-originals';
 import type { Migration } from './migration';
 import { NOTES_MIGRATIONS } from './notes';
@@ -30,4 +31,5 @@ export const MIGRATIONS: readonly Migration[] = [
   ...CATCH_UP_MIGRATIONS,
   ...FAULTS_MIGRATIONS,
   ...LATE_ORIGINALS_MIGRATIONS,
+  ...LATE_CHECKS_MIGRATIONS,
 ];

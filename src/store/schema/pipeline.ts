@@ -38,6 +38,8 @@ export const control = mysqlTable('control', {
   wakeAt: time('wake_at').notNull().default(0),
   /** Payloads are stored plain before this time, while a worker of a version that cannot unpack them may be running. */
   packsFrom: time('packs_from').notNull().default(0),
+  /** Before this time a worker of version 0.2.0 may be running, which would send an `unchecked` delivery or a packed body. */
+  upgradedAt: time('upgraded_at').notNull().default(0),
 });
 
 /** One row an event, holding its payload once. Rows in state `new` or `deferred` are the inbox. */
@@ -130,6 +132,8 @@ export const deliveries = mysqlTable('deliveries', {
   carried: int('carried').notNull().default(0),
   /** The delivery whose events this one sends again, shaped anew and under its own webhook-id. */
   replayOf: id('replay_of'),
+  /** Until it is `prepared`, its filters still have something to ask of Jira. */
+  unchecked: boolean('unchecked').notNull().default(false),
   /** The bytes to send are fixed: `body`, or the message's payload when that is null. */
   prepared: boolean('prepared').notNull().default(false),
   body: mediumtext('body'),

@@ -1,7 +1,6 @@
 // The inbox is the messages that are `new`, and the `deferred` ones, whose routing has met a fault.
 
 import { and, asc, eq, getTableColumns, inArray, isNull, type SQL, sql } from 'drizzle-orm';
-import { alias } from 'drizzle-orm/mysql-core';
 import { JIRA_APP_ID, type MessageHead, type MessageState } from '../../../model/message';
 import type { Setback } from '../../../platform/faults';
 import { wireBytes } from '../../../platform/text';
@@ -11,15 +10,15 @@ import { insertNew } from '../../../store/driver/insert-new';
 import { hintsFor, planned, unindexed } from '../../../store/driver/plan';
 import { rewriteRows } from '../../../store/driver/rewrite';
 import { WRITE_BYTES } from '../../../store/driver/statement';
+import { hasSmallPayload, smallMessage } from '../../../store/payloads';
 import { type DeliveryRow, deliveries, messages } from '../../../store/schema/pipeline';
 import { recoveryClaims } from '../../../store/schema/recovery-claims';
 
+/** A full read, with the small payloads, fits one response. */
 export const INBOX_ROWS = { oldest: 350, sitesOwn: 350, applications: 50, deferred: 100 };
 /** How far into the messages of one state a statement looks. */
 export const INBOX_DEPTH = 20_000;
 const TIME_DIGITS = 16;
-/** A payload up to this size comes with its message. A full read of those fits one response. */
-const INLINE_BYTES = { stored: 2500, unpacked: 20_000 };
 /** A generous size for a delivery's values in an INSERT, but for its type and its reason. */
 const DELIVERY_BYTES = 500;
 
@@ -67,7 +66,6 @@ const OLDEST_OF_EACH = sql`(select substring(${POSITION}, ${sql.raw(String(TIME_
 
 /** What is to be routed now. A deep read costs more, and is for when the last one left messages behind. */
 export async function selectInbox(isDeep: boolean): Promise<Inbox> {
-  const small = alias(messages, 'small');
   const branches = [
     oldestIn('new', INBOX_ROWS.oldest, sql`id`),
     sql`(select id from ${DEFERRED} deferred where due_at <= ${Date.now()}
@@ -83,17 +81,13 @@ export async function selectInbox(isDeep: boolean): Promise<Inbox> {
     .select({
       ...headColumns,
       id,
-      storedPayload: sql<string | null>`${small.payload}`.as('stored_payload'),
+      storedPayload: sql<string | null>`${smallMessage.payload}`.as('stored_payload'),
       claimId: sql<string | null>`${recoveryClaims.id}`.as('claim_id'),
     })
     .from(picked)
     .innerJoin(messages, sql`${messages.id} = picked.id`)
     .leftJoin(recoveryClaims, eq(recoveryClaims.id, recoveredId))
-    .leftJoin(
-      small,
-      sql`${small.id} = picked.id and ${small.bytes} <= ${INLINE_BYTES.unpacked}
-        and ${small.bytes} - ${small.savedBytes} <= ${INLINE_BYTES.stored}`,
-    );
+    .leftJoin(smallMessage, sql`${smallMessage.id} = picked.id and ${hasSmallPayload}`);
   return {
     messages: (rows as InboxMessage[]).sort((a, b) => a.receivedAt - b.receivedAt || a.occurredAt - b.occurredAt),
     isDeep,

@@ -1,10 +1,10 @@
 // Values that name nothing in Jira. Only the options that are set cost a call.
 import { mayAskJira } from '../../../delivery/jira/enrich';
-import { fetchUsers } from '../../../delivery/jira/reads';
 import { isAmong } from '../../../delivery/screen/values';
 import type { Endpoint } from '../../../model/endpoint';
 import { JiraError } from '../../../platform/jira';
 import { fetchNamedProjects, fetchNames, type Named, type NameList } from '../../../platform/jira-names';
+import { fetchUsers } from '../../../platform/jira-users';
 import type { FieldProblem } from '../../../platform/refusal';
 
 /** Gives a sentence for each value that names nothing. */
