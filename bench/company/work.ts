@@ -132,6 +132,10 @@ export class Work {
 
   #fire(afterMs: number, eventOf: (at: number) => JsonObject): void {
     const { sandbox, now } = this.site;
-    sandbox.platform.clock.after(afterMs, () => sandbox.events.trigger(eventOf(now())));
+    sandbox.platform.clock.after(afterMs, async () => {
+      const event = eventOf(now());
+      await sandbox.jira.absorb(event);
+      await sandbox.events.trigger(event);
+    });
   }
 }

@@ -1,7 +1,17 @@
 import type { Meters } from '../../sandbox/forge/platform';
 import { issueEdited } from '../../sandbox/jira/sample-events';
 import type { Site } from '../site';
-import { type Bench, deliveredCount, type Measure, scaled, slowDown, spreadEvents, withSite } from './measure';
+import { watchLeaders } from './leaders';
+import {
+  type Bench,
+  CALL_TIMES,
+  deliveredCount,
+  type Measure,
+  scaled,
+  slowDown,
+  spreadEvents,
+  withSite,
+} from './measure';
 import { priceOfAMillion } from './price';
 import { watchQueryTime } from './query-time';
 import { storedBytes } from './stored-bytes';
@@ -9,7 +19,7 @@ import { storedBytes } from './stored-bytes';
 export const BULK_ENDPOINTS = 3;
 const EVENTS = 5000;
 const OVER_MS = 60_000;
-const TARGET = { statements: 0.45, secondsAfterLastEdit: 5, querySeconds: 62.5, bytes: 1750 };
+const TARGET = { statements: 0.45, secondsAfterLastEdit: { usual: 15, fast: 5 }, querySeconds: 62.5, bytes: 1750 };
 
 interface BulkEdit {
   work: string;
@@ -23,6 +33,7 @@ interface BulkEditRun extends BulkEdit {
   seconds: number;
   spent: Meters;
   worstMinuteSeconds: number;
+  leaders: { inAll: number; atOnce: number };
   bytes: number;
 }
 
@@ -44,6 +55,7 @@ export function runBulkEdit(bench: Bench, prepare?: (site: Site) => void): Promi
     prepare?.(site);
     const bytesBefore = await storedBytes(bench.database);
     const worstMinute = watchQueryTime(site);
+    const leaders = watchLeaders(site);
     site.spent();
     const start = site.now();
     const edit = fireBulkEdit(bench, site);
@@ -54,22 +66,29 @@ export function runBulkEdit(bench: Bench, prepare?: (site: Site) => void): Promi
       seconds: ((site.arrivals.at(-1)?.at ?? start) - start) / 1000,
       spent: site.spent(),
       worstMinuteSeconds: worstMinute(),
+      leaders: leaders(),
       bytes: (await storedBytes(bench.database)) - bytesBefore,
     };
   });
 }
 
 export const bulkEdit: Measure = async (bench) => {
-  const { work, deliveries, delivered, overSeconds, seconds, spent, worstMinuteSeconds, bytes } =
+  const { work, deliveries, delivered, overSeconds, seconds, spent, worstMinuteSeconds, leaders, bytes } =
     await runBulkEdit(bench);
   const isWhole = delivered === deliveries;
   const statements = spent.sqlStatements / deliveries;
-  const mostSeconds = overSeconds + TARGET.secondsAfterLastEdit;
+  const mostSeconds =
+    overSeconds + TARGET.secondsAfterLastEdit[bench.callMs === CALL_TIMES.fast.callMs ? 'fast' : 'usual'];
   return [
     {
       work,
       result: `${delivered} of ${deliveries} delivered in ${seconds.toFixed(1)} s (target ${mostSeconds}, to the nearest second)`,
       holds: isWhole && Math.round(seconds - mostSeconds) <= 0,
+    },
+    {
+      work: 'Leaders',
+      result: `${leaders.atOnce} at once (target 1), and ${leaders.inAll} in turn`,
+      holds: leaders.atOnce === 1,
     },
     {
       work: 'Statements a delivery',

@@ -26,6 +26,7 @@ import {
   type MeasuredSite,
   percentile,
   scaled,
+  skipped,
   slowDown,
   weightedSum,
   withSite,
@@ -33,7 +34,7 @@ import {
 import { priceOf, priceOfAMillion } from './price';
 import { watchQueryTime } from './query-time';
 import { type LoneCase, loneFinding } from './statements';
-import { filledBytes } from './stored-bytes';
+import { type Filled, filledPages } from './stored-bytes';
 
 const ENDPOINTS = 100;
 const PEAK_EVENTS = 2000;
@@ -124,48 +125,71 @@ async function isWhole({ database }: Bench): Promise<boolean> {
   return Number(row?.unsent) === 0 && Number(row?.received) === RECEIVERS.length * Number(row?.messages);
 }
 
-export const companyHour: Measure = (bench) =>
-  withCompany(bench, ENDPOINTS, async (site, work) => {
-    const idleHours = scaled(bench, 24);
-    await site.sandbox.run(idleHours * 3600);
-    const idleHour = weightedSum([[site.spent(), 1 / idleHours]]);
-    const before = await filledBytes(bench.database);
-    const events = work.fireSittings(scaled(bench, PEAK_EVENTS), scaled(bench, HOUR));
-    // The second hour holds the upkeep that the first one's events cause.
-    await site.sandbox.run(2 * 3600);
-    const spent = weightedSum([
-      [site.spent(), 1],
-      [idleHour, -2],
-    ]);
-    const [whole, stored] = [await isWhole(bench), (await filledBytes(bench.database)) - before];
-    await bench.database.query("DELETE FROM deliveries WHERE state = 'filtered'");
-    const unsent = await selectRows<{ count: string }>(bench.database, 'SELECT ROW_COUNT() AS count');
-    const monthBytes = (stored / events) * MONTH.events;
-    const month = weightedSum([
-      [spent, MONTH.events / events],
-      [idleHour, MONTH.hours],
-    ]);
-    const storedGbHours = (monthBytes / 1e9) * MONTH.hours;
-    return [
-      {
-        work: `The company's peak hour, ${events} events`,
-        result: `${perEvent(spent, events)} (target ${TARGET.points} points)`,
-        holds: whole && spent.jiraRefused === 0 && spent.jiraPoints / events <= TARGET.points,
-      },
-      { work: 'Rows of endpoints that did not get the event', result: `${unsent[0]?.count}` },
-      {
-        work: `The company's month, ${MONTH.events} events`,
-        result: `${Math.round(monthBytes / 1e6)} MB, at ${Math.round(stored / events)} bytes an event (target ${MONTH.mostBytes / 1e6} MB)`,
-        holds: whole && monthBytes <= MONTH.mostBytes,
-      },
-      { work: 'Its price, with that log kept throughout', result: priceOf(month, { storedGbHours }) },
-      {
-        work: "The same for an app's only site, which has the whole free allowance",
-        result: priceOf(month, { storedGbHours, hasAllowance: true }),
-      },
-      { work: 'An idle month', result: priceOf(weightedSum([[idleHour, MONTH.hours]])) },
-    ];
-  });
+const bytesOf = (parts: Filled[]): number => parts.reduce((sum, { bytes }) => sum + bytes, 0);
+
+export const companyHour: Measure = async (bench) =>
+  !bench.serverUrl
+    ? skipped("The company's peak hour and month", 'a MariaDB server')
+    : withCompany(bench, ENDPOINTS, async (site, work) => {
+        const idleHours = scaled(bench, 24);
+        await site.sandbox.run(idleHours * 3600);
+        const idleHour = weightedSum([[site.spent(), 1 / idleHours]]);
+        const before = await filledPages(bench.database);
+        const events = work.fireSittings(scaled(bench, PEAK_EVENTS), scaled(bench, HOUR));
+        // The second hour holds the upkeep that the first one's events cause.
+        await site.sandbox.run(2 * 3600);
+        const spent = weightedSum([
+          [site.spent(), 1],
+          [idleHour, -2],
+        ]);
+        const [whole, after] = [await isWhole(bench), await filledPages(bench.database)];
+        const grown = (isCounted: (part: Filled) => boolean): number =>
+          bytesOf(after.filter(isCounted)) - bytesOf(before.filter(isCounted));
+        const stored = grown(() => true);
+        const [rows] = await selectRows<Record<string, string>>(
+          bench.database,
+          "SELECT COUNT(*) AS total, SUM(state = 'filtered') AS filtered FROM deliveries",
+        );
+        // As if a filtered row, which has no body, were as large as any other.
+        const ratio =
+          stored /
+          (stored - (grown(({ table }) => table === 'deliveries') * Number(rows?.filtered)) / Number(rows?.total));
+        const parts = ['messages', 'deliveries', 'attempts'].map((name) => {
+          const [own, indexes] = [true, false].map((isRows) =>
+            grown(({ table, index }) => table === name && (index === 'PRIMARY') === isRows),
+          );
+          return `${name} ${Math.round(Number(own) / events)} and ${Math.round(Number(indexes) / events)} in indexes`;
+        });
+        const monthBytes = (stored / events) * MONTH.events;
+        const month = weightedSum([
+          [spent, MONTH.events / events],
+          [idleHour, MONTH.hours],
+        ]);
+        const storedGbHours = (monthBytes / 1e9) * MONTH.hours;
+        return [
+          {
+            work: `The company's peak hour, ${events} events`,
+            result: `${perEvent(spent, events)} (target ${TARGET.points} points)`,
+            holds: whole && spent.jiraRefused === 0 && spent.jiraPoints / events <= TARGET.points,
+          },
+          {
+            work: `Stored for an event, with ${ENDPOINTS} endpoints`,
+            result: `${ratio.toFixed(3)} times what its recipients alone take (target ${TARGET.storedRatio}); ${rows?.filtered} of ${rows?.total} deliveries are filtered`,
+            holds: whole && ratio <= TARGET.storedRatio,
+          },
+          {
+            work: `The company's month, ${MONTH.events} events`,
+            result: `${Math.round(monthBytes / 1e6)} MB, at ${Math.round(stored / events)} bytes an event (target ${MONTH.mostBytes / 1e6} MB): ${parts.join('; ')}`,
+            holds: whole && monthBytes <= MONTH.mostBytes,
+          },
+          { work: 'Its price, with that log kept throughout', result: priceOf(month, { storedGbHours }) },
+          {
+            work: "The same for an app's only site, which has the whole free allowance",
+            result: priceOf(month, { storedGbHours, hasAllowance: true }),
+          },
+          { work: 'An idle month', result: priceOf(weightedSum([[idleHour, MONTH.hours]])) },
+        ];
+      });
 
 /** At a receiver that takes everything. A window's time is that of its newest edit, from which its quiet time runs. */
 function waitsOfEditsOutside(project: Project, arrivals: Arrival[]): number[] {

@@ -145,7 +145,7 @@ test('through an hour of 503s nothing is dropped or sent unfiltered, and Jira is
 test('a slow Jira holds up no endpoint that does without it', async () => {
   const site = await startSite();
   const slow = [
-    await site.endpoint({ options: { jql: 'project = DEMO' } }),
+    await site.endpoint({ options: { jql: 'priority = Medium' } }),
     await site.endpoint({ options: { fields: ['labels'] } }),
   ];
   const plain = await site.endpoint({ options: { condition: 'true', transform: '$' } });
@@ -160,7 +160,7 @@ test('a slow Jira holds up no endpoint that does without it', async () => {
 test('a query that Jira chokes on holds up no other query', async () => {
   const site = await startSite();
   const heavy = await site.endpoint({ options: { jql: 'summary ~ sample' } });
-  const light = await site.endpoint({ options: { jql: 'project = DEMO' } });
+  const light = await site.endpoint({ options: { jql: 'priority = Medium' } });
   site.intercept(({ kind, body }) =>
     kind === 'jira' && body.includes('~') ? { fail: 'before', status: 500 } : undefined,
   );

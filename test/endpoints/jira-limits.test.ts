@@ -40,7 +40,7 @@ test('JQL judges an issue as it stands, beside a deleted one, whatever the shape
     issueDeleted(3, site.now()),
   );
   await site.run(MINUTE);
-  expect([keysSentTo(high), keysSentTo(all).sort()]).toEqual([['DEMO-2'], keys([1, 2])]);
+  expect([keysSentTo(high), keysSentTo(all).sort()]).toEqual([['DEMO-2'], keys([1, 2, 3])]);
   expect(await high.attempts()).toHaveLength(1);
 });
 
@@ -48,7 +48,7 @@ test('an unreadable issue delays no other, ends with a cause, and can be replaye
   const site = await startSite();
   const hooks = [];
   for (const options of [
-    { jql: 'project = DEMO' },
+    { jql: 'priority = Medium' },
     { fields: ['priority'] },
     { fields: ['priority'], condition: 'true' },
     { format: 'jira' },

@@ -11,6 +11,7 @@ import {
   productEvent,
   sprintStarted,
 } from '../../sandbox/jira/sample-events';
+import { startAdminSite } from '../admin/support';
 import { jiraCalls, keysSentTo, preview, setInJira, sortedTypesSentTo } from '../support/shaping';
 import { HOUR, MINUTE, range, startSite } from '../support/site';
 
@@ -39,7 +40,7 @@ async function emitAndRun(site, ...events) {
 }
 
 test('what the event says is judged before coalescing, with no call to Jira and no statement more', async () => {
-  const site = await startSite();
+  const site = await startAdminSite();
   const points = await site.endpoint({ options: { changedFields: ['customfield_10016', 'fixVersions'] } });
   const done = await site.endpoint({ options: { toStatuses: ['in PROGRESS'] } });
   const byId = await site.endpoint({ eventTypes: ['issue.transitioned'], options: { toStatuses: ['10001'] } });
@@ -70,9 +71,12 @@ test('what the event says is judged before coalescing, with no call to Jira and 
   ]);
   expect(sortedTypesSentTo(done)).toEqual(['issue.created', 'issue.transitioned', 'issue.updated', 'sprint.started']);
   expect([byId, bugs, others].map(sortedTypesSentTo)).toEqual([[], ['issue.created'], ['issue.created']]);
-  expect(await reasonsAt(site, byId)).toEqual(['Moved to status: it moved to In Progress, not 10001.']);
-  expect(await reasonsAt(site, points)).toContain('Changed fields: the edit changed only summary.');
   expect(site.meters.jiraRequests).toBe(before);
+  expect(await site.sql(`SELECT id FROM deliveries WHERE state = 'filtered'`)).toEqual([]);
+  const traced = async ({ id }) =>
+    JSON.stringify(await site.admin('traceIssue', { issueKey: 'DEMO-2', endpointId: id }));
+  expect(await traced(byId)).toContain('Moved to status: it moved to In Progress, not 10001.');
+  expect(await traced(points)).toContain('Changed fields: the edit changed only summary.');
 });
 
 test('a priority is asked of Jira in batches, also for an event with only an id, and waited for', async () => {

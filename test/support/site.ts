@@ -107,7 +107,7 @@ export async function startSite({
     now: () => clock.now(),
     emit: (...events) => sandbox.emit(events.flat()),
     run: (seconds = 0) => sandbox.run(seconds),
-    /** Payloads come unpacked, so that a search of the rows sees what they hold. */
+    /** Payloads and bodies come unpacked, so that a search of the rows sees what they hold. */
     sql: async (statement) => (await selectRows(database, statement)).map(unpacked),
     /** Injects the faults that `given` returns. The test fails if it never returns one, as when a statement is reworded. */
     intercept(given) {
@@ -123,7 +123,10 @@ export async function startSite({
   };
 }
 
-const unpacked = (row) => (typeof row.payload === 'string' ? { ...row, payload: unpackText(row.payload) } : row);
+const unpacked = (row) =>
+  Object.fromEntries(
+    Object.entries(row).map(([name, value]) => [name, typeof value === 'string' ? unpackText(value) : value]),
+  );
 
 export { seededRandom };
 

@@ -127,7 +127,10 @@ async function prepareFresh(all: Assignment[], { share, issues, isUpgraded }: Sh
   };
   const shared = share.round(assignments.filter(hasExpressions), shape);
   const results = assignments.map((assignment) => shared.get(assignment) ?? shape(assignment));
-  const { stored, toRead } = await storePrepared(results.filter((result) => 'assignment' in result));
+  const { stored, toRead } = await storePrepared(
+    results.filter((result) => 'assignment' in result),
+    isUpgraded,
+  );
   const fixed = ({ assignment: { row, endpoint }, bytes, extras }: Request, own: Partial<Claimed>): Assignment => ({
     endpoint,
     row: { ...row, prepared: true, bytes, extras, ...own },

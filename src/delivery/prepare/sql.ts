@@ -1,11 +1,13 @@
 import { and, eq, inArray, sql } from 'drizzle-orm';
 import type { RequestExtras } from '../../model/delivery';
 import { JIRA_APP_ID } from '../../model/message';
+import { unique } from '../../platform/collections';
 import { wireBytes } from '../../platform/text';
 import { inBatches } from '../../store/driver/bounded';
 import { db, perRow, renamed, rowsChanged } from '../../store/driver/db';
 import { WRITE_BYTES } from '../../store/driver/statement';
 import { selectPayloads } from '../../store/payloads';
+import { packedIfShorter, plainText } from '../../store/schema/packed-text';
 import { deliveries, messages } from '../../store/schema/pipeline';
 import { type Leased, stillLeased } from '../sql/leased';
 
@@ -69,16 +71,20 @@ export interface PreparedRequest extends Leased {
  */
 export async function storePrepared<Request extends PreparedRequest>(
   requests: Request[],
+  packs = true,
 ): Promise<{ stored: Request[]; toRead: Request[] }> {
   const [stored, unsure]: [Request[], Request[]] = [[], []];
-  const sizeOf = (request: Request): number => (request.body ? request.bytes : 0) + 2 * wireBytes(request.extras) + 300;
+  const bodies = unique(requests.flatMap(({ body }) => body ?? []));
+  const storedAs = new Map(bodies.map((body) => [body, packs ? packedIfShorter(body) : plainText(body)]));
+  const textOf = ({ body }: Request): string | null => (body === null ? null : (storedAs.get(body) as string));
+  const sizeOf = (request: Request): number => wireBytes(textOf(request)) + 2 * wireBytes(request.extras) + 300;
   await inBatches(requests, { rows: 600, bytes: WRITE_BYTES, sizeOf }, async (batch) => {
     const written = await rowsChanged(
       db
         .update(deliveries)
         .set({
           prepared: true,
-          body: perRow(deliveries.id, batch, (row) => row.body),
+          body: perRow(deliveries.id, batch, textOf),
           bytes: perRow(deliveries.id, batch, (row) => row.bytes),
           extras: perRow(deliveries.id, batch, (row) => row.extras && JSON.stringify(row.extras)),
         })

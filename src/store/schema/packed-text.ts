@@ -59,6 +59,11 @@ export function unpackText(stored: string): string {
   }
 }
 
+export function packedIfShorter(text: string): string {
+  const packed = packText(text);
+  return packed.length < Buffer.byteLength(text) ? packed : plainText(text);
+}
+
 /** Leaves a text plain, unless it would then be taken for a packed one. */
 export function plainText(text: string): string {
   return looksPacked(text) ? packText(text) : text;

@@ -1,14 +1,4 @@
-import {
-  bigint,
-  boolean,
-  customType,
-  int,
-  mediumtext,
-  mysqlTable,
-  smallint,
-  text,
-  varchar,
-} from 'drizzle-orm/mysql-core';
+import { bigint, boolean, customType, int, mysqlTable, smallint, text, varchar } from 'drizzle-orm/mysql-core';
 import type { AttemptOutcome, DeliveryState, RequestExtras, SentRequest } from '../../model/delivery';
 import type { EndpointSettings, EndpointStatus, Health } from '../../model/endpoint';
 import type { JobStatus } from '../../model/job';
@@ -136,7 +126,7 @@ export const deliveries = mysqlTable('deliveries', {
   unchecked: boolean('unchecked').notNull().default(false),
   /** The bytes to send are fixed: `body`, or the message's payload when that is null. */
   prepared: boolean('prepared').notNull().default(false),
-  body: mediumtext('body'),
+  body: packedText('body'),
   extras: json<RequestExtras>('extras'),
   createdAt: time('created_at').notNull(),
   updatedAt: time('updated_at').notNull(),

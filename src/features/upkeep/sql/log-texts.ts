@@ -10,6 +10,7 @@ import type { LogTable } from '../../../store/log/storage-use';
 import { looksPacked, packText, plainText, unpackText } from '../../../store/schema/packed-text';
 
 const PAGE_ROWS = 1000;
+const PACKED_COLUMNS = ['payload', 'body'];
 /** Messages whose deliveries one statement reads: each has one for every endpoint. */
 const MESSAGES_AT_ONCE = 100;
 
@@ -88,7 +89,7 @@ export async function selectTexts(table: LogTable, after: string): Promise<{ tex
         {
           id: row.id,
           column,
-          text: table === 'messages' ? unpackText(stored) : stored,
+          text: PACKED_COLUMNS.includes(column) ? unpackText(stored) : stored,
           stored,
           rowBytes: sizes.get(row.id) ?? 0,
           storedAt: Number(row.stored_at),
@@ -137,7 +138,7 @@ async function selectForMessages(ids: string[], query: (batch: string[]) => SQL)
 export async function rewriteTexts(table: LogTable, changes: (LogText & { newText: string })[]): Promise<void> {
   const written = changes.map((change) => {
     const store = looksPacked(change.stored) ? packText : plainText;
-    return { ...change, newText: table === 'messages' ? store(change.newText) : change.newText };
+    return { ...change, newText: PACKED_COLUMNS.includes(change.column) ? store(change.newText) : change.newText };
   });
   // Both as a share of what is allowed: the request, and the rows that are rewritten.
   const sizeOf = ({ newText, rowBytes }: (typeof written)[number]): number =>
