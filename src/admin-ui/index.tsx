@@ -14,6 +14,7 @@ import { Endpoints } from './endpoints/endpoints';
 import { Inbound } from './inbound/inbound';
 import { type Place, useNavigation } from './navigation';
 import { Overview } from './overview/overview';
+import { QuotaBanner } from './quota-banner';
 import { Router } from './router';
 import { Schedules } from './schedules/schedules';
 import { Settings } from './settings/settings';
@@ -53,6 +54,7 @@ function Tabs({ visit }: { visit: number }): ReactNode {
   const key = place.tab === 'settings' || place.tab === 'inbound' ? place.tab : visit;
   return (
     <>
+      <QuotaBanner />
       <TabBar id="admin" titles={TITLES} selected={place.tab} onSelect={(tab) => go({ tab } as Place)}>
         <Screen key={key} place={place} />
       </TabBar>

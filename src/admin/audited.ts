@@ -14,9 +14,10 @@ export function audited<Schema extends z.ZodType, Result = null>(
   input: Schema,
   run: (...call: Parameters<Operation<Schema>['run']>) => Promise<Change<Result>>,
 ): Operation<Schema, Result> {
-  return operation(input, async (parsed, caller) => {
+  const recorded = operation(input, async (parsed, caller) => {
     const { action, target, result } = await run(parsed, caller);
     await recordAudit({ accountId: caller.accountId }, action, target);
     return result as Result;
   });
+  return { ...recorded, isAudited: true };
 }

@@ -1,6 +1,8 @@
 import { isRateLimited } from '../platform/forge-errors';
+import { QuotaSpentError } from '../platform/jira';
 import { logFault, rootCause } from '../platform/log';
 import { RateRefusal, Refusal, type RefusalKind } from '../platform/refusal';
+import { SECOND } from '../platform/time';
 
 const HTTP_ERRORS: Record<RefusalKind, [status: number, code: string]> = {
   invalid: [422, 'validation'],
@@ -28,6 +30,8 @@ export function inQuery<T>(parse: () => T): T {
 /** In Svix's shapes, which its clients parse. */
 export function errorResponse(error: unknown): Response {
   if (error instanceof Refusal) return refusalResponse(error);
+  if (error instanceof QuotaSpentError)
+    return refusalResponse(new RateRefusal(error.message, Math.ceil((error.until - Date.now()) / SECOND)));
   if (isRateLimited(rootCause(error)))
     return refusalResponse(new Refusal('rate_limited', "The site has reached one of Forge's storage rate limits."));
   logFault('an API request', error);

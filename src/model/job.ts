@@ -1,3 +1,5 @@
+import type { JiraUse } from '../platform/jira-tally';
+
 export type JobStatus = 'running' | 'finished' | 'failed' | 'canceled';
 
 export interface Job<Input = unknown, Progress = unknown> {
@@ -28,5 +30,7 @@ export interface JobKind<Input = unknown, Progress = unknown> {
   name: string;
   /** One standing job serves the whole site, so it is tried for as long as a fault lasts, and never given up. */
   isStanding?: true;
+  /** What its calls to Jira are booked under. Without it, upkeep. */
+  jiraUse?: JiraUse;
   step(job: Job<Input, Progress>): Promise<JobStep<Progress>>;
 }

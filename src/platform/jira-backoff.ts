@@ -1,5 +1,5 @@
 import { isPassing, retryTimeOf } from './faults';
-import { JiraError } from './jira';
+import { JiraError, QuotaSpentError } from './jira';
 import { withKvs } from './kvs';
 import { HOUR, SECOND, sleep } from './time';
 
@@ -12,6 +12,7 @@ const PATIENCE = { ms: 25 * SECOND, faults: 2 };
 interface Pause {
   until: number;
   status: number;
+  isQuotaSpent?: boolean;
 }
 
 export type Asker = <Result>(ask: () => Promise<Result>) => Promise<Result>;
@@ -19,7 +20,10 @@ export type Asker = <Result>(ask: () => Promise<Result>) => Promise<Result>;
 /** For background reads. A Retry-After binds every worker and job: until it ends, they get its error without asking. */
 export async function respectingRetryAfter<Result>(ask: () => Promise<Result>): Promise<Result> {
   const pause = await withKvs((store) => store.get<Pause>(PAUSE_KEY));
-  if (pause && pause.until > Date.now()) throw new JiraError(pause.status, [], pause.until - Date.now());
+  if (pause && pause.until > Date.now())
+    throw pause.isQuotaSpent
+      ? new QuotaSpentError(pause.until)
+      : new JiraError(pause.status, [], pause.until - Date.now());
   try {
     return await ask();
   } catch (error) {
@@ -48,8 +52,10 @@ export function patientAsker(): Asker {
 async function notePause(error: unknown): Promise<unknown> {
   if (!(error instanceof JiraError && isPassing(error) && error.retryAfterMs)) return error;
   const waitMs = Math.min(error.retryAfterMs, LONGEST_ASKED_MS);
-  await withKvs((store) => store.set<Pause>(PAUSE_KEY, { until: Date.now() + waitMs, status: error.status }));
-  return new JiraError(error.status, error.reasons, waitMs);
+  const isQuotaSpent = error instanceof QuotaSpentError;
+  const until = isQuotaSpent ? error.until : Date.now() + waitMs;
+  await withKvs((store) => store.set<Pause>(PAUSE_KEY, { until, status: error.status, isQuotaSpent }));
+  return isQuotaSpent ? error : new JiraError(error.status, error.reasons, waitMs);
 }
 
 /** Jira asks for fewer calls, which says nothing of the item that was asked for. */

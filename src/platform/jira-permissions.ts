@@ -10,6 +10,14 @@ export async function browsableIssues(issueIds: string[], accountId?: string): P
   return projectPermissions.flatMap(({ issues = [] }) => issues.map(String));
 }
 
+/** The way to ask when Jira does not let an app check someone's permissions. */
+export async function isAmongViewers(issueKey: string, accountId: string): Promise<boolean> {
+  const users = await callJira<{ accountId: string; active: boolean }[]>(
+    route`/rest/api/3/user/viewissue/search?issueKey=${issueKey}&accountId=${accountId}&maxResults=1000`,
+  );
+  return users.some((user) => user.accountId === accountId && user.active);
+}
+
 /** Throws unless Jira is up and lets the app in. It tells one item's refusal from that of the whole app. */
 export async function requireAppAccess(): Promise<void> {
   await callJira(route`/rest/api/3/project/search?maxResults=1`);

@@ -1,4 +1,7 @@
 import { asApp, asUser, NeedsAuthenticationError, type Route } from '@forge/api';
+import { clockTime, limitIn } from './jira-limit';
+import { estimatePoints } from './jira-points';
+import { countAnswer } from './jira-tally';
 import { parseRetryAfter } from './retry-after';
 
 export const ACCOUNT_ID = /^[\w:-]{1,128}$/;
@@ -13,6 +16,16 @@ export class JiraError extends Error {
     super(
       `Jira ${status ? `answered ${status}` : 'could not be reached'}${reasons.length ? `: ${reasons.join(' ')}` : '.'}`,
     );
+  }
+}
+
+/** Jira refuses every call of the app's, a user's too, until the reset. */
+export class QuotaSpentError extends JiraError {
+  static readonly WORDS = "Jira's hourly quota is spent";
+
+  constructor(readonly until: number) {
+    super(429, [], Math.max(1, until - Date.now()));
+    this.message = `${QuotaSpentError.WORDS} until ${clockTime(until)}.`;
   }
 }
 
@@ -38,7 +51,11 @@ export async function callJira<T>(
       if (as === 'user' && error instanceof NeedsAuthenticationError) throw error;
       throw new JiraError(0, [error.message]);
     });
-  if (response.ok) return parseAnswer(text) as T;
+  const limit = limitIn(response.status, response.headers, Date.now());
+  const answer = response.ok ? parseAnswer(text) : undefined;
+  countAnswer(response.status === 429 ? 0 : estimatePoints(path.value, answer), limit);
+  if (response.ok) return answer as T;
+  if (response.status === 429 && limit?.state === 'spent') throw new QuotaSpentError(limit.until);
   throw new JiraError(
     response.status,
     reasonsIn(text),

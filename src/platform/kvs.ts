@@ -8,6 +8,11 @@ export function withKvs<T>(call: (store: typeof kvs) => Promise<T>): Promise<T> 
   return callWithBackoff(() => asForgeCall(call(kvs)), isRateLimited);
 }
 
+/** For bookkeeping that nobody should wait for. */
+export function withKvsOnce<T>(call: (store: typeof kvs) => Promise<T>): Promise<T> {
+  return callWithBackoff(() => asForgeCall(call(kvs)), isRateLimited, { mostTries: 1 });
+}
+
 /** True for the one caller that creates the key. */
 export async function claimKey(key: string, keepHours: number): Promise<boolean> {
   try {

@@ -1,8 +1,10 @@
 import { NeedsAuthenticationError } from '@forge/api';
 import Resolver from '@forge/resolver';
 import type { z } from 'zod';
-import { withBudget } from './budget';
 import { INVOCATION_LIMITS } from './forge-limits';
+import { runInvocation } from './invocation';
+import { QuotaSpentError } from './jira';
+import type { JiraUse } from './jira-tally';
 import { logFault } from './log';
 import { type FieldProblem, parseInput, Refusal, type RefusalKind } from './refusal';
 
@@ -15,6 +17,8 @@ export interface Caller {
 
 export interface Operation<Schema extends z.ZodType = z.ZodType, Result = unknown> {
   input: Schema;
+  /** It changes, sends or reveals something. */
+  isAudited?: true;
   run(input: z.output<Schema>, caller: Caller): Promise<Result>;
 }
 
@@ -25,9 +29,14 @@ export function operation<Schema extends z.ZodType, Result>(
   return { input, run };
 }
 
+/** What the page is told, with each answer, of how its caller was let in. */
+export interface Admission {
+  quotaSpentUntil?: number;
+}
+
 /** A refusal is a value, because Forge passes on only the text of what a resolver throws. */
 export type Answer<Result> =
-  | { ok: true; value: Result }
+  | ({ ok: true; value: Result } & Admission)
   | { ok: false; error: { kind: RefusalKind | 'fault'; message: string; problems: FieldProblem[] } };
 
 export type InputOf<Op> = Op extends Operation<infer Schema, unknown> ? z.input<Schema> : never;
@@ -37,8 +46,9 @@ type ResolverHandler = ReturnType<Resolver['getDefinitions']>;
 
 /** Every call is authorised, then parsed, then run. */
 export function resolverHandler(
+  jiraUse: JiraUse,
   operations: Record<string, Operation>,
-  authorise: (caller: Caller) => Promise<void>,
+  authorise: (caller: Caller, name: string, payload: unknown) => Promise<Admission>,
 ): ResolverHandler {
   const resolver = new Resolver();
   for (const [name, { input, run }] of Object.entries(operations)) {
@@ -46,13 +56,18 @@ export function resolverHandler(
       try {
         if (!context.accountId) throw new Refusal('unauthorized', 'Log in to Jira first.');
         const caller = { accountId: context.accountId, extension: context.extension ?? {} };
-        await authorise(caller);
-        return { ok: true, value: (await run(parseInput(input, payload), caller)) ?? null };
+        const admission = await authorise(caller, name, payload);
+        return { ok: true, value: (await run(parseInput(input, payload), caller)) ?? null, ...admission };
       } catch (error) {
         // Forge asks the person for consent only when this leaves the resolver.
         if (error instanceof NeedsAuthenticationError) throw error;
         if (error instanceof Refusal)
           return { ok: false, error: { kind: error.kind, message: error.message, problems: error.problems } };
+        if (error instanceof QuotaSpentError)
+          return {
+            ok: false,
+            error: { kind: 'rate_limited', message: `${error.message} Try again then.`, problems: [] },
+          };
         logFault(name, error);
         return {
           ok: false,
@@ -62,5 +77,5 @@ export function resolverHandler(
     });
   }
   const dispatch = resolver.getDefinitions();
-  return (...call) => withBudget(INVOCATION_LIMITS.shortSeconds, () => dispatch(...call));
+  return (...call) => runInvocation(INVOCATION_LIMITS.shortSeconds, jiraUse, () => dispatch(...call));
 }

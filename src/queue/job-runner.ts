@@ -1,5 +1,6 @@
 import { JOB_STEP_BUDGET, type JobKind, MOST_JOBS_RUNNING } from '../model/job';
 import { FAULTS_TO_TELL, isDenied, isPassing, type Setback, setbackOf } from '../platform/faults';
+import { usingJiraFor } from '../platform/jira-tally';
 import { logFault } from '../platform/log';
 import { tellOfLongFaults } from '../store/notices';
 import { type ClaimedJob, claimJobs, settleJob } from './sql/jobs';
@@ -46,7 +47,7 @@ export class JobRunner {
     const kind = this.kinds.find(({ name }) => name === job.kind);
     try {
       if (!kind) throw new Error(`This version has no job of the kind ${job.kind}.`);
-      const { progress, nextAt } = await kind.step(job);
+      const { progress, nextAt } = await usingJiraFor(kind.jiraUse ?? 'upkeep', () => kind.step(job));
       const settle = (): Promise<void> =>
         settleJob(job, {
           status: nextAt === undefined ? 'finished' : 'running',

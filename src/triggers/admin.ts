@@ -1,6 +1,9 @@
 import { withPlainErrors } from '../admin/plain-errors';
-import { requireAdmin } from '../admin/require-admin';
+import { admitToAdminPage } from '../admin/require-admin';
 import { ADMIN_OPERATIONS } from '../features/admin';
+import { onlyReadsOrStops } from '../features/admin-without-jira';
 import { resolverHandler } from '../platform/resolver';
 
-export const handler = resolverHandler(withPlainErrors(ADMIN_OPERATIONS), requireAdmin);
+export const handler = resolverHandler('admin', withPlainErrors(ADMIN_OPERATIONS), (caller, name, payload) =>
+  admitToAdminPage(caller, onlyReadsOrStops(name, payload)),
+);

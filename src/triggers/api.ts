@@ -1,12 +1,12 @@
 import type { WebTriggerRequest, WebTriggerResponse } from '@forge/api';
 import { api } from '../features/api';
 import { receiveTrialEvent } from '../features/self-check/trial-receiver';
-import { withBudget } from '../platform/budget';
 import { INVOCATION_LIMITS } from '../platform/forge-limits';
+import { runInvocation } from '../platform/invocation';
 
 /** The web trigger. Forge sends `userPath`, though its type leaves it out. */
 export function handler(request: WebTriggerRequest & { userPath?: string }): Promise<WebTriggerResponse> {
-  return withBudget(INVOCATION_LIMITS.standardSeconds, async () => {
+  return runInvocation(INVOCATION_LIMITS.standardSeconds, 'admin', async () => {
     const received = toFetchRequest(request);
     const response = (await receiveTrialEvent(received)) ?? (await api.fetch(received));
     return {

@@ -2,8 +2,8 @@ import type { AsyncEvent, InvocationError } from '@forge/events';
 import { storeForgeEvent } from '../events/store-event';
 import { FEATURES } from '../features/background';
 import { answerProbe } from '../features/self-check/probes';
-import { withBudget } from '../platform/budget';
 import { INVOCATION_LIMITS } from '../platform/forge-limits';
+import { runInvocation } from '../platform/invocation';
 import { logFault } from '../platform/log';
 import { type QueueBody, retryRequest } from '../platform/queue';
 import { Worker } from '../queue/worker';
@@ -14,7 +14,7 @@ const LONGEST_RETRY_SECONDS = 40;
 
 /** Stores the queue event's Jira event, if it has one, and then does whatever work is due. */
 export function handler({ body, retryContext }: AsyncEvent): Promise<InvocationError | undefined> {
-  return withBudget(INVOCATION_LIMITS.longestSeconds, async () => {
+  return runInvocation(INVOCATION_LIMITS.longestSeconds, 'deliveries', async () => {
     const { event, triggeredAt = Date.now(), migrates, probe } = body as QueueBody;
     if (probe) return answerProbe(probe, retryContext?.retryData?.askedAt);
     if (migrates) await migrateIfBehind().catch((error) => logFault('migration', error));

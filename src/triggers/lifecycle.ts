@@ -1,6 +1,6 @@
 import type { InvocationError } from '@forge/events';
-import { withBudget } from '../platform/budget';
 import { INVOCATION_LIMITS } from '../platform/forge-limits';
+import { runInvocation } from '../platform/invocation';
 import { type JsonObject, valueAt } from '../platform/json';
 import { logFault } from '../platform/log';
 import { retryRequest } from '../platform/queue';
@@ -14,7 +14,7 @@ const FIRST_RETRY_SECONDS = 60;
 /** Sets up on install and upgrade. The database and the app's permissions can lag, so it asks to be run again. */
 export function handler(event: JsonObject): Promise<InvocationError | undefined> {
   const retrySeconds = FIRST_RETRY_SECONDS * 2 ** Number(valueAt(event, 'retryContext', 'retryCount') ?? 0);
-  return withBudget(INVOCATION_LIMITS.shortSeconds, async () => {
+  return runInvocation(INVOCATION_LIMITS.shortSeconds, 'upkeep', async () => {
     try {
       if (!(await migrateInConsumer())) return retryRequest(retrySeconds);
       await logStart();

@@ -5,8 +5,8 @@ import { advanceCycle } from '../features/upkeep/personal-data/cycle';
 import { retentionChores } from '../features/upkeep/retention';
 import { checkSql } from '../features/upkeep/sql-check';
 import { guardStorage } from '../features/upkeep/storage-guard';
-import { withBudget } from '../platform/budget';
 import { INVOCATION_LIMITS } from '../platform/forge-limits';
+import { runInvocation } from '../platform/invocation';
 import { claimKey } from '../platform/kvs';
 import { logFault } from '../platform/log';
 import { HOUR } from '../platform/time';
@@ -22,7 +22,7 @@ const DAILY: Chore[] = [{ name: "learning the site's address", run: learnSite },
 
 /** Forge sometimes runs a tick twice; only the first in an hour does the work. */
 export function handler(): Promise<{ statusCode: number }> {
-  return withBudget(INVOCATION_LIMITS.longestSeconds, async () => {
+  return runInvocation(INVOCATION_LIMITS.longestSeconds, 'upkeep', async () => {
     try {
       if (await claimKey(`upkeep:${Math.floor(Date.now() / HOUR)}`, 2)) await runChores(HOURLY, DAILY);
     } catch (error) {

@@ -1,6 +1,6 @@
 import { invoke } from '@forge/bridge';
 import type { FieldProblem } from '../platform/refusal';
-import type { Answer, InputOf, ResultOf } from '../platform/resolver';
+import type { Admission, Answer, InputOf, ResultOf } from '../platform/resolver';
 
 export class CallError extends Error {
   constructor(
@@ -18,11 +18,12 @@ type Call<Operations> = <Name extends keyof Operations & string>(
 ) => Promise<ResultOf<Operations[Name]>>;
 
 /** `invoke`, typed by a resolver's operations. A refusal is thrown as a CallError. */
-export function caller<Operations>(): Call<Operations> {
+export function caller<Operations>(onAdmitted?: (admission: Admission) => void): Call<Operations> {
   return async (name, input) => {
     const answer = (await invoke(name, input as Record<string, unknown>)) as Answer<never>;
-    if (answer.ok) return answer.value;
-    throw new CallError(answer.error.message, answer.error.kind, answer.error.problems);
+    if (!answer.ok) throw new CallError(answer.error.message, answer.error.kind, answer.error.problems);
+    onAdmitted?.(answer);
+    return answer.value;
   };
 }
 

@@ -92,6 +92,8 @@ describeInBrowser('the admin page, when something breaks', () => {
     await site.admin('changeSettings', { alertRecipients: [OUTSIDER] });
     await site.emit(issueCreated(1, site.now()));
     await site.run(MINUTE);
+    // As the settings page does once the recipients are saved.
+    await site.admin('getAlertMail');
     const page = await openAdmin(site);
     await page.context().grantPermissions(['clipboard-read', 'clipboard-write']);
     await page.setViewportSize({ width: 900, height: 900 });

@@ -5,16 +5,19 @@ import { addSource } from '../features/inbound/support';
 import { DAY, MINUTE } from '../support/site';
 import { operationNames, startAdminSite } from './support';
 
-test('every admin resolver refuses a non-admin before it touches storage', async () => {
+test("every admin resolver refuses a non-admin before it touches the site's data", async () => {
   const site = await startAdminSite();
   const names = await operationNames();
   expect(names).toContain('revealSecret');
-  const { sqlStatements, kvsReads, kvsWrites, queueEvents } = site.meters;
+  const { sqlStatements, queueEvents } = site.meters;
+  const keys = new Set();
+  site.observe(({ kind, body }) => kind === 'kvs' && keys.add(JSON.parse(body).key.split(/[:_]/)[0]));
   for (const name of names) {
     expect((await site.ask(name, { accountId: ADMIN }, DEVELOPER)).error?.kind, name).toBe('forbidden');
     expect((await site.ask(name, {}, null)).error?.kind, name).toBe('unauthorized');
   }
-  expect(site.meters).toMatchObject({ sqlStatements, kvsReads, kvsWrites, queueEvents });
+  expect(site.meters).toMatchObject({ sqlStatements, queueEvents });
+  expect([...keys].sort()).toEqual(['jira-points', 'verified-admin']);
 });
 
 test('every admin resolver refuses a payload that is not an object', async () => {

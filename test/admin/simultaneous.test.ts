@@ -53,7 +53,7 @@ test('of changes that are made at the same moment, none undoes another', async (
   await Promise.all([hook, other].map(({ path }) => viaTrigger(site, 'POST', `${path}/sync`, { projects: ['DEMO'] })));
   await site.run(5);
   // A search and its four issues cost five points, which take a second to earn back.
-  expect.soft(stored('jira-quota:sync') - startedAt).toBeGreaterThan(2000);
+  expect.soft(stored('jira-allowance').sync - startedAt).toBeGreaterThan(2000);
 });
 
 test('a change that was cut off holds up the next for less than a minute, and says so', async () => {

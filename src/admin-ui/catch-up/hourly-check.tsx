@@ -2,23 +2,30 @@ import { LoadingButton, SectionMessage, Text } from '@forge/react';
 import React, { type ReactNode } from 'react';
 import { Loaded, Problem } from '../../ui/loaded';
 import { useAction } from '../../ui/use-action';
-import { useLoaded } from '../../ui/use-loaded';
-import { admin } from '../admin';
+import { type Loading, useLoaded } from '../../ui/use-loaded';
+import { admin, type Result } from '../admin';
 import { Card, Section, Subtle } from '../parts/layout';
 import { Findings, summaryOf, whyBehind } from './findings';
 
 const JIRA_POINTS_AN_HOUR = 65_000;
 
 interface Props {
-  isBrief?: boolean;
   /** How many checks on request are running. One that ends may have cleared what was set aside. */
   running?: number;
   onChecking?(): void;
 }
 
+export function HourlyCheck({ running = 0, onChecking }: Props): ReactNode {
+  return <HourlyCheckCard state={useLoaded(() => admin('getCatchUp', {}), running)} onChecking={onChecking} />;
+}
+
+interface CardProps extends Pick<Props, 'onChecking'> {
+  state: Loading<Result<'getCatchUp'>>;
+  isBrief?: boolean;
+}
+
 /** While it is off, this offers it, with its cost. */
-export function HourlyCheck({ isBrief = false, running = 0, onChecking }: Props): ReactNode {
-  const state = useLoaded(() => admin('getCatchUp', {}), running);
+export function HourlyCheckCard({ state, isBrief = false, onChecking }: CardProps): ReactNode {
   const isOn = state.value?.enabled ?? false;
   const toggle = useAction(() => admin('switchCatchUp', { enabled: !isOn }).then(state.reload));
   const button = state.value && !(isBrief && isOn) && (

@@ -1,6 +1,5 @@
 import { Box, Button, Inline, SectionMessage, Stack, Text, xcss } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
-import { useLoaded } from '../../ui/use-loaded';
 import { admin, type Result } from '../admin';
 import { whyBehind } from '../catch-up/findings';
 import { DismissFailed, describeUndelivered, SendUndelivered } from '../deliveries/undelivered';
@@ -99,29 +98,23 @@ function buttonFor(warning: string): ReactNode {
 }
 
 function warningItem(warning: string): Item {
-  return {
-    title: 'Hookline itself',
-    text: warning.replace(ISO_TIME, (time) => when(Date.parse(time))),
-    buttons: buttonFor(warning),
-  };
+  const text = warning.replace(ISO_TIME, (time) => when(Date.parse(time)));
+  if (!warning.startsWith("Jira's hourly quota"))
+    return { title: 'Hookline itself', text, buttons: buttonFor(warning) };
+  const buttons = <GoButton to={{ tab: 'deliveries', filter: { status: 'waiting' } }}>See what waits</GoButton>;
+  return { title: 'Work is waiting for Jira', text, buttons };
 }
 
 interface AttentionProps {
   endpoints: Row[];
-  warnings: string[];
-  /** Jobs and events that can be run again. */
-  givenUp: number;
-  /** Raising it asks again. */
-  refreshes: number;
+  status: Result<'getSiteStatus'> | undefined;
   onChange(): void;
 }
 
 /** What is wrong, each with the way to mend it. */
-export function Attention({ endpoints, warnings, givenUp, refreshes, onChange }: AttentionProps): ReactNode {
-  const { value: mail } = useLoaded(() => admin('getAlertMail', {}), refreshes);
-  const { value: awaiting } = useLoaded(() => admin('listActions', { status: 'awaiting' }), refreshes);
-  const { value: schedules = [] } = useLoaded(() => admin('listSchedules', {}), refreshes);
-  const { value: catchUp } = useLoaded(() => admin('getCatchUp', {}), refreshes);
+export function Attention({ endpoints, status, onChange }: AttentionProps): ReactNode {
+  const { mail, awaiting, schedules = [], catchUp, health } = status ?? {};
+  const { warnings = [], givenUp = 0 } = health ?? {};
   const problem = mail && endpoints.length > 0 && mailProblem(mail);
   const items: Item[] = endpointItems(endpoints, onChange);
   if (awaiting?.rows.length)

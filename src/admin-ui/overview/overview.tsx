@@ -1,10 +1,10 @@
 import { Button, ButtonGroup, Heading, Pressable, SectionMessage, Stack, Text, xcss } from '@forge/react';
 import React, { type ReactNode, useState } from 'react';
-import { Loaded } from '../../ui/loaded';
+import { Loaded, Problem } from '../../ui/loaded';
 import { Table } from '../../ui/table';
 import { useLoaded } from '../../ui/use-loaded';
 import { admin, type Result } from '../admin';
-import { HourlyCheck } from '../catch-up/hourly-check';
+import { HourlyCheckCard } from '../catch-up/hourly-check';
 import { EndpointLink, NoEndpoints } from '../endpoints/endpoint-list';
 import { millis, when } from '../format';
 import { useGo } from '../navigation';
@@ -27,28 +27,24 @@ export function Overview(): ReactNode {
     hours,
     ({ countedUntil }) => countedUntil !== null,
   );
-  const health = useLoaded(() => admin('getQueueHealth', {}));
-  const [refreshes, setRefreshes] = useState(0);
+  const status = useLoaded(() => admin('getSiteStatus', {}));
   const refresh = (): void => {
-    setRefreshes(refreshes + 1);
     overview.reload();
-    health.reload();
+    status.reload();
   };
   const attention = overview.value && (
-    <Attention
-      endpoints={overview.value.endpoints}
-      warnings={health.value?.warnings ?? []}
-      givenUp={health.value?.givenUp ?? 0}
-      refreshes={refreshes}
-      onChange={refresh}
-    />
+    <Attention endpoints={overview.value.endpoints} status={status.value} onChange={refresh} />
+  );
+  const catchUp = status.value && (
+    <HourlyCheckCard isBrief state={{ ...status, value: status.value.catchUp, error: undefined }} />
   );
   if (overview.value?.endpoints.length === 0)
     return (
       <>
         {attention}
         <NoEndpoints />
-        <HourlyCheck isBrief />
+        {catchUp}
+        <Problem error={status.error} />
       </>
     );
   const actions = (
@@ -81,8 +77,8 @@ export function Overview(): ReactNode {
               <AttemptChart overview={figures} />
             </Card>
             <EndpointFigures figures={figures} />
-            <HourlyCheck isBrief />
-            <SystemHealth health={health} />
+            {catchUp}
+            <SystemHealth status={status} />
           </Stack>
         )}
       </Loaded>

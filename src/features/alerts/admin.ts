@@ -2,7 +2,8 @@ import { audited } from '../../admin/audited';
 import { nothing } from '../../admin/inputs';
 import { randomId } from '../../platform/ids';
 import { operation } from '../../platform/resolver';
-import { findIssuesFor, lastRefusal, sendLetters } from './mail';
+import { sendLetters } from './mail';
+import { checkMailStatus } from './reach';
 import { findRecipients } from './recipients';
 import type { Alert } from './types';
 
@@ -15,11 +16,7 @@ const TEST: Alert = {
 
 export const alertOperations = {
   /** Who would be mailed, and what stands in the way. */
-  getAlertMail: operation(nothing, async () => {
-    const { ofSite: recipients } = await findRecipients();
-    const issues = await findIssuesFor(recipients);
-    return { recipients, withoutIssue: recipients.filter((id) => !issues.has(id)), refusal: await lastRefusal() };
-  }),
+  getAlertMail: operation(nothing, checkMailStatus),
 
   testAlertMail: audited(nothing, async () => {
     const [{ ofSite }, identity] = [await findRecipients(), randomId('test')];

@@ -4,6 +4,7 @@ import { unique } from '../../platform/collections';
 import { selectAllBriefs } from '../../store/endpoint-briefs';
 import { changeSettings, getSettings } from '../../store/settings';
 import { noticeJob, observeAlerts, watchJob } from './jobs';
+import { reachJob } from './reach';
 
 async function accountIds(after: string, limit: number): Promise<string[]> {
   return unique([...(await getSettings()).alertRecipients, ...Object.values(await readMakers())])
@@ -29,7 +30,7 @@ async function purge(): Promise<boolean> {
 }
 
 export const ALERTS_FEATURE: Feature = {
-  jobs: [watchJob, noticeJob],
+  jobs: [watchJob, noticeJob, reachJob],
   observer: observeAlerts,
   purge,
   personalData: { accountIds, erase },

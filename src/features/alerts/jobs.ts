@@ -83,6 +83,7 @@ function lookSoon(): Promise<void> {
 /** Mails the difference between how the endpoints stand and what was last told, so a lost or repeated event does no harm. */
 export const watchJob: JobKind<object, Watch> = {
   name: 'alerts.watch',
+  jiraUse: 'alerts',
   isStanding: true,
   step: ({ progress }) => watch(progress ?? { told: {}, lookAt: Infinity }),
 };
@@ -149,6 +150,7 @@ async function mailNews(news: News[], last: Watch): Promise<News[]> {
 
 export const noticeJob: JobKind<Notice, never> = {
   name: NOTICE_JOB,
+  jiraUse: 'alerts',
   async step({ id, input }) {
     const { ofSite } = await findRecipients();
     const letters = ofSite.map((accountId) => ({ accountId, alerts: [NOTICES[input]], identity: id }));

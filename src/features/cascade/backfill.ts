@@ -1,6 +1,7 @@
 import type { JobStep } from '../../model/job';
 import { isDenied, isPassing, retryTimeOf, setbackOf } from '../../platform/faults';
 import { JiraError } from '../../platform/jira';
+import { nextTurn, spendAllowance } from '../../platform/jira-allowance';
 import { asksToWait, respectingRetryAfter } from '../../platform/jira-backoff';
 import { requireAppAccess } from '../../platform/jira-permissions';
 import { describeError } from '../../platform/log';
@@ -8,8 +9,6 @@ import { MINUTE } from '../../platform/time';
 import { nameOf, perform, type Read, type ReadResult } from './backfill-reads';
 import { indexEntries } from './report-deletions';
 
-/** Jira charges a point for a call and for each thing returned. This spends 18,000 an hour of the 65,000 that all sites share. */
-const MS_A_POINT = 200;
 /** A step ends once it has spent this many. */
 const POINTS_A_STEP = 20;
 /** After this many passing faults in a row the read goes last, in case they are its own and not an outage. */
@@ -50,6 +49,24 @@ export async function advanceBackfill(from: Backfill): Promise<JobStep<Backfill>
     if (Date.now() < from.recheckAt) return { progress: from, nextAt: from.recheckAt };
     backfill = { ...from, recheckAt: undefined, reads: [{ of: 'changes', since: from.startedAt - SEARCH_LAG_MS }] };
   }
+  const turn = await nextTurn('cascade');
+  if (turn.at > Date.now()) {
+    const problem = turn.problem ?? (from.faults > 0 ? from.problem : undefined);
+    return { progress: { ...backfill, problem }, nextAt: turn.at };
+  }
+  const { progress, points, retryAt = 0 } = await readSome(backfill);
+  const next = await spendAllowance('cascade', points);
+  const problem = progress.problem ?? (progress.reads.length > 0 ? (next.problem ?? undefined) : undefined);
+  return { progress: { ...progress, problem }, nextAt: Math.max(retryAt, next.at) };
+}
+
+interface Waiting {
+  progress: Backfill;
+  retryAt?: number;
+}
+
+async function readSome(from: Backfill): Promise<Waiting & { points: number }> {
+  let backfill = from;
   let points = 0;
   while (points < POINTS_A_STEP) {
     const [read] = backfill.reads;
@@ -61,7 +78,7 @@ export async function advanceBackfill(from: Backfill): Promise<JobStep<Backfill>
     } catch (error) {
       const again = afterExpiry(read, error);
       const waiting = again ? undefined : await waitFor(read, error, backfill);
-      if (waiting) return waiting;
+      if (waiting) return { ...waiting, points };
       result = { entries: [], next: again ?? (read.of === 'parts' ? [{ of: 'issues', id: read.id }] : []) };
       if (!again) backfill = { ...backfill, skipped: backfill.skipped + 1, lastRefusal: problemOf(read, error) };
     }
@@ -69,19 +86,19 @@ export async function advanceBackfill(from: Backfill): Promise<JobStep<Backfill>
     points += 2 + result.entries.length + result.next.length;
   }
   const finishedAt = from.finishedAt ?? (backfill.reads.length === 0 ? Date.now() : undefined);
-  return { progress: { ...backfill, finishedAt }, nextAt: Date.now() + points * MS_A_POINT };
+  return { progress: { ...backfill, finishedAt }, points };
 }
 
 const problemOf = (read: Read, error: unknown): string => `Reading ${nameOf(read)}: ${describeError(error)}`;
 
 /** Nothing when the read is to be passed over. */
-async function waitFor(read: Read, error: unknown, backfill: Backfill): Promise<JobStep<Backfill> | undefined> {
+async function waitFor(read: Read, error: unknown, backfill: Backfill): Promise<Waiting | undefined> {
   const { faults, retryAt } = setbackOf(error, backfill.faults);
   if (retryAt === null && read.of !== 'projects' && !(await isAppsFault(error))) return undefined;
   const goesLast = isPassing(error) && !asksToWait(error) && faults > FAULTS_IN_FRONT && read.of !== 'projects';
   const reads = goesLast ? [...backfill.reads.slice(1), read] : backfill.reads;
   const progress = { ...backfill, reads, faults, problem: problemOf(read, error) };
-  return { progress, nextAt: retryAt ?? retryTimeOf(error, backfill.faults) };
+  return { progress, retryAt: retryAt ?? retryTimeOf(error, backfill.faults) };
 }
 
 async function isAppsFault(error: unknown): Promise<boolean> {

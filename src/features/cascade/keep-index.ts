@@ -27,6 +27,7 @@ export async function selectOptedIn(): Promise<Endpoint[]> {
  */
 export const indexJob: JobKind<object, Backfill | null> = {
   name: 'cascade.index',
+  jiraUse: 'cascade',
   isStanding: true,
   async step({ progress }) {
     if ((await selectOptedIn()).length === 0) {

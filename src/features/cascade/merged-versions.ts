@@ -1,5 +1,5 @@
 import { route } from '@forge/api';
-import { callJira, JiraError } from '../../platform/jira';
+import { callJira, JiraError, QuotaSpentError } from '../../platform/jira';
 import { respectingRetryAfter } from '../../platform/jira-backoff';
 import { textAt, valueAt } from '../../platform/json';
 import { entriesInPayload, entriesOf, type PayloadHead } from './entries';
@@ -8,6 +8,7 @@ import type { IndexEntry } from './types';
 /**
  * Forge does not say which of a merge's two versions is the one that goes, so Jira is asked. With no answer both
  * are kept: the one that went is then reported late, with its project, but the one that stayed is never missed.
+ * A spent quota is waited out, since its end is known.
  */
 export async function entriesOfMerge(head: PayloadHead, payload: string): Promise<IndexEntry[]> {
   const { projectId, occurredAt } = head;
@@ -24,7 +25,7 @@ async function versionsOf(projectId: string): Promise<unknown[] | undefined> {
   try {
     return await respectingRetryAfter(() => callJira<unknown[]>(route`/rest/api/3/project/${projectId}/versions`));
   } catch (error) {
-    if (error instanceof JiraError) return undefined;
+    if (error instanceof JiraError && !(error instanceof QuotaSpentError)) return undefined;
     throw error;
   }
 }

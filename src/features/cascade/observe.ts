@@ -38,6 +38,7 @@ export const observeMessages: MessageObserver = async (messages, endpoints) => {
 
 export const readPayloadsJob: JobKind<PayloadHead[]> = {
   name: 'cascade.read_payloads',
+  jiraUse: 'cascade',
   async step({ input: heads }) {
     const payloads = await selectPayloads(heads);
     const [faulted] = await isolateFaults(heads, async (part) => {

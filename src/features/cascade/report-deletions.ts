@@ -40,6 +40,7 @@ export interface ReportProgress {
  */
 export const reportJob: JobKind<object, ReportProgress> = {
   name: 'cascade.report',
+  jiraUse: 'cascade',
   isStanding: true,
   async step({ progress }) {
     const now = Date.now();

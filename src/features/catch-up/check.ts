@@ -2,7 +2,7 @@
 
 import type { JobStep } from '../../model/job';
 import { isDenied, isPassing, retryTimeOf } from '../../platform/faults';
-import { type QuotaShare, shareFreeAt, spendFromShare } from '../../platform/jira-quota';
+import { nextTurn, spendAllowance } from '../../platform/jira-allowance';
 import { SEARCH_LAG_MS } from '../../platform/jira-scan';
 import { describeError } from '../../platform/log';
 import { MINUTE } from '../../platform/time';
@@ -12,7 +12,6 @@ import { recoverLost } from './recover';
 import { countFaults } from './set-aside';
 import type { CheckProgress, Pass } from './types';
 
-export const QUOTA_SHARE: QuotaShare = { key: 'jira-quota:catch-up', pointsAnHour: 13_000 };
 /** Nothing younger is checked. Forge can take three minutes to deliver an event. */
 export const LAG_MS = Math.max(3 * MINUTE, SEARCH_LAG_MS);
 /** Each pass goes over the end of the one before, for the changes that search was slower still to show. */
@@ -33,16 +32,21 @@ export async function advanceCheck(
   const since = Math.max(progress.since, (progress.checkedUntil ?? 0) - OVERLAP_MS);
   const pass = progress.pass ?? { since, until, cursor: {}, doneIds: [] };
   if (pass.since > pass.until) return { progress: { ...progress, checkedUntil: pass.until } };
-  const freeAt = await shareFreeAt(QUOTA_SHARE);
-  if (freeAt > Date.now()) return { progress: { ...progress, pass }, nextAt: freeAt };
+  const turn = await nextTurn('catchUp');
+  if (turn.at > Date.now()) {
+    const problem = turn.problem ?? (progress.faults > 0 ? progress.problem : null);
+    return { progress: { ...progress, pass, problem }, nextAt: turn.at };
+  }
   const reader = new JiraReader();
   const step = await checkPage(progress, pass, reader).catch(async (error) => {
     if (isPassing(error) || isDenied(error)) return afterFault({ ...progress, pass }, error);
-    await spendFromShare(QUOTA_SHARE, reader.points);
+    await spendAllowance('catchUp', reader.points);
     throw error;
   });
-  const nextAt = Math.max(step.retryAt ?? 0, await spendFromShare(QUOTA_SHARE, reader.points));
-  return { progress: step.progress, nextAt: step.progress.pass ? nextAt : undefined };
+  const next = await spendAllowance('catchUp', reader.points);
+  if (!step.progress.pass) return { progress: step.progress };
+  const problem = step.progress.problem ?? next.problem;
+  return { progress: { ...step.progress, problem }, nextAt: Math.max(step.retryAt ?? 0, next.at) };
 }
 
 interface PageStep {

@@ -16,6 +16,7 @@ const MAIL_AFTER_MS = 6 * HOUR;
 /** Runs for as long as the setting is on. Turned on again, it starts afresh. */
 export const hourlyJob: JobKind<object, CheckProgress | null> = {
   name: 'catch-up.hourly',
+  jiraUse: 'catchUp',
   isStanding: true,
   async step(job) {
     if (!(await getSettings()).catchUp) return { progress: null };
@@ -30,6 +31,7 @@ export const hourlyJob: JobKind<object, CheckProgress | null> = {
 /** Checks what is old enough at once, and the rest of its period when that is. */
 export const periodJob: JobKind<Period, CheckProgress> = {
   name: 'catch-up',
+  jiraUse: 'catchUp',
   async step({ input, progress, createdAt }) {
     const until = Math.min(input.until, Date.now() - LAG_MS);
     const step = await advanceCheck(progress ?? newCheck(input.since, createdAt), until);

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { runningLimit, startTask, type Task, type TaskKind } from '../../admin/tasks';
 import type { Job } from '../../model/job';
+import { BACKGROUND_POINTS_AN_HOUR } from '../../platform/jira-allowance';
 import { invalidFields } from '../../platform/refusal';
 import { setAsideSchema } from '../../platform/set-aside';
 import { HOUR, isoTime } from '../../platform/time';
@@ -8,7 +9,7 @@ import { timeInput } from '../../platform/time-input';
 import { selectJob } from '../../store/jobs';
 import { logStart } from '../../store/log/log-start';
 import { getSettings } from '../../store/settings';
-import { LAG_MS, QUOTA_SHARE } from './check';
+import { LAG_MS } from './check';
 import { HOURLY_JOB_ID, periodJob, uncheckedMs } from './jobs';
 import { stillSetAside } from './set-aside';
 import type { CheckProgress, Period } from './types';
@@ -41,7 +42,9 @@ export const statusSchema = findingsSchema.extend({
   enabled: z.boolean(),
   isBehind: z.boolean().describe('The last two hours or more are not checked yet.'),
   logStartsAt: z.iso.datetime().describe('Nothing earlier can be checked.'),
-  pointsAnHour: z.int().describe("The most that catching up takes of Jira's quota."),
+  pointsAnHour: z
+    .int()
+    .describe("The most that catching up takes of Jira's quota. Syncs and the cascade backfill share it."),
 });
 
 const dataSchema = findingsSchema.extend({ since: z.iso.datetime(), until: z.iso.datetime() });
@@ -85,7 +88,7 @@ export async function getCatchUp(): Promise<z.output<typeof statusSchema>> {
     ...findingsOf(job),
     setAside: setAsideOut(job?.progress ? await stillSetAside(job.progress as CheckProgress) : undefined),
     logStartsAt: isoTime(await logStart()),
-    pointsAnHour: QUOTA_SHARE.pointsAnHour,
+    pointsAnHour: BACKGROUND_POINTS_AN_HOUR,
   };
 }
 

@@ -10,6 +10,7 @@ import { callJira, JiraError } from '../../platform/jira';
 import { asksToWait, patientAsker, respectingRetryAfter } from '../../platform/jira-backoff';
 import { jqlTimeBound, type ScanCursor, scanIssues } from '../../platform/jira-scan';
 import type { JiraIssue } from '../../platform/jira-search';
+import { limitSeen } from '../../platform/jira-tally';
 import { isObject, type JsonObject, listAt, textAt, valueAt } from '../../platform/json';
 import { SECOND } from '../../platform/time';
 import type { IssueFault, IssueNames, Occurrence, Period } from './types';
@@ -62,7 +63,7 @@ export class JiraReader {
         page.faults.push({ id, key, error, isOwn });
         if (!isOwn) break;
       }
-      if (Date.now() > stopAt || this.points > mostPoints) break;
+      if (Date.now() > stopAt || this.points > mostPoints || limitSeen()) break;
     }
     return page;
   }

@@ -1,6 +1,7 @@
 import { callsLeft, millisLeft } from '../../platform/budget';
 import { derivedId } from '../../platform/ids';
-import { ACCOUNT_ID } from '../../platform/jira';
+import { ACCOUNT_ID, QuotaSpentError } from '../../platform/jira';
+import { usingJiraFor } from '../../platform/jira-tally';
 import { isActiveUser } from '../../platform/jira-users';
 import { textAt } from '../../platform/json';
 import { invalidFields, Refusal } from '../../platform/refusal';
@@ -120,9 +121,16 @@ function whySkipped(source: Source, { actionRuleId, eventType }: ActionRequest):
 /** Other senders know no Jira users, and some allow too little time to ask Jira about the default one. */
 async function requesterOf({ sender, defaultUserId }: Source, { userId }: ActionRequest): Promise<string | null> {
   if (sender !== 'hookline') return defaultUserId;
-  for (const accountId of [userId, defaultUserId]) if (accountId && (await isActiveUser(accountId))) return accountId;
+  for (const accountId of [userId, defaultUserId]) if (accountId && (await mayBeRequester(accountId))) return accountId;
   const message = 'Give the account id of an active Jira user, or set a default user on the source.';
   throw invalidFields({ path: ['userId'], message });
+}
+
+/** With Jira's quota spent, the id is taken on trust. It grants nothing, and a refusal could lose the request. */
+function mayBeRequester(accountId: string): Promise<boolean> {
+  return usingJiraFor('inbound', () => isActiveUser(accountId)).catch(
+    (error) => error instanceof QuotaSpentError || Promise.reject(error),
+  );
 }
 
 type Course = Pick<NewAction, 'status' | 'reason' | 'depth' | 'mayBeLoop' | 'plan' | 'title' | 'finishedAt'>;

@@ -17,6 +17,7 @@ const WRITE_TIMEOUT_MS = 1.5 * MINUTE;
 /** Takes an action one stage on. All its state is in the action's row, so a step can run at any time. */
 export const actionJob: JobKind<object> = {
   name: 'inbound.action',
+  jiraUse: 'inbound',
   async step({ id }) {
     const action = await selectAction(id);
     if (!action) return {};

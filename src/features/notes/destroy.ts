@@ -31,6 +31,7 @@ export const observeDeletions: MessageObserver = async (messages) => {
 /** Its progress is the id of the last note that it dealt with. */
 export const destroyJob: JobKind<Places, string> = {
   name: 'notes.destroy',
+  jiraUse: 'notes',
   async step({ input, progress }) {
     const notes = await selectLiveIn(input, progress ?? '', NOTES_A_STEP);
     // An issue may have been moved out of its project or its parent before that was deleted.

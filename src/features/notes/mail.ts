@@ -21,6 +21,7 @@ const SENT_KEPT_HOURS = 72;
 /** A job for each mail, so that a fault in one is retried with backoff and holds up no note and no event. */
 export const mailJob: JobKind<{ noteId: string; position: number }, never> = {
   name: 'notes.mail',
+  jiraUse: 'notes',
   async step({ id, input }) {
     const note = await selectNote(input.noteId);
     const event = note && eventsOf(note)[input.position];

@@ -21,6 +21,7 @@ const PARTS_A_STEP = JOB_STEP_BUDGET.calls - 15;
  */
 export const maintenanceJob: JobKind<object, never> = {
   name: 'notes.tend',
+  jiraUse: 'notes',
   isStanding: true,
   async step() {
     const [due] = chunk(await selectDueNotes(PARTS_A_STEP), {
@@ -36,6 +37,7 @@ export const maintenanceJob: JobKind<object, never> = {
 /** For a note whose batch met a lasting fault. Only the faulty note's job then fails, and shows the cause. */
 export const tendOneJob: JobKind<{ noteId: string }, never> = {
   name: 'notes.tend_one',
+  jiraUse: 'notes',
   async step({ input }) {
     const notes = await selectNotes([input.noteId]);
     if (notes.length > 0) await tend(notes);

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { isAdmin, requireAdmin } from '../../admin/require-admin';
+import { requireAdmin, seemsAdmin } from '../../admin/require-admin';
 import { type Caller, type Operation, operation } from '../../platform/resolver';
 import type { Page } from '../../store/driver/paging';
 import { exportAudit } from './audit';
@@ -19,7 +19,7 @@ function forAdmins<Schema extends z.ZodType, Result>(
   run: Operation<Schema, Result>['run'],
 ): Operation<Schema, Result> {
   return operation(input, async (parsed, caller) => {
-    await requireAdmin();
+    await requireAdmin(caller);
     return run(parsed, caller);
   });
 }
@@ -42,7 +42,7 @@ export const NOTE_OPERATIONS = {
   openNote: operation(openInput, openNote),
   listIssueNotes: operation(listInput, (input, caller) => listOwn(input, caller, placeOfCaller(caller).issueId)),
   listMyNotes: operation(listInput, (input, caller) => listOwn(input, caller)),
-  mayAdministerNotes: operation(nothing, isAdmin),
+  mayAdministerNotes: operation(nothing, (_input, caller) => seemsAdmin(caller)),
   listNoteAudit: forAdmins(auditInput, async ({ limit, iterator, ...filter }) =>
     pageOf(await selectNotePage(filter, { limit, iterator }), recordOf),
   ),

@@ -1,7 +1,7 @@
 import { route } from '@forge/api';
 import { isPassing } from '../../platform/faults';
 import { callJira, JiraError } from '../../platform/jira';
-import { browsableIssues } from '../../platform/jira-permissions';
+import { browsableIssues, isAmongViewers } from '../../platform/jira-permissions';
 import { textAt, valueAt } from '../../platform/json';
 import { invalidFields, Refusal } from '../../platform/refusal';
 import type { Caller } from '../../platform/resolver';
@@ -43,13 +43,6 @@ export async function requireRecipientSees({ issueId, issueKey }: NotePlace, acc
         ? 'This person cannot see the issue.'
         : 'Jira would not confirm that this person can see the issue.',
   });
-}
-
-async function isAmongViewers(issueKey: string, accountId: string): Promise<boolean> {
-  const users = await callJira<{ accountId: string; active: boolean }[]>(
-    route`/rest/api/3/user/viewissue/search?issueKey=${issueKey}&accountId=${accountId}&maxResults=1000`,
-  );
-  return users.some((user) => user.accountId === accountId && user.active);
 }
 
 /** Nothing when Jira turns the question down for good. A passing fault is thrown, since it is no answer. */

@@ -11,6 +11,7 @@ import type { Run, Schedule } from './types';
  */
 export const timerJob: JobKind<object, Run | null> = {
   name: 'schedule.timer',
+  jiraUse: 'schedules',
   // A run may fail, but the schedule's next one must come.
   isStanding: true,
   async step({ id, progress }) {
@@ -42,6 +43,7 @@ function dueRun(schedule: Schedule, dueAt: number, dropped: Run | null): Run | u
 
 export const manualRunJob: JobKind<{ scheduleId: string }, Run | null> = {
   name: 'schedule.run',
+  jiraUse: 'schedules',
   async step({ id, input, progress, createdAt }) {
     const schedule = await selectSchedule(input.scheduleId);
     const run = progress ?? { id, scheduledFor: createdAt, manual: true, faults: 0 };

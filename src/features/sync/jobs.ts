@@ -5,8 +5,8 @@ import type { Endpoint } from '../../model/endpoint';
 import type { Job, JobKind, JobStep } from '../../model/job';
 import type { NewMessage } from '../../model/message';
 import { isolateFaults, setbackOfPart } from '../../platform/faults';
+import { nextTurn, spendAllowance } from '../../platform/jira-allowance';
 import { respectingRetryAfter } from '../../platform/jira-backoff';
-import { type QuotaShare, shareFreeAt, spendFromShare } from '../../platform/jira-quota';
 import { jqlTimeBound, type ScanCursor, SEARCH_LAG_MS, scanIssues } from '../../platform/jira-scan';
 import type { JiraIssue } from '../../platform/jira-search';
 import { withoutOrderBy } from '../../platform/jql-match';
@@ -17,7 +17,6 @@ import { insertMessages } from '../../store/insert-messages';
 import { cancelJobs } from '../../store/jobs';
 import { hasBacklog, selectReceivedAt } from './sql';
 
-const QUOTA_SHARE: QuotaShare = { key: 'jira-quota:sync', pointsAnHour: 18_000 };
 const PAGE_SIZE = 100;
 /** A throttled endpoint gets no more at once than it takes in this time, so that a new event is not far behind. */
 const THROTTLED_PAGE_SECONDS = 5;
@@ -50,6 +49,7 @@ type SyncJob = Job<SyncOrder, SyncProgress>;
 /** A message's id derives from the task and the issue, so an issue that is read twice is sent once. */
 export const syncJob: JobKind<SyncOrder, SyncProgress> = {
   name: 'endpoint.sync',
+  jiraUse: 'sync',
   async step(job) {
     const counts = { sent: 0, countedAt: job.createdAt - 1, faults: 0 };
     const progress = job.progress ?? { cursor: {}, isRechecking: false, ...counts, problem: null };
@@ -64,10 +64,14 @@ export const syncJob: JobKind<SyncOrder, SyncProgress> = {
     });
     if (endpoint.status !== 'active')
       return wait(`The endpoint is ${endpoint.status}. The sync goes on when it is back.`);
+    // Before the backlog, which a spent quota holds up too.
+    const turn = await nextTurn('sync');
+    if (turn.at > Date.now()) {
+      const problem = turn.problem ?? (progress.faults > 0 ? progress.problem : null);
+      return { progress: { ...progress, problem }, nextAt: turn.at };
+    }
     if (await hasBacklog(endpoint.id, Math.ceil(pageSizeOf(endpoint) / 4)))
       return wait(endpoint.health ? 'The endpoint is failing. The sync goes on when it is back.' : null);
-    const freeAt = await shareFreeAt(QUOTA_SHARE);
-    if (freeAt > Date.now()) return { progress, nextAt: freeAt };
     return sendPage(job, progress, endpoint);
   },
 };
@@ -100,7 +104,7 @@ async function sendPage(job: SyncJob, before: SyncProgress, endpoint: Endpoint):
   // Delivery reads each issue again for its security level, and again for more fields.
   const { restricted, fields, format } = endpoint.options;
   const laterReads = Number(restricted === 'withhold') + Number(fields !== null || format === 'jira');
-  const freeAt = await spendFromShare(QUOTA_SHARE, 1 + issues.length + laterReads * stored.fresh);
+  const { at: freeAt, problem } = await spendAllowance('sync', 1 + issues.length + laterReads * stored.fresh);
   const counted = { ...before, sent: before.sent + stored.uncounted, countedAt: Date.now() };
   const again = faulted.map((each) => setbackOfPart(each, before.faults)).find(({ retryAt }) => retryAt !== null);
   if (again?.retryAt) {
@@ -108,7 +112,7 @@ async function sendPage(job: SyncJob, before: SyncProgress, endpoint: Endpoint):
     return { progress, nextAt: Math.max(freeAt, again.retryAt) };
   }
   const setAside = faulted.reduce((all, { item, error }) => withSetAside(all, item.key, error), before.setAside);
-  const progress = { ...counted, cursor: next ?? {}, setAside, faults: 0, problem: null };
+  const progress = { ...counted, cursor: next ?? {}, setAside, faults: 0, problem };
   // What waits out an endpoint's delay is no backlog yet, so the throttle sets the pace too.
   const takenAt = Date.now() + (stored.fresh / eventsASecond(endpoint)) * SECOND;
   if (next) return { progress, nextAt: Math.max(freeAt, takenAt) };

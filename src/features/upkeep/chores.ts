@@ -1,3 +1,4 @@
+import { QuotaSpentError } from '../../platform/jira';
 import { withKvs } from '../../platform/kvs';
 import { describeError, logFault } from '../../platform/log';
 import { DAY, HOUR } from '../../platform/time';
@@ -34,6 +35,8 @@ export async function runChores(hourly: Chore[], daily: Chore[]): Promise<void> 
     try {
       return (await run(new Pace())) !== false;
     } catch (error) {
+      // It is put off to the next hour, which needs nobody's attention.
+      if (error instanceof QuotaSpentError) return false;
       logFault(name, error);
       record.faults.push({ chore: name, cause: describeError(error) });
       return false;

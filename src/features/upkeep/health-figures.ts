@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { OPEN_STATES } from '../../model/delivery';
+import { jiraQuotaSchema } from './jira-quota';
 import { personalDataSchema } from './personal-data/cycle';
 import { sqlCheckSchema } from './sql-check';
 import { storageSchema } from './storage-guard';
@@ -43,6 +44,7 @@ export const figuresSchema = z.object({
   lastSweepAt: time.nullable(),
   lastUpkeepAt: time.nullable(),
   upkeepFaults: z.array(z.object({ chore: z.string(), cause: z.string() })),
+  jiraQuota: jiraQuotaSchema,
   storage: storageSchema.nullable(),
   sqlCheck: sqlCheckSchema.nullable(),
   personalData: personalDataSchema.nullable(),

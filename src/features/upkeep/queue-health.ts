@@ -12,6 +12,7 @@ import { selectBriefsById } from '../../store/endpoint-briefs';
 import { retryFailedJobs } from '../../store/jobs';
 import { lastUpkeep } from './chores';
 import { figuresSchema, type HealthFigures } from './health-figures';
+import { jiraQuotaFigures } from './jira-quota';
 import { personalDataStatus } from './personal-data/cycle';
 import {
   countGivenUp,
@@ -49,7 +50,7 @@ function secondsSince(at: number | null | undefined): number | null {
 }
 
 export async function getQueueHealth(): Promise<QueueHealth> {
-  const [backlog, inbox, jobs, sweptAt, upkeep, storage, checks, personalData, heldUp, stall, givenUp] =
+  const [backlog, inbox, jobs, sweptAt, upkeep, storage, checks, personalData, heldUp, stall, givenUp, jiraQuota] =
     await Promise.all([
       backlogFigures(),
       countUnrouted(),
@@ -62,6 +63,7 @@ export async function getQueueHealth(): Promise<QueueHealth> {
       heldUpFigures(),
       currentStall(),
       countGivenUp(),
+      jiraQuotaFigures(),
     ]);
   const unrouted = inbox.filter(({ state }) => state !== 'unprocessable');
   const figures: HealthFigures = {
@@ -82,6 +84,7 @@ export async function getQueueHealth(): Promise<QueueHealth> {
     lastSweepAt: sweptAt ? isoTime(sweptAt) : null,
     lastUpkeepAt: upkeep ? isoTime(upkeep.ranAt) : null,
     upkeepFaults: upkeep?.faults ?? [],
+    jiraQuota,
     storage: storage ?? null,
     sqlCheck: checks.latest,
     personalData: personalData ?? null,

@@ -15,6 +15,7 @@ import {
 } from '../../store/log/storage-use';
 import type { LogRange } from '../../store/log/trim-log';
 import { trimLog } from '../../store/log/trim-oldest';
+import { bytesADayOf, type DayOfGrowth, withGrowth } from './growth';
 import type { Pace } from './pace';
 
 const KEY = 'storage-use';
@@ -32,6 +33,11 @@ export const storageSchema = z.object({
   usedBytes: z.number().describe('Approximate, and after what the guard removed.'),
   estimatedBytes: z.number().describe("By the database's own statistics; 0 when it gives none."),
   limitBytes: z.number(),
+  bytesADay: z.number().nullable().describe('What was added in the last week; null until it has been measured twice.'),
+  daysThatFit: z
+    .int()
+    .nullable()
+    .describe('Of log at that rate, before any is removed early; null if nothing is added.'),
   lastWarning: z
     .object({
       at: z.iso.datetime(),
@@ -45,9 +51,10 @@ export const storageSchema = z.object({
 
 export type StorageUse = z.output<typeof storageSchema>;
 
-interface Stored extends StorageUse {
+interface Stored extends Omit<StorageUse, 'bytesADay' | 'daysThatFit'> {
   /** Changes with any sign of a write, and daily. */
   fingerprint?: string;
+  growth?: DayOfGrowth[];
 }
 
 const readStored = (): Promise<Stored | undefined> => withKvs((store) => store.get<Stored>(KEY));
@@ -55,8 +62,10 @@ const readStored = (): Promise<Stored | undefined> => withKvs((store) => store.g
 export async function lastStorageUse(): Promise<StorageUse | undefined> {
   const stored = await readStored();
   if (!stored) return undefined;
-  const { fingerprint: _fingerprint, ...use } = stored;
-  return use;
+  const { fingerprint: _fingerprint, growth = [], ...use } = stored;
+  const bytesADay = bytesADayOf(growth);
+  const daysThatFit = bytesADay ? Math.floor((SUCCESSES.above * use.limitBytes) / bytesADay) : null;
+  return { ...use, bytesADay, daysThatFit };
 }
 
 /** Keeps Forge SQL below its cap, at the cost of the oldest finished messages. */
@@ -92,8 +101,11 @@ export async function guardStorage(pace: Pace): Promise<void> {
   const warning = { usedBytes: foundBytes, removedSuccesses, removedFailures };
   const checkedAt = isoTime(now);
   const lastWarning = isOver ? { at: checkedAt, ...warning } : (last?.lastWarning ?? null);
+  const growth = last
+    ? withGrowth(last.growth ?? [], foundBytes - last.usedBytes, now - Date.parse(last.checkedAt), now)
+    : [];
   await withKvs((store) =>
-    store.set<Stored>(KEY, { checkedAt, usedBytes, estimatedBytes, limitBytes, lastWarning, fingerprint }),
+    store.set<Stored>(KEY, { checkedAt, usedBytes, estimatedBytes, limitBytes, lastWarning, fingerprint, growth }),
   );
   if (!isOver) return;
   // One a day, and one more if it comes to removing failures.

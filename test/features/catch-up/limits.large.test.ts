@@ -7,7 +7,7 @@ import { iso, loseTalk } from './support';
 const loseOld = (site, count) =>
   site.sandbox.lose(range(count).map((number) => issueCreated(number, site.now() - (DAY - number) * 1000)));
 
-test('syncs that run side by side keep to one share of the quota together', async () => {
+test('syncs that run side by side keep to one allowance of the quota together', async () => {
   const site = await startSite();
   await loseOld(site, 400);
   for (const _ of range(4)) {

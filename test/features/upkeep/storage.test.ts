@@ -80,3 +80,22 @@ test("large texts count, though the database's statistics leave them out", async
   expect(grown).toBeGreaterThan(1_450_000);
   expect(grown).toBeLessThan(1_600_000);
 });
+
+test('health says how many days of log fit at the present rate, which an hour of removals does not hide', async () => {
+  const site = withoutSweeps(await startSite());
+  inEnvironment(site, 'DEVELOPMENT');
+  const storage = async () => (await site.call('GET', '/queue-health')).storage;
+  await site.run(HOUR);
+  for (const n of [1, 2, 3]) {
+    await post(site, { n });
+    await site.run(1);
+    await site.sql(`UPDATE messages SET bytes = ${MIB} WHERE source = 'api'`);
+    await site.run(HOUR);
+  }
+  // 80% of 128 MiB, at a MiB in each of three or four hours.
+  const { bytesADay, daysThatFit } = await storage();
+  expect(daysThatFit).toBeOneOf([4, 5]);
+  await site.sql("DELETE FROM messages WHERE source = 'api'");
+  await site.run(HOUR);
+  expect(await storage()).toMatchObject({ bytesADay, daysThatFit });
+});
