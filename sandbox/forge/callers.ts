@@ -9,7 +9,9 @@ export class Callers {
   readonly #takeForUser = new Map<string, () => boolean>();
 
   constructor(private readonly platform: Platform) {
-    this.#takeForSite = rateLimit(platform, INVOCATION_LIMITS.interactivePerMinute, 60_000);
+    const takeOfSecond = rateLimit(platform, INVOCATION_LIMITS.interactivePerSecond, 1000);
+    const takeOfMinute = rateLimit(platform, INVOCATION_LIMITS.interactivePerMinute, 60_000);
+    this.#takeForSite = () => takeOfSecond() && takeOfMinute();
   }
 
   /** Counts an invocation against the one allowance that both kinds share. A web trigger has no account. */

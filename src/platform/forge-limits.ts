@@ -53,8 +53,9 @@ export const INVOCATION_LIMITS = {
   logLinesPerTimeoutMinute: 100,
   payloadBytes: 5 * KB * KB,
   invokeRequestBytes: 500 * KB,
-  /** Web triggers and resolvers together. Reports of a rise to 7,000 are not confirmed. */
-  interactivePerMinute: 5000,
+  /** Web triggers and resolvers together. Both rates are from entry CHANGE-3420 of Forge's changelog. */
+  interactivePerMinute: 7000,
+  interactivePerSecond: 300,
   interactivePerUserMinute: 1200,
   /** Over all of the app's sites. */
   outboundPerMinute: 50_000,

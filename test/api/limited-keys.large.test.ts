@@ -119,7 +119,9 @@ test('a flood of wrong keys stops costing KVS reads, while right keys go on work
   const site = await startSite({ startAt: (Math.floor(Date.now() / 60_000) + 10) * 60_000 });
   const unused = await newKey(site);
   const wrong = (number) => send(site, 'GET', '/health', { key: `hlk_${String(number).padStart(43, 'A')}` });
+  await site.run(1);
   for (const tens of range(30)) await Promise.all(range(10, tens * 10).map(wrong));
+  await site.run(1);
   const before = site.meters.kvsReads;
   for (const number of range(20)) expect((await wrong(number)).status).toBe(429);
   expect(site.meters.kvsReads - before).toBeLessThanOrEqual(1);

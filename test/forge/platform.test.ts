@@ -60,13 +60,29 @@ test('web triggers and resolvers share one allowance, of which a person has a pa
   const site = await startSite();
   const { callers } = site.sandbox.runtime;
   await site.run(MINUTE);
-  expect(range(1201).filter(() => callers.admit(DEVELOPER))).toHaveLength(1200);
-  for (const _ of range(3799)) callers.admit();
+  const admittedOf = async (count, accountId) => {
+    let admitted = 0;
+    for (let left = count; left > 0; left -= 300) {
+      admitted += range(Math.min(left, 300)).filter(() => callers.admit(accountId)).length;
+      await site.run(1);
+    }
+    return admitted;
+  };
+  expect([await admittedOf(1201, DEVELOPER), await admittedOf(5799)]).toEqual([1200, 5799]);
   await site.call('GET', '/health');
   await expect(asAdmin(site)).rejects.toMatchObject({ status: 429 });
   expect((await site.api('GET', '/health')).status).toBe(429);
   await site.run(MINUTE);
   expect(await asAdmin(site)).toMatchObject({ ok: true });
+});
+
+test('web triggers and resolvers get 300 invocations in a second', async () => {
+  const site = await startSite();
+  await site.run(1);
+  expect(range(301).filter(() => site.sandbox.runtime.callers.admit())).toHaveLength(300);
+  expect((await site.api('GET', '/health')).status).toBe(429);
+  await site.run(1);
+  expect((await site.api('GET', '/health')).status).toBe(204);
 });
 
 test("all keys together are told to wait before they have spent the admin page's allowance", async () => {

@@ -65,7 +65,11 @@ test("a flood of strangers' requests stops costing KVS reads, and spares the oth
     return response.status;
   };
   const flood = async (count, urlOf) => {
-    for (const tens of range(count / 10)) await Promise.all(range(10, tens * 10).map((number) => knock(urlOf(number))));
+    for (const hundreds of range(count / 100)) {
+      for (const tens of range(10))
+        await Promise.all(range(10, hundreds * 100 + tens * 10).map((number) => knock(urlOf(number))));
+      await site.run(0.5);
+    }
     const before = site.meters.kvsReads;
     for (const number of range(20)) expect(await knock(urlOf(number))).toBe(429);
     expect(site.meters.kvsReads - before).toBeLessThanOrEqual(1);
