@@ -47,6 +47,8 @@ export class Jira {
   readonly customFields: Shelf<{ id: string; name: string }>;
   /** The ids of issues that a bulk fetch reports an error for, and that fail a search which must reconcile them. */
   readonly unreadableIssues = new Set<string>();
+  /** Searches whose JQL has the text answer 200 with the warning, and without the issues whose keys it `omits`. */
+  searchWarning?: { jqlHas: string; warning: JsonObject; omits?: string[] };
   readonly quota: Quota;
   /** When each deleted issue went, so that a late event does not bring it back. */
   readonly #deletedAt: Shelf<number>;

@@ -110,13 +110,17 @@ function search(body: z.output<typeof searchBody>, context: JqlContext): object 
   );
   try {
     const { issues, nextPageToken } = searchPage({ jql, limit, token, reconciled }, context);
+    const { searchWarning } = context.jira;
+    const warned = searchWarning && jql.includes(searchWarning.jqlHas) ? searchWarning : undefined;
+    const shown = issues.filter(({ key }) => !warned?.omits?.includes(key));
     return {
-      issues: issues.map((issue) => ({
+      issues: shown.map((issue) => ({
         ...issueOut(context.jira, issue, fields, true),
         ...(expand && { changelog: recentChanges(issue.id, context) }),
       })),
       isLast: nextPageToken === undefined,
       nextPageToken,
+      warnings: warned && [warned.warning],
     };
   } catch (error) {
     // A search is not said to validate names, and silence is the harsher reading.

@@ -2,7 +2,7 @@
 // change that was just made. A search is, for the issues that it is told to reconcile.
 
 import { JiraError } from './jira';
-import { fetchIssuesById, searchAllPages } from './jira-search';
+import { CutSearchError, fetchIssuesById, searchAllPages } from './jira-search';
 import { straightJql } from './jql-quotes';
 
 /** Quoted and escaped text is matched first, so that the words are found only outside it. */
@@ -22,6 +22,8 @@ export async function matchIssues(jql: string, issueIds: string[]): Promise<Matc
     const matched = await searchAmong(jql, issueIds);
     return new Map(issueIds.map((id) => [id, matched.includes(id)]));
   } catch (error) {
+    if (error instanceof CutSearchError)
+      return new Map(issueIds.map((id) => [id, error.foundIds.includes(id) || error]));
     if (!(error instanceof JiraError && [400, 404, 500].includes(error.status)) || error.retryAfterMs) throw error;
     // One issue that is gone or unreadable can fail the whole search.
     const { issues, unreadable } = await fetchIssuesById(issueIds, ['created']);

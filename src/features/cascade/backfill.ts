@@ -3,6 +3,7 @@ import { isDenied, isPassing, retryTimeOf, setbackOf } from '../../platform/faul
 import { JiraError } from '../../platform/jira';
 import { asksToWait, respectingRetryAfter } from '../../platform/jira-backoff';
 import { requireAppAccess } from '../../platform/jira-permissions';
+import { CutSearchError } from '../../platform/jira-search';
 import { describeError } from '../../platform/log';
 import { MINUTE } from '../../platform/time';
 import { nameOf, perform, type Read, type ReadResult } from './backfill-reads';
@@ -76,9 +77,11 @@ const problemOf = (read: Read, error: unknown): string => `Reading ${nameOf(read
 
 /** Nothing when the read is to be passed over. */
 async function waitFor(read: Read, error: unknown, backfill: Backfill): Promise<JobStep<Backfill> | undefined> {
-  const { faults, retryAt } = setbackOf(error, backfill.faults);
+  // Passing over a search that Jira cut would end the backfill as complete.
+  const waitsOut = isPassing(error) || error instanceof CutSearchError;
+  const { faults, retryAt } = setbackOf(error, backfill.faults, waitsOut ? Infinity : undefined);
   if (retryAt === null && read.of !== 'projects' && !(await isAppsFault(error))) return undefined;
-  const goesLast = isPassing(error) && !asksToWait(error) && faults > FAULTS_IN_FRONT && read.of !== 'projects';
+  const goesLast = waitsOut && !asksToWait(error) && faults > FAULTS_IN_FRONT && read.of !== 'projects';
   const reads = goesLast ? [...backfill.reads.slice(1), read] : backfill.reads;
   const progress = { ...backfill, reads, faults, problem: problemOf(read, error) };
   return { progress, nextAt: retryAt ?? retryTimeOf(error, backfill.faults) };

@@ -1,11 +1,11 @@
 // These only read, and report nothing of the issue that they use.
 import { browsableIssues } from '../../platform/jira-permissions';
-import { searchIssues } from '../../platform/jira-search';
+import { searchAllPages } from '../../platform/jira-search';
 import { matchIssues } from '../../platform/jql-match';
 import { type Check, type Finding, passedIf, untried } from './check';
 
 async function onAnyIssue(work: (id: string) => Promise<Finding>): Promise<Finding> {
-  const [issue] = (await searchIssues({ jql: 'project is not EMPTY', maxResults: 1 })).issues;
+  const [issue] = (await searchAllPages({ jql: 'project is not EMPTY', maxResults: 1 })).issues;
   return issue ? work(issue.id) : untried('Hookline can see no issue to try it on.');
 }
 
