@@ -33,9 +33,12 @@ test('every route refuses no key, a malformed key and a wrong key, at no cost in
   const site = await startSite();
   const routes = await routesAt(site, await newApp(site, 'shop'));
   expect(routes.length).toBeGreaterThan(60);
+  await site.run(1);
   const before = { ...site.meters };
-  for (const key of [null, 'sk_123', WRONG_KEY])
+  for (const key of [null, 'sk_123', WRONG_KEY]) {
     expect(await namesWhere(routes, key, (status) => status !== 401)).toEqual([]);
+    await site.run(1);
+  }
   expect(site.meters.sqlStatements).toBe(before.sqlStatements);
   expect(site.meters.kvsReads - before.kvsReads).toBe(routes.length);
 });
