@@ -31,12 +31,13 @@ export interface LogLine {
 }
 
 const INSTALL_CONTEXT = `ari:cloud:jira::site/${SITE.cloudId}`;
-const INSTALLATION = { ari: { installationId: 'sandbox-installation' }, contexts: [{ cloudId: SITE.cloudId }] };
 const NEEDS_AUTHENTICATION = 'NEEDS_AUTHENTICATION_ERR';
 const NO_METRICS = { counter: () => ({ incr() {} }), timing: () => ({ measure: () => ({ stop() {} }) }) };
 
 /** Runs the app's functions, and stands between each of them and the platform's services. */
 export class Runtime {
+  /** Its own, since sandboxes can share a process as sites do on Forge. */
+  readonly #installation = { ari: { installationId: randomUUID() }, contexts: [{ cloudId: SITE.cloudId }] };
   readonly running = new Set<Invocation>();
   readonly interceptors = new Set<Interceptor>();
   readonly callers: Callers;
@@ -82,7 +83,7 @@ export class Runtime {
       this.running.add(invocation);
       const context = {
         installContext: INSTALL_CONTEXT,
-        installation: INSTALLATION,
+        installation: this.#installation,
         principal: request.accountId && { accountId: request.accountId },
       };
       currentInvocation
@@ -119,8 +120,8 @@ export class Runtime {
       environmentId: ENVIRONMENT_ID,
       environmentType: 'PRODUCTION',
       invocationId: id,
-      installationId: INSTALLATION.ari.installationId,
-      installation: INSTALLATION,
+      installationId: this.#installation.ari.installationId,
+      installation: this.#installation,
       moduleKey,
       permissions: manifest.permissions,
     };

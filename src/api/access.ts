@@ -10,6 +10,7 @@ import { type ApiKey, findApiKey, type Scope } from './keys';
 import { allowsChange, takesEndpointLinks } from './portal-capabilities';
 import { findPortalToken } from './portal-tokens';
 import { type Route, scopeOf, takesEndpointKeys } from './route';
+import { billTo, refuseIfShutOut } from './spend-request';
 
 export const bearerOf = (headers: Headers): string | undefined =>
   /^Bearer +(\S+)$/i.exec(headers.get('authorization') ?? '')?.[1];
@@ -17,6 +18,10 @@ export const bearerOf = (headers: Headers): string | undefined =>
 /** The one place where a bearer token becomes a set of permissions. All that follows looks only at what it gives. */
 export async function authenticate(headers: Headers): Promise<ApiKey> {
   const token = bearerOf(headers);
+  if (token) {
+    refuseIfShutOut(`token ${token}`);
+    billTo(`token ${token}`);
+  }
   const key = token && ((await findApiKey(token)) ?? (await findPortalToken(token)));
   if (!key) throw new Refusal('unauthorized', 'Send a valid API key as "Authorization: Bearer <key>".');
   if (key.expiresAt !== null && key.expiresAt <= Date.now())

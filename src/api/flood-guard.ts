@@ -1,7 +1,8 @@
 // Each look-up of a key or a source is one of the site's 4,000 KVS reads a minute, which deliveries need too.
+
+import { minuteMemory } from '../platform/minute-memory';
 import { RateRefusal } from '../platform/refusal';
 import { SECOND } from '../platform/time';
-import { minuteMemory } from './minute-memory';
 
 const MISSES_PER_MINUTE = 300;
 const RELIST_SECONDS = 10;

@@ -1,11 +1,12 @@
 import { ForgeKvsAPIError, kvs } from '@forge/kvs';
 import { asForgeCall } from './faults';
 import { isRateLimited } from './forge-errors';
+import { measured } from './kvs-usage';
 import { callWithBackoff } from './throttling';
 
 /** Every KVS call goes through here, to be counted and to wait out throttling. */
-export function withKvs<T>(call: (store: typeof kvs) => Promise<T>): Promise<T> {
-  return callWithBackoff(() => asForgeCall(call(kvs)), isRateLimited);
+export function withKvs<T>(call: (store: typeof kvs) => Promise<T>, backoff?: { mostTries: number }): Promise<T> {
+  return callWithBackoff(() => asForgeCall(call(measured(kvs))), isRateLimited, backoff);
 }
 
 /** True for the one caller that creates the key. */

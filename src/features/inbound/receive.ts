@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { PublicOperation } from '../../api/openapi';
 import { requireUtf8 } from '../../api/read-body';
-import { spendRequest } from '../../api/spend-request';
+import { billTo, refuseIfShutOut, spendRequest } from '../../api/spend-request';
 import { keysInForce } from '../../endpoints/signing-secret';
 import { Refusal } from '../../platform/refusal';
 import { type Acceptance, acceptActions } from './accept';
@@ -37,6 +37,7 @@ export const RECEIVE_ACTION: PublicOperation = {
 
 /** Answers `/webhooks/actions/<identifier>`. Until it has been authenticated, a request costs no SQL. */
 export async function receiveAction(identifier: string, request: Request): Promise<Response> {
+  refuseIfShutOut(`source ${identifier}`);
   const source = await getSourceUnlessFlooded(identifier);
   const { verify, read, maxBytes = MAX_BODY_BYTES } = SENDERS[source.sender];
   const { headers } = request;
@@ -48,6 +49,7 @@ export async function receiveAction(identifier: string, request: Request): Promi
     const secrets = keys ? keysInForce(keys, Date.now()) : [];
     explainingDamage(body, headers, () => verify({ headers, body, secrets }, source));
     isAuthenticated = true;
+    billTo(`source ${identifier}`);
     if (!source.enabled) throw new Refusal('forbidden', 'This source is turned off.');
     await spendRequest(source, `This source may send ${source.requestsPerMinute} requests a minute.`);
     // A token vouches for no body, and an unknown system may send any encoding.

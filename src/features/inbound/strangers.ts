@@ -1,7 +1,7 @@
 // Bounds the KVS reads that requests without a source's secret can cause.
 import { floodGuard } from '../../api/flood-guard';
-import { minuteMemory, secondsLeftInMinute } from '../../api/minute-memory';
 import { derivedId } from '../../platform/ids';
+import { minuteMemory, secondsLeftInMinute } from '../../platform/minute-memory';
 import { RateRefusal } from '../../platform/refusal';
 import { listSources, readSource } from './source-store';
 import { noSuchSource } from './sources';

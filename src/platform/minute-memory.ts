@@ -1,9 +1,9 @@
 import { getAppContext } from '@forge/api';
-import { MINUTE, SECOND } from '../platform/time';
+import { MINUTE, SECOND } from './time';
 
 /**
- * What a warm process remembers of the present minute, by installation, as it serves many sites. Counting strangers'
- * requests in storage would cost more than it saves. What is kept here may refuse a request, but never lets one in.
+ * What a warm process remembers of the present minute, by installation, as it serves many sites. It is for what would
+ * cost more to keep in storage than it saves. What is kept here may refuse a request, but never lets one in.
  */
 export function minuteMemory<Kept>(blank: () => Kept): () => Kept {
   let memory = { minute: 0, bySite: new Map<string, Kept>() };
