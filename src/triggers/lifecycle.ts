@@ -1,4 +1,5 @@
 import type { InvocationError } from '@forge/events';
+import { reviewOptIn } from '../events/opt-in';
 import { withBudget } from '../platform/budget';
 import { INVOCATION_LIMITS } from '../platform/forge-limits';
 import { type JsonObject, valueAt } from '../platform/json';
@@ -19,6 +20,8 @@ export function handler(event: JsonObject): Promise<InvocationError | undefined>
       if (!(await migrateInConsumer())) return retryRequest(retrySeconds);
       await logStart();
       await learnSite();
+      // After an upgrade the earlier version may still be saving an endpoint, so that is left to the hourly upkeep.
+      if (event.eventType === 'avi:forge:installed:app') await reviewOptIn();
       return undefined;
     } catch (error) {
       logFault('setting up', error);

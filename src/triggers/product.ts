@@ -1,4 +1,5 @@
 import type { InvocationError } from '@forge/events';
+import { isUnwanted } from '../events/drop-unwanted';
 import { withoutInvocationFields } from '../events/forge-events';
 import { storeForgeEvent } from '../events/store-event';
 import { withBudget } from '../platform/budget';
@@ -14,6 +15,7 @@ const RETRY_SECONDS = [10, 60, 300, 600];
 /** Hands a Jira event to the queue; failing that, to SQL; failing that, back to Forge. */
 export function handler(forgeEvent: JsonObject): Promise<InvocationError | undefined> {
   return withBudget(INVOCATION_LIMITS.shortSeconds, async () => {
+    if (await isUnwanted(forgeEvent)) return undefined;
     const body = { event: withoutInvocationFields(forgeEvent), triggeredAt: Date.now() };
     const retries = Number(valueAt(forgeEvent, 'retryContext', 'retryCount') ?? 0);
     if (fitsQueue(body) && (await tryPush(body))) return undefined;

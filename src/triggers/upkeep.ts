@@ -1,3 +1,4 @@
+import { reviewOptIn } from '../events/opt-in';
 import { FEATURES } from '../features/background';
 import { keepCatchingUp } from '../features/catch-up/jobs';
 import { type Chore, runChores } from '../features/upkeep/chores';
@@ -17,6 +18,7 @@ const HOURLY: Chore[] = [
   { name: 'the SQL check', run: checkSql },
   { name: 'the storage guard', run: guardStorage },
   { name: 'personal data reporting', run: (pace) => advanceCycle(FEATURES, pace) },
+  { name: 'checking who asks for the events of issue properties', run: reviewOptIn },
 ];
 const DAILY: Chore[] = [{ name: "learning the site's address", run: learnSite }, ...retentionChores(FEATURES)];
 

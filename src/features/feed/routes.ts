@@ -5,6 +5,7 @@ import { contentQuery, messageFilterQuery } from '../../api/request';
 import { type Route, route } from '../../api/route';
 import { messageShape } from '../../api/shapes';
 import { messageOut } from '../../api/wire';
+import { keepOptInForReader } from '../../events/opt-in';
 import { stringifyJson } from '../../platform/json-text';
 import { parseInput } from '../../platform/refusal';
 import { SECOND } from '../../platform/time';
@@ -39,6 +40,7 @@ const eventsShape = z.object({ data: z.array(eventShape), iterator: z.string(), 
 
 async function readEvents(key: ApiKey, query: z.output<typeof eventsQuery>): Promise<z.infer<typeof eventsShape>> {
   const appId = query.app ? await appIdFor(key, query.app) : (key.appId ?? undefined);
+  await keepOptInForReader(appId, query.event_types);
   const request = { ...query, appId, types: query.event_types, cursor: query.iterator ?? query.cursor };
   const { entries, cursor, done } = await awaitFeed(request, query.wait * SECOND);
   const payloads = await selectPayloads(query.with_content ? entries : []);

@@ -7,6 +7,7 @@ import { listShape, messageShape } from '../../api/shapes';
 import { listOut, messageOut } from '../../api/wire';
 import { uidInput } from '../../endpoints/endpoint-input';
 import { mismatchOf } from '../../endpoints/subscription';
+import { keepOptInForReader } from '../../events/opt-in';
 import { selectEndpointsOfApps } from '../../store/endpoints';
 import { selectMessagePage, selectMessageSummaries } from '../../store/log/log';
 import { EVENT_TYPE_ROUTES } from './event-type-routes';
@@ -28,6 +29,7 @@ export const MESSAGE_ROUTES: Route[] = [
         const [message] = await selectMessageSummaries(appId, [id]);
         return message && [message.receivedAt, message.id];
       });
+      await keepOptInForReader(appId, query.event_types);
       const found = await selectMessagePage(appId, { ...query, types: query.event_types }, query);
       const { page, payloads } = await withPayloads(key, found, query, (row) => [row.receivedAt, row.id]);
       return listOut(page, (message) => messageOut(message, payloads.get(message.id)));
