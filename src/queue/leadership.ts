@@ -7,18 +7,19 @@ import { FLOOD_ARRIVALS, type Snapshot } from './sql/snapshot';
 
 /** Arrivals in half a second. */
 const BURST = { begins: 5, goesOn: 2 };
-/** Renewed at half time. */
-export const LEAD_MS = 3 * SECOND;
+/** It is renewed at half time, and only between passes. So its other half must outlast a pass of 20 to 30 calls. */
+export const LEAD = { leastMs: 3 * SECOND, mostMs: 20 * SECOND, calls: 60 };
 
 export class Leadership {
   role: Role = 'alone';
   shared = NO_SHARED_STATE;
   readonly #token = newToken();
   #isRenewing = false;
+  #leadMs = LEAD.leastMs;
 
   /** Before a snapshot. False when the work is another's, and there is no need for one. */
   async check(): Promise<boolean> {
-    this.#isRenewing = this.role !== 'leader' || this.shared.leadsUntil < Date.now() + LEAD_MS / 2;
+    this.#isRenewing = this.role !== 'leader' || this.shared.leadsUntil < Date.now() + this.#leadMs / 2;
     if (!this.#isRenewing) return true;
     this.shared = await readSharedState();
     if (this.shared.leadsUntil > Date.now() && this.shared.leader !== this.#token) this.role = 'follower';
@@ -28,7 +29,8 @@ export class Leadership {
   }
 
   /** After a snapshot. True when it has resigned: it must then look again, for what its last followers stored. */
-  async update({ arrivals, backlogs }: Snapshot): Promise<boolean> {
+  async update({ arrivals, backlogs, callMs }: Snapshot): Promise<boolean> {
+    this.#leadMs = Math.min(LEAD.mostMs, Math.max(LEAD.leastMs, LEAD.calls * callMs));
     const { role, shared } = this;
     const isFlooded = arrivals.lastMinute >= FLOOD_ARRIVALS;
     const isBurst = isFlooded || arrivals.lastHalfSecond >= (role === 'leader' ? BURST.goesOn : BURST.begins);
@@ -37,7 +39,7 @@ export class Leadership {
     if (isBurst && role === 'alone') this.role = await standForElection(shared);
     const hasNews =
       isFlooded !== shared.isFlooded || String(backlogs.toSorted()) !== String(shared.backlogs.toSorted());
-    if (this.role === 'leader' && (hasNews || this.#isRenewing)) await this.#publish(Date.now() + LEAD_MS);
+    if (this.role === 'leader' && (hasNews || this.#isRenewing)) await this.#publish(Date.now() + this.#leadMs);
     else if (this.role === 'alone' && hasNews) await this.#publish(0);
     return false;
   }

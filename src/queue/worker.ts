@@ -11,7 +11,7 @@ import { insertNotice } from '../store/notices';
 import { Dispatcher } from './dispatcher';
 import { nextDueAt } from './due-times';
 import { JobRunner } from './job-runner';
-import { LEAD_MS, Leadership } from './leadership';
+import { LEAD, Leadership } from './leadership';
 import { nextMove, type Situation } from './next-move';
 import { Pass, type Tools } from './pass';
 import { takeSnapshot } from './sql/snapshot';
@@ -71,7 +71,7 @@ export class Worker {
 
   /** A rerun that was not asked for follows a crash, perhaps the leader's, so it stays until that lead has lapsed. */
   async run(rerun?: Partial<Rerun>): Promise<Rerun | undefined> {
-    let standbyUntil = rerun ? (rerun.standbyUntil ?? Date.now() + LEAD_MS) : 0;
+    let standbyUntil = rerun ? (rerun.standbyUntil ?? Date.now() + LEAD.mostMs) : 0;
     for (let hasJustSettled = false; ; ) {
       const move = nextMove({ ...this.#situation(), standbyUntil });
       if (move.do === 'work') await this.#work(hasJustSettled);

@@ -37,9 +37,9 @@ test('one read serves the restriction, the priority, the fields and the names of
 
 test('a read that began before an event came does not judge that event', async () => {
   const site = await startSite();
-  const hook = await site.endpoint({ options: { ...WITHHOLD, coalesce: null } });
-  // Its request keeps the worker, and what that has read, alive.
-  site.sandbox.runtime.latencyMs = { http: 2500 };
+  // After a failure the same worker looks again, and finds the edit, for which the queue wakes no other.
+  const hook = await site.endpoint({ answer: 500, options: { ...WITHHOLD, coalesce: null } });
+  site.sandbox.runtime.latencyMs = { http: 1000 };
   await site.emit(issueCreated(1, site.now()));
   await site.run(0.2);
   const edit = issueEdited(1, site.now(), 1);

@@ -55,6 +55,8 @@ export type Backlog = [state: WaitingState, endpointId: string];
 
 export interface Snapshot {
   at: number;
+  /** How long its first statement took. */
+  callMs: number;
   wakeAt: number;
   /** See `control.upgradedAt`. */
   isUpgraded: boolean;
@@ -80,6 +82,7 @@ export async function takeSnapshot(cache: SettingsCache, known: Backlog[], appId
   const at = Date.now();
   const branches = [scan(known), leases(at), ...known.map(firstOf), ...(appIds.length ? [endpointsOf(appIds)] : [])];
   const rows = await selectPage(at, branches);
+  const callMs = Date.now() - at;
   const [first] = rows;
   if (!first) {
     await db.insert(control).ignore().values({ id: CONTROL_ID });
@@ -102,6 +105,7 @@ export async function takeSnapshot(cache: SettingsCache, known: Backlog[], appId
   const [lastMinute = 0, lastHalfSecond = 0] = first.arrivals?.split(',').map(Number) ?? [];
   return {
     at,
+    callMs,
     wakeAt: first.wakeAt,
     isUpgraded: first.upgradedAt <= at,
     hasNewMessages: first.unrouted !== null,
