@@ -2,6 +2,16 @@ import { LIST_FILTERS } from '../endpoints/filter-input';
 import type { WaitingState } from '../model/delivery';
 import type { Endpoint } from '../model/endpoint';
 import { SECOND } from '../platform/time';
+import type { FairShare } from './fair-share';
+import type { IssueReader } from './jira/issue-reader';
+
+/** What the stages have in common within one worker. */
+export interface Shared {
+  share: FairShare;
+  issues: IssueReader;
+  /** No worker of version 0.2.0 can still be running. */
+  isUpgraded: boolean;
+}
 
 interface Staged {
   type: string;

@@ -1,4 +1,4 @@
-import { type Assignment, type Shared, webhookIdOf } from '../delivery/assignment';
+import { type Assignment, webhookIdOf } from '../delivery/assignment';
 import { FairShare } from '../delivery/fair-share';
 import { IssueReader, occasionOf } from '../delivery/jira/issue-reader';
 import { recheckLines } from '../delivery/order/sql';
@@ -14,6 +14,7 @@ import { type Results, recordHealth, resultsByEndpoint } from '../delivery/settl
 import { recordHeartbeat, settleDeliveries } from '../delivery/settle/sql';
 import { type Claimed, loadContent } from '../delivery/sql/leased';
 import type { Waiting } from '../delivery/sql/waiting';
+import type { Shared } from '../delivery/stages';
 import type { Endpoint } from '../model/endpoint';
 import { groupBy, unique } from '../platform/collections';
 import { type Faulted, isolateFaults, isPassing, setbackOfPart } from '../platform/faults';

@@ -40,13 +40,13 @@ test('a read that began before an event came does not judge that event', async (
   // After a failure the same worker looks again, and finds the edit, for which the queue wakes no other.
   const hook = await site.endpoint({ answer: 500, options: { ...WITHHOLD, coalesce: null } });
   site.sandbox.runtime.latencyMs = { http: 1000 };
+  const edit = issueEdited(1, site.now() + 200, 1);
+  site.sandbox.platform.clock.after(200, async () => {
+    await setInJira(site, edit, SECURED);
+    site.intercept(({ kind }) => (kind === 'queue' ? { fail: 'before', status: 429 } : undefined));
+    await site.sandbox.events.trigger(edit);
+  });
   await site.emit(issueCreated(1, site.now()));
-  await site.run(0.2);
-  const edit = issueEdited(1, site.now(), 1);
-  await setInJira(site, edit, SECURED);
-  const mend = site.intercept(({ kind }) => (kind === 'queue' ? { fail: 'before', status: 429 } : undefined));
-  await site.emit(edit);
-  mend();
   await site.run(2);
   expect(await site.sql(`SELECT state FROM deliveries WHERE type = 'issue.updated'`)).toEqual([{ state: 'filtered' }]);
   expect(sortedTypesSentTo(hook)).toEqual(['issue.created']);

@@ -2,7 +2,7 @@ import type { UrlValues } from '../../endpoints/url-variables';
 import { groupBy, unique } from '../../platform/collections';
 import { JiraError } from '../../platform/jira';
 import { wireBytes } from '../../platform/text';
-import { type Assignment, factsOf, type Shared } from '../assignment';
+import { type Assignment, factsOf } from '../assignment';
 import { type Draft, enrich, isEnrichedByJira } from '../jira/enrich';
 import { type IssueReader, occasionOf } from '../jira/issue-reader';
 import { afterJiraError } from '../jira/retry';
@@ -12,6 +12,7 @@ import { fetchesRestrictable, withoutRestrictedItems } from '../screen/restricte
 import { endedUnsent, movedTo, type Outcome, withoutPayload } from '../settle/outcomes';
 import type { Claimed } from '../sql/leased';
 import { loadContent } from '../sql/leased';
+import type { Shared } from '../stages';
 import { defaultBody } from './merge';
 import { FIXED_BODY_WITHHELD, mayBeRedacted, type Redactions, redact } from './redact';
 import { type NamedExpressions, namedExpressionsFor, shapeRequest } from './shape';

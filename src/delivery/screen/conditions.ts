@@ -2,11 +2,12 @@ import { groupBy } from '../../platform/collections';
 import { JiraError } from '../../platform/jira';
 import { asJson } from '../../transform/as-json';
 import { type Allowance, type DeliveryFacts, evaluate } from '../../transform/evaluate';
-import { type Assignment, factsOf, type Shared } from '../assignment';
+import { type Assignment, factsOf } from '../assignment';
 import { enrich, fetchesFields } from '../jira/enrich';
 import { occasionOf } from '../jira/issue-reader';
 import { afterJiraError } from '../jira/retry';
 import { endedUnsent, leftOut, movedTo, type Outcome, withoutPayload } from '../settle/outcomes';
+import type { Shared } from '../stages';
 
 export const CONDITION_UNMET = 'The condition was not true.';
 

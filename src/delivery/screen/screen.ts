@@ -1,13 +1,13 @@
 import { JIRA_EVENT_TYPES } from '../../events/forge-events';
 import { unique } from '../../platform/collections';
 import { JiraError } from '../../platform/jira';
-import type { Assignment, Shared } from '../assignment';
+import type { Assignment } from '../assignment';
 import { fetchesFields } from '../jira/enrich';
 import { occasionOf } from '../jira/issue-reader';
 import { afterJiraError } from '../jira/retry';
 import { leftOut, movedTo, type Outcome, withoutPayload } from '../settle/outcomes';
 import { loadContent } from '../sql/leased';
-import { hasFilters, nextStage } from '../stages';
+import { hasFilters, nextStage, type Shared } from '../stages';
 import { verdictOfEvent } from './by-event';
 import { stoppedByConditions } from './conditions';
 import { dataOf, judgeEvent, judgeFully } from './judge';
