@@ -52,7 +52,7 @@ function loneCase(
 ): LoneCase {
   let [source, company]: [Work?, Company?] = [];
   return {
-    ...{ work, mostStatements, requests: 1, mostJiraRequests: isByAssignee ? 1 : 2 },
+    ...{ work, mostStatements, requests: 1, mostJiraRequests: 1 },
     async prepare(site) {
       company = await foundCompany(site, ENDPOINTS);
       source = new Work(site, company);
