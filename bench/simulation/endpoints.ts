@@ -15,7 +15,7 @@ const FILTERS: Record<
   all: {},
   'issue events': { eventTypes: ['issue.*'] },
   'even serials': { options: { condition: 'data.serial % 2 = 0' } },
-  'by JQL': { eventTypes: ['comment.*'], options: { jql: 'project = DEMO' } },
+  'by JQL': { eventTypes: ['comment.*'], options: { jql: 'project = DEMO AND priority = Medium' } },
 };
 
 /** The page's default, and the two fields that a chat is usually given. */

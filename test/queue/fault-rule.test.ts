@@ -100,7 +100,8 @@ test.each([
   ['screening', (call, at) => call.kind === 'jira' && call.invocation.clock.now() < at + 1000],
 ])("an ordered endpoint's window waits for an update that a fault keeps in %s", async (_stage, isStruck) => {
   const site = await startSite();
-  const coalesce = { quietSeconds: 1, maxSeconds: 3 };
+  // With a window that may be this long, Jira is asked in screening.
+  const coalesce = { quietSeconds: 1, maxSeconds: 90 };
   const hook = await site.endpoint({
     eventTypes: ['issue.updated'],
     options: { ordered: true, coalesce, restricted: 'withhold' },
@@ -323,7 +324,7 @@ test.each([5, 60, 3600])(
   'when Jira keeps asking for %i seconds, that is shown and an admin is told',
   async (seconds) => {
     const site = await siteWithAdmin();
-    await site.endpoint({ options: { jql: 'project = DEMO' } });
+    await site.endpoint({ options: { jql: 'project = DEMO AND priority = Medium' } });
     const throttled = { fail: 'before', status: 429, headers: { 'retry-after': String(seconds) } };
     site.intercept(({ path, body }) => (path.includes('search/jql') && body.includes('DEMO') ? throttled : undefined));
     await site.emit(issueCreated(1, site.now()));

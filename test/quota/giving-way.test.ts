@@ -72,7 +72,7 @@ test('with the quota spent nothing fails: what needs Jira is done after the hour
   const asking = [];
   for (const options of [
     { fields: ['priority'] },
-    { jql: 'summary ~ "issue" OR project = DEMO' },
+    { jql: 'summary ~ "issue" AND project = DEMO' },
     { restricted: 'withhold' },
   ])
     asking.push(await site.endpoint({ eventTypes, options }));

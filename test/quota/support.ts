@@ -10,6 +10,8 @@ export async function startQuotaSite(issues = 1) {
   const { quota } = site.sandbox.jira;
   await site.sandbox.lose(range(issues).map((number) => issueCreated(number, site.now() - DAY * 1000 + number)));
   const runPastReset = (seconds = MINUTE) => site.run((quota.resetsAt - site.now()) / 1000 + seconds);
+  // At whatever minute the test begins, the log then goes back for at least half an hour.
+  await site.run(30 * MINUTE);
   await runPastReset();
   const health = () => site.call('GET', '/queue-health');
   return Object.assign(site, {

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { expectToFitCatalog } from '../../support/catalog';
 import { HOUR, MINUTE, startSite } from '../../support/site';
@@ -69,12 +70,14 @@ test('where the statistics cannot be read, the rows are added up', async () => {
 
 test("large texts count, though the database's statistics leave them out", async () => {
   const site = withoutSweeps(await startSite());
-  await site.endpoint({ options: { transform: '{"twice": [filler, filler]}' } });
-  await post(site, { filler: 'x'.repeat(150_000) });
+  await site.endpoint({ options: { transform: '{"once": filler}' } });
+  // It does not compress, so the body that is made of it is as large.
+  const filler = randomBytes(168_750).toString('base64');
+  await post(site, { filler });
   await site.run(2 * HOUR);
   const { storage } = await site.call('GET', '/queue-health');
   await site.sql(`INSERT INTO event_types VALUES ('large', 0, CONCAT('"', REPEAT('x', 1000000), '"'), 0, 0)`);
-  await post(site, { filler: 'x'.repeat(150_000) });
+  await post(site, { filler });
   await site.run(HOUR);
   const grown = (await site.call('GET', '/queue-health')).storage.usedBytes - storage.usedBytes;
   expect(grown).toBeGreaterThan(1_450_000);
