@@ -1,5 +1,12 @@
 import { expect, test } from 'vitest';
-import { issueCreated, issueDeleted, issueEdited } from '../../sandbox/jira/sample-events';
+import {
+  issueCommented,
+  issueCreated,
+  issueDeleted,
+  issueEdited,
+  withIssueFields,
+} from '../../sandbox/jira/sample-events';
+import { seedJira } from '../support/seed-jira';
 import { jiraCalls, keysSentTo, setInJira, sortedTypesSentTo } from '../support/shaping';
 import { HOUR, MINUTE, range, startSite } from '../support/site';
 
@@ -125,3 +132,61 @@ test('while a worker of the last version may be running, nothing is stored that 
     { unchecked: 1, form: '~' },
   ]);
 });
+
+test("a restricted comment that is deleted while a chat's line is long is not sent with its deletion", async () => {
+  const site = await startSite();
+  const hook = await site.endpoint({ options: CHAT });
+  await site.emit(range(20).map((number) => issueCreated(number, site.now())));
+  await site.run(1);
+  const event = issueCommented(1, site.now(), 'hush');
+  await seedJira(site, {
+    ...event,
+    comment: { ...event.comment, visibility: { type: 'role', value: 'Administrators' } },
+  });
+  await site.sandbox.events.trigger(event);
+  await site.run(5);
+  await site.emit({ ...event, eventType: 'avi:jira:deleted:comment', timestamp: String(site.now()) });
+  await site.run(2 * MINUTE);
+  expect(hook.requests).toHaveLength(20);
+});
+
+test('an issue that is secured as it is moved out of the JQL is not sent with its deletion', async () => {
+  const site = await startSite();
+  const hook = await site.endpoint({ options: { ...WITHHOLD, jql: 'project = DEMO' } });
+  const moved = (event) => withIssueFields(event, { project: { id: '10100', key: 'OPS' } });
+  const changelog = { id: '1', items: [{ field: 'security', fieldId: 'security', to: '10000', toString: 'Legal' }] };
+  for (const eventAt of [
+    (at) => issueCreated(1, at),
+    (at) => ({ ...moved(issueEdited(1, at, 1)), changelog }),
+    (at) => moved(issueDeleted(1, at)),
+  ]) {
+    await site.emit(eventAt(site.now()));
+    await site.run(MINUTE);
+  }
+  expect(sortedTypesSentTo(hook)).toEqual(['issue.created']);
+});
+
+test.each([[null], [{ maxEvents: 10, maxSeconds: 5 }]])(
+  "with batch %j from then on, each edit of a window that is stopped late is logged as filtered, and replays by today's filters",
+  async (batch) => {
+    const site = await startSite();
+    const hook = await site.endpoint({ options: { priorities: ['High'], transform: '[$events().data.issue.key]' } });
+    await setInJira(site, issueCreated(2, site.now()), HIGH);
+    await site.emit(range(2).flatMap((edit) => range(2).map((number) => issueEdited(number, site.now() + edit, edit))));
+    await site.run(1);
+    await site.call('PATCH', hook.path, { options: { batch } });
+    await site.run(MINUTE);
+    expect(await site.sql(`SELECT state, reason FROM deliveries WHERE subject = '10001'`)).toEqual(
+      Array(2).fill({ state: 'filtered', reason: "Priorities: the issue's priority is Medium, not High." }),
+    );
+    for (const [jql, sent] of [
+      ['type = Bug', [['DEMO-2']]],
+      ['type = Task', [['DEMO-2'], ['DEMO-1']]],
+    ]) {
+      await site.call('PATCH', hook.path, { options: { priorities: null, jql } });
+      await site.call('POST', `${hook.path}/bulk-replay`, { since: new Date(0).toISOString(), status: 4 });
+      await site.run(MINUTE);
+      expect(hook.bodies()).toEqual(sent);
+    }
+  },
+);

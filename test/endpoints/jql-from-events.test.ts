@@ -9,6 +9,7 @@ import {
   withIssueFields,
 } from '../../sandbox/jira/sample-events';
 import { startAdminSite } from '../admin/support';
+import { openFiller, sendFiller } from '../features/notes/support';
 import { seedJira } from '../support/seed-jira';
 import { keysSentTo, sortedTypesSentTo } from '../support/shaping';
 import { DAY, MINUTE, range } from '../support/site';
@@ -184,4 +185,34 @@ test('the form says what costs a call for each event, and when a deletion cannot
     expect.stringMatching(/deleted issue/),
   ]);
   expect((await costs({ jql: 'project = OPS AND labels = x' }))[0]).not.toContain('whole site');
+});
+
+test("a note's event is judged by where its issue is now", async () => {
+  const site = await startWithOps();
+  await site.emitAndRun(issueCreated(1, site.now()));
+  const note = await sendFiller(site);
+  await site.emitAndRun(issueEdited(1, site.now(), 1, { project: OPS }));
+  const hooks = [];
+  for (const jql of ['project = OPS', 'project = DEMO'])
+    hooks.push(await site.endpoint({ eventTypes: ['secure_note.*'], options: { jql } }));
+  await openFiller(site, note);
+  await site.run(2 * MINUTE);
+  expect(hooks.map(({ requests }) => requests.length > 0)).toEqual([true, false]);
+});
+
+test('a replay that sends an issue can send its deletion too, and no other', async () => {
+  const site = await startWithOps();
+  const hook = await site.endpoint({ options: { jql: 'type = Bug' } });
+  await site.emitAndRun(issueCreated(1, site.now()));
+  await site.emitAndRun(range(2).map((number) => withIssueFields(issueDeleted(number, site.now()), DONE)));
+  await site.call('PATCH', hook.path, { options: { jql: 'status = "To Do"' } });
+  await site.call('POST', `${hook.path}/replay-missing`, SINCE_EVER);
+  await site.run(MINUTE);
+  expect(
+    hook
+      .bodies()
+      .map(({ type, data }) => `${type} ${data.issue.key}`)
+      .sort(),
+  ).toEqual(['issue.created DEMO-1', 'issue.deleted DEMO-1']);
+  expect(await site.rowsAt(hook)).toHaveLength(2);
 });

@@ -84,8 +84,10 @@ export function fold(
     unchecked: members.some((member) => member.unchecked),
     readyAt: Math.max(...members.map((member) => member.readyAt)),
   };
+  // A batch shares one outcome, so a window whose filters may yet stop it goes as a batch of its own.
+  const left = carrier.unchecked ? 'batching' : state;
   return [
-    { ...carrier, ...nextStage(state, carrier, endpoint), carrierId: null },
+    { ...carrier, ...nextStage(left, carrier, endpoint), carrierId: null },
     ...others.map((member): Waiting => ({ ...member, state: 'carried', dueAt: null, carrierId: oldest.id })),
   ];
 }

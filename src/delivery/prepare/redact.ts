@@ -68,7 +68,10 @@ export async function redact(all: Unredacted[], issues: IssueReader): Promise<Re
         afterJiraError(row, fault, isUnchecked(each) ? 'check the filters' : 'check for restricted content'),
       );
     else if (withheld[0] && kept.length === 0)
-      redactions.set(row.id, movedTo(row, 'filtered', null, String(verdictOf.get(withheld[0]))));
+      redactions.set(row.id, {
+        ...movedTo(row, 'filtered', null, String(verdictOf.get(withheld[0]))),
+        isDissolved: isUnchecked(each) && row.windowId !== null,
+      });
     else {
       if (each.isBatch) (valueAt(root, 'data') as JsonObject).events = kept;
       const body = withoutRestrictedItems(sources.size > 0 ? JSON.stringify(root) : each.body, endpoint.options);
@@ -119,7 +122,7 @@ function partsOf(event: unknown, each: Unredacted): Part[] {
   return [
     {
       ...own,
-      issueId: each.isBatch ? own.issueId : (issueIds[0] ?? null),
+      issueId: issueIds[0] ?? null,
       isUnchecked: true,
       deliveryId: type === 'issue.updated' ? row.id : undefined,
     },

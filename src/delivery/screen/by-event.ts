@@ -3,6 +3,7 @@
 import { type Answer, answerPlan } from '../../endpoints/jql/answer';
 import { namesProject, otherProjectWords } from '../../endpoints/project-filter';
 import { namesType } from '../../endpoints/subscription';
+import { JIRA_EVENT_TYPES } from '../../events/forge-events';
 import { placeOf } from '../../events/from-forge';
 import type { Endpoint } from '../../model/endpoint';
 import type { MessageHead } from '../../model/message';
@@ -11,7 +12,7 @@ import { isoTime } from '../../platform/time';
 import { EXPRESSION_LIMITS } from '../../transform/evaluate';
 import { unmetCondition } from './conditions';
 import { dataOf, judgeEvent } from './judge';
-import { WITHHELD } from './restricted';
+import { SECURED, WITHHELD } from './restricted';
 import type { Candidate, Question } from './types';
 import { changesIn, fieldIdOf, isIssueGone } from './values';
 
@@ -54,7 +55,12 @@ export function answerByProject({ jqlPlan = 'ask' }: Endpoint, { projectId, proj
 }
 
 /** What the JQL says of the event's issue. A field is not trusted if the event's own changelog gives it another value. */
-export function answerByEvent({ issueId, data, endpoint: { jqlPlan = 'ask' } }: Filtered, project?: Project): Answer {
+export function answerByEvent(
+  { type, issueId, data, endpoint: { jqlPlan = 'ask' } }: Filtered,
+  project?: Project,
+): Answer {
+  // One of Hookline's own events, such as a note's, may have the project and key from before the issue was moved.
+  if (!JIRA_EVENT_TYPES.has(type)) return answerPlan(jqlPlan, { id: issueId });
   const issue = textAt(data, 'issue', 'id') === issueId ? valueAt(data, 'issue') : undefined;
   const given = valueAt(issue, 'fields');
   const { projectId, projectKey } = project ?? (isObject(data) ? placeOf(data) : {});
@@ -83,10 +89,12 @@ export function verdictOfEvent(candidate: Filtered, head?: Project): Verdict {
   const unlessKnown = isIssueGone(candidate) || undefined;
   const unmet: Verdict | undefined =
     typeof answer === 'object' ? { is: 'left out', reason: jqlReason(answer), unlessKnown } : undefined;
-  // Within its projects an endpoint needs the record of what was withheld, whatever else leaves the event out.
-  if (unmet && !unlessKnown && ends?.[0] && typeof answerByProject(endpoint, ends[0]) === 'object') return unmet;
-  if (data === undefined) return { is: 'open' };
+  const isElsewhere = !unlessKnown && ends?.[0] && typeof answerByProject(endpoint, ends[0]) === 'object';
+  const maySecure = type === 'issue.updated' && endpoint.options.restricted === 'withhold';
+  if (data === undefined) return unmet && isElsewhere && !maySecure ? unmet : { is: 'open' };
   const { reason, questions } = judgeEvent(candidate);
+  // Of other projects' events, only one that sets a security level needs a record: the issue may have been moved there.
+  if (unmet && isElsewhere && !reason?.startsWith(SECURED)) return unmet;
   if (reason) return { is: reason.startsWith(WITHHELD) ? 'withheld' : 'left out', reason };
   return unmet ?? (isNamed && answer ? { is: 'passed', questions } : { is: 'open' });
 }

@@ -1,6 +1,7 @@
 // The JQL filter, for what an event could not answer: by the issue as Jira gives it, and only then by a search.
 import { answerPlan } from '../../endpoints/jql/answer';
 import { learnPlans, PLANS_AT_ONCE } from '../../endpoints/jql/learn';
+import { JIRA_EVENT_TYPES } from '../../events/forge-events';
 import type { Endpoint } from '../../model/endpoint';
 import { testsOf } from '../../model/jql-plan';
 import { chunk, groupBy, unique } from '../../platform/collections';
@@ -59,7 +60,10 @@ export async function stoppedByJql(all: Screened[], issues: IssueReader): Promis
   const unmet = [...verdicts].flatMap(([each, verdict]) =>
     verdict && 'reason' in verdict ? { each, ...verdict } : [],
   );
-  const told = new Set(await selectToldOfIssue(unmet.flatMap(({ each }) => (isIssueGone(each) ? each.row.id : []))));
+  const told = await toldOfIssue(
+    unmet.flatMap(({ each }) => (isIssueGone(each) ? each : [])),
+    [...verdicts].flatMap(([each, verdict]) => (verdict ? [] : each)),
+  );
   const byProject = groupBy(
     unmet.filter(({ each }) => !told.has(each.row.id)),
     ({ project }) => project !== undefined,
@@ -75,6 +79,17 @@ export async function stoppedByJql(all: Screened[], issues: IssueReader): Promis
     ),
     ...(await leftOutByProject(byProject.get(true) ?? [])),
   ];
+}
+
+/** The ids of those deletions whose endpoint has been told of the issue, or is about to be by one of `passing`. */
+async function toldOfIssue(deletions: Screened[], passing: Screened[]): Promise<Set<string>> {
+  const pairOf = ({ endpoint, issueId }: Screened): string => `${endpoint.id} ${issueId}`;
+  const pairs = new Set(passing.map(pairOf));
+  const ids = (some: Screened[]): string[] => some.map(({ row }) => row.id);
+  return new Set([
+    ...ids(deletions.filter((each) => pairs.has(pairOf(each)))),
+    ...(await selectToldOfIssue(ids(deletions))),
+  ]);
 }
 
 /** For events that have an issue, at endpoints that have a query. */
@@ -96,9 +111,10 @@ export async function verdictsOn<Each extends Asked>(all: Each[], issues: IssueR
 const jqlOf = ({ endpoint }: Asked): string => endpoint.options.jql ?? '';
 const issueOf = ({ issueId }: Asked): string => issueId ?? '';
 
-/** The event names its issue by id alone, so one read answers what would take a search for each query. */
-function gainsFromIssue({ data, endpoint: { jqlPlan = 'ask' } }: Asked): boolean {
-  return valueAt(data, 'issue', 'fields', 'status') === undefined && testsOf(jqlPlan).length > 0;
+/** The event does not describe its issue, so one read answers what would take a search for each query. */
+function gainsFromIssue({ type, data, endpoint: { jqlPlan = 'ask' } }: Asked): boolean {
+  const hasFields = JIRA_EVENT_TYPES.has(type) && valueAt(data, 'issue', 'fields', 'status') !== undefined;
+  return !hasFields && testsOf(jqlPlan).length > 0;
 }
 
 async function answerByIssues<Each extends Asked>(
@@ -116,7 +132,8 @@ async function answerByIssues<Each extends Asked>(
     const [answer, project] = [answerPlan(each.endpoint.jqlPlan ?? 'ask', issue), projectOf(issue)];
     if (answer === true) verdicts.set(each, undefined);
     else if (answer) {
-      const isElsewhere = typeof answerByProject(each.endpoint, project) === 'object';
+      const isElsewhere =
+        JIRA_EVENT_TYPES.has(each.type) && typeof answerByProject(each.endpoint, project) === 'object';
       verdicts.set(each, { reason: jqlReason(answer), project: isElsewhere ? project : undefined });
     }
   }

@@ -9,7 +9,7 @@ type Kind = 'comment' | 'worklog';
 
 /** The log is searched by these beginnings, to judge the deletion of what was withheld. */
 export const WITHHELD = 'Withheld: ';
-const SECURED = `${WITHHELD}the issue has the security level`;
+export const SECURED = `${WITHHELD}the issue has the security level`;
 const SERVICE_FILE = `${WITHHELD}a file in a service project may belong to an internal note.`;
 const restrictedItem = (kind: Kind, item: unknown): string =>
   `${WITHHELD}${kind} ${clip(textAt(item, 'id') ?? 'without an id', 64)} is`;
@@ -92,7 +92,7 @@ function fileFinding(candidate: Candidate): Finding {
     textAt(fields, 'project', 'projectTypeKey') === 'service_desk' ? SERVICE_FILE : undefined;
   if (textAt(data, 'issue', 'fields', 'project', 'projectTypeKey')) return judge(valueAt(data, 'issue', 'fields'));
   if (isIssueGone(candidate)) return wasWithheld(issueId, SERVICE_FILE);
-  return { about: 'issue', id: issueId, isOfEvent: true, decide: judge };
+  return { about: 'issue', id: issueId, isOfItem: true, decide: judge };
 }
 
 export function restrictionFindings(candidate: Candidate): Finding[] {

@@ -30,7 +30,7 @@ export type Reason = string | undefined;
 
 /** What a filter must learn before it can decide. Jira's answer is missing for what is deleted, or hidden from the app. */
 export type Question =
-  | { about: 'issue'; id: string; isOfEvent?: true; decide(fields: JsonObject | undefined): Reason }
+  | { about: 'issue'; id: string; isOfItem?: true; decide(fields: JsonObject | undefined): Reason }
   | { about: 'comment' | 'worklog'; id: string; decide(item: JsonObject | undefined): Reason }
   | { about: 'earlier passes'; decide(hasPassed: boolean): Reason }
   | { about: 'earlier reasons'; id: string; decide(reasons: string[]): Reason };

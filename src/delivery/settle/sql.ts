@@ -4,7 +4,7 @@ import type { Endpoint } from '../../model/endpoint';
 import { chunk } from '../../platform/collections';
 import { wireBytes } from '../../platform/text';
 import { inBatches, rewrittenBytes, TOUCHED_BYTES, withShrinkingLimit } from '../../store/driver/bounded';
-import { db, perRow } from '../../store/driver/db';
+import { db, hasIdOf, perRow } from '../../store/driver/db';
 import { insertNew } from '../../store/driver/insert-new';
 import { planned, unindexed } from '../../store/driver/plan';
 import { bodyBytes, costOfRewriting, rewriteRows } from '../../store/driver/rewrite';
@@ -58,6 +58,8 @@ export interface Settlement extends Sized {
   manual: boolean;
   unchecked: boolean;
   isRemoved?: boolean;
+  /** It is a window that its filters stopped only as it was about to be sent. */
+  isDissolved?: boolean;
   attempt?: AttemptRow;
 }
 
@@ -72,7 +74,7 @@ export async function settleDeliveries(all: Settlement[]): Promise<void> {
   const sizeOf = (row: Settlement): number =>
     Math.max(ROWS.sizeOf(row), (wireBytes(row.reason) + 10 * wireBytes(row.id)) * (TOUCHED_BYTES / WRITE_BYTES));
   await inBatches(settlements, { ...ROWS, sizeOf }, async (batch) => {
-    const each = (field: Exclude<keyof Settlement, 'attempt' | 'isRemoved'>): SQL =>
+    const each = (field: Exclude<keyof Settlement, 'attempt' | 'isRemoved' | 'isDissolved'>): SQL =>
       perRow(deliveries.id, batch, (row) => row[field]);
     await db
       .update(deliveries)
@@ -89,6 +91,32 @@ export async function settleDeliveries(all: Settlement[]): Promise<void> {
         updatedAt: Date.now(),
       })
       .where(stillLeased(batch));
+  });
+  await dissolveWindows(settlements.filter(({ isDissolved }) => isDissolved));
+}
+
+/** Leaves each edit filtered by itself, as screening would have, so that a replay screens each again. */
+async function dissolveWindows(windows: Settlement[]): Promise<void> {
+  const { id, carrierId, state, reason, prepared } = deliveries;
+  await inBatches(windows, { rows: ROWS.rows }, async (batch) => {
+    // The lease may have passed to a worker that has sent it.
+    const isFiltered = and(hasIdOf(id, batch), unindexed(and(eq(state, 'filtered'), eq(prepared, false))));
+    const stopped = await db.select({ id, reason }).from(deliveries).where(isFiltered);
+    if (stopped.length === 0) return;
+    await db
+      .update(deliveries)
+      .set({
+        state: 'filtered',
+        reason: perRow(carrierId, stopped, (row) => row.reason),
+        windowId: null,
+        carried: 0,
+        carrierId: null,
+      })
+      .where(hasIdOf(carrierId, stopped));
+    await db
+      .update(deliveries)
+      .set({ windowId: null, carried: 0 })
+      .where(and(hasIdOf(id, stopped), isFiltered));
   });
 }
 

@@ -150,6 +150,7 @@ function withoutDelivery(
   const causes = [
     endpoint.updatedAt >= message.receivedAt ? 'its settings have changed since, or ' : '',
     endpoint.options.condition ? 'its condition was not true then, or ' : '',
+    endpoint.options.jql && verdict?.is === 'open' ? 'its JQL ruled the event out then, or ' : '',
   ];
   const today = !verdict || (verdict.is === 'passed' && verdict.questions.length === 0) ? 'would' : 'might';
   return {

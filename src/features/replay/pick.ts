@@ -1,9 +1,10 @@
-import { EventScreen } from '../../delivery/screen/by-event';
+import { EventScreen, type Verdict } from '../../delivery/screen/by-event';
+import { selectEndpointsOfIssues } from '../../delivery/screen/sql';
 import { hasFilters } from '../../delivery/stages';
 import { mismatchOf } from '../../endpoints/subscription';
 import type { Endpoint } from '../../model/endpoint';
 import type { MessageHead } from '../../model/message';
-import { chunk, unique } from '../../platform/collections';
+import { chunk, groupBy, unique } from '../../platform/collections';
 import { SECOND } from '../../platform/time';
 import { READ_BYTES } from '../../store/driver/statement';
 import {
@@ -84,9 +85,9 @@ function firstLeftOut({ createdAt, updatedAt }: Endpoint, criteria: ReplayCriter
 async function notLeftOut(messages: MessageHead[], endpoint: Endpoint): Promise<string[]> {
   if (!hasFilters(endpoint)) return messages.map(({ id }) => id);
   const screen = new EventScreen(CONDITIONS_MS);
-  const mayPass = (message: MessageHead, payload?: string): boolean =>
-    Boolean(message.onlyEndpointId) || screen.judge(message, payload, endpoint).is !== 'left out';
-  const open = messages.filter((message) => mayPass(message));
+  const verdictOn = (message: MessageHead, payload?: string): Verdict =>
+    message.onlyEndpointId ? { is: 'open' } : screen.judge(message, payload, endpoint);
+  const open = messages.filter((message) => verdictOn(message).is !== 'left out');
   const limits = { rows: Infinity, bytes: READ_BYTES, sizeOf: ({ bytes }: MessageHead): number => bytes };
   const payloads = await selectPayloads(
     chunk(
@@ -94,7 +95,17 @@ async function notLeftOut(messages: MessageHead[], endpoint: Endpoint): Promise<
       limits,
     )[0] ?? [],
   );
-  return open.flatMap((message) => (mayPass(message, payloads.get(message.id)) ? message.id : []));
+  const byVerdict = groupBy(open, (message) => {
+    const verdict = verdictOn(message, payloads.get(message.id));
+    return verdict.is !== 'left out' ? 'passes' : verdict.unlessKnown && 'passes if known';
+  });
+  const [passing = [], deletions = []] = [byVerdict.get('passes'), byVerdict.get('passes if known')];
+  const logged = await selectEndpointsOfIssues(unique(deletions.flatMap(({ issueId }) => issueId ?? [])));
+  const known = new Set([
+    ...passing.map(({ issueId }) => issueId),
+    ...logged.flatMap(({ endpointId, subject }) => (endpointId === endpoint.id ? subject : [])),
+  ]);
+  return [...passing, ...deletions.filter(({ issueId }) => known.has(issueId))].map(({ id }) => id);
 }
 
 /** How many deliveries a replay would start, by the conditions that it picks them with. */
