@@ -23,6 +23,7 @@ import { SECOND } from '../platform/time';
 import type { SettingsCache } from '../store/endpoints';
 import { tellOfLongFaults } from '../store/notices';
 import { callsForDelivery, callsForEndpoint } from './call-costs';
+import type { Responsive } from './shared-state';
 import { HEARTBEAT_LAPSE_MS } from './sql/snapshot';
 import type { Workload } from './workload';
 
@@ -86,8 +87,16 @@ export class Dispatcher {
     return goesAhead ? SLOTS_AHEAD - count(sending) : ENDPOINT_CONCURRENCY - Math.max(leased, count(sending));
   }
 
-  /** Takes endpoints as they now stand. */
-  heed({ queues, snapshot }: Workload): void {
+  get responsive(): Responsive {
+    const versions = [...this.#limiters].map(([id, { responsiveVersion }]) => [id, responsiveVersion]);
+    return Object.fromEntries(versions.filter(([, version]) => version !== undefined));
+  }
+
+  /** Takes endpoints as they now stand, and as the last leader found them. */
+  heed({ queues, snapshot }: Workload, responsive: Responsive): void {
+    for (const [id, version] of Object.entries(responsive))
+      if (!this.#limiters.has(id) && queues.get(id)?.endpoint.health === null)
+        this.#limiters.set(id, new RequestLimiter(version, true));
     this.#shared.isUpgraded = snapshot.isUpgraded;
     this.#queues = queues;
     for (const { endpoint } of queues.values()) this.#limiters.get(endpoint.id)?.heed(endpoint);

@@ -2,7 +2,14 @@
 import { newToken } from '../platform/ids';
 import { SECOND } from '../platform/time';
 import type { Role } from './next-move';
-import { NO_SHARED_STATE, readSharedState, standForElection, takeStandbySeat, writeSharedState } from './shared-state';
+import {
+  NO_SHARED_STATE,
+  type Responsive,
+  readSharedState,
+  standForElection,
+  takeStandbySeat,
+  writeSharedState,
+} from './shared-state';
 import { FLOOD_ARRIVALS, type Snapshot } from './sql/snapshot';
 
 /** Arrivals in half a second. */
@@ -44,8 +51,15 @@ export class Leadership {
     return false;
   }
 
-  async resign(): Promise<boolean> {
+  /** What the last leader has just seen. */
+  get responsive(): Responsive {
+    const { until = 0, versions = {} } = this.shared.responsive ?? {};
+    return until > Date.now() ? versions : {};
+  }
+
+  async resign(responsive: Responsive = {}): Promise<boolean> {
     if (this.role !== 'leader') return false;
+    this.shared = { ...this.shared, responsive: { until: Date.now() + this.#leadMs, versions: responsive } };
     this.role = 'alone';
     await this.#publish(0);
     return true;

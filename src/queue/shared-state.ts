@@ -14,7 +14,12 @@ export interface SharedState {
   /** So many events have come that the queue's quota may be spent. */
   isFlooded: boolean;
   backlogs: Backlog[];
+  /** The endpoints that the last leader found responsive, so that the next need not start slowly. */
+  responsive?: { until: number; versions: Responsive };
 }
+
+/** By endpoint id, the version that was responsive. */
+export type Responsive = Record<string, number>;
 
 export const NO_SHARED_STATE: SharedState = { leader: '', leadsUntil: 0, isFlooded: false, backlogs: [] };
 

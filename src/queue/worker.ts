@@ -130,7 +130,7 @@ export class Worker {
     const snapshot = await takeSnapshot(this.#settings, leadership.shared.backlogs, appIds);
     const workload = new Workload(snapshot);
     this.#known.lookedAt = snapshot.at;
-    this.#tools.dispatcher.heed(workload);
+    this.#tools.dispatcher.heed(workload, leadership.responsive);
     if (await leadership.update(snapshot)) this.#known.isStale = true;
     if (leadership.role === 'candidate') return undefined;
     this.#pass = new Pass(workload, inbox, this.#tools);
@@ -179,7 +179,7 @@ export class Worker {
     const { dispatcher, jobs } = this.#tools;
     const isDone = (): boolean => dispatcher.rowsInFlight + jobs.running === 0;
     const isHandover = wakeAt <= Date.now();
-    await this.#leadership.resign();
+    await this.#leadership.resign(dispatcher.responsive);
     await this.#results.waitUntil(GATHER_MS, isDone);
     // The next worker must not wait for a slow request of this one's.
     if (dispatcher.rowsInFlight > 0) await tryPush({});

@@ -15,9 +15,20 @@ const LONGEST_WAIT_MS = 2 * SECOND;
 export class RequestLimiter {
   readonly #waiting: { since: number; resolve(hasSlot: boolean): void }[] = [];
   #slotsTaken = 0;
-  #promptSuccesses = 0;
+  #promptSuccesses: number;
 
-  constructor(private version: number) {}
+  /** `wasResponsive` is the word of the worker before this one. */
+  constructor(
+    private version: number,
+    wasResponsive = false,
+  ) {
+    this.#promptSuccesses = wasResponsive ? ENDPOINT_CONCURRENCY : 0;
+  }
+
+  /** The endpoint's version, if it is responsive. */
+  get responsiveVersion(): number | undefined {
+    return this.isResponsive ? this.version : undefined;
+  }
 
   /** It has answered a full round of requests promptly and well, and none otherwise since. */
   get isResponsive(): boolean {
