@@ -1,12 +1,16 @@
 import { QuotaSpentError } from '../../platform/jira';
+import { callsLeft } from '../../platform/budget';
 import { withKvs } from '../../platform/kvs';
 import { describeError, logFault } from '../../platform/log';
-import { DAY, HOUR } from '../../platform/time';
+import { DAY, HOUR, SECOND, sleep } from '../../platform/time';
 import { Pace } from './pace';
 
 const KEY = 'upkeep';
 /** Hourly ticks are not exactly an hour apart. */
 const EARLY_MS = HOUR / 2;
+
+/** Each chore paces its own steps, but short ones would otherwise add up to a burst. */
+const CALLS_IN_A_ROW = 10;
 
 export interface Chore {
   name: string;
@@ -31,7 +35,12 @@ export async function runChores(hourly: Chore[], daily: Chore[]): Promise<void> 
   const now = Date.now();
   const before = await lastUpkeep();
   const record: UpkeepRecord = { ranAt: now, dueAt: {}, faults: [] };
+  let callsAtPause = callsLeft();
   const finishes = async ({ name, run }: Chore): Promise<boolean> => {
+    if (callsAtPause - callsLeft() >= CALLS_IN_A_ROW) {
+      await sleep(SECOND);
+      callsAtPause = callsLeft();
+    }
     try {
       return (await run(new Pace())) !== false;
     } catch (error) {
