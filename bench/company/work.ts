@@ -69,7 +69,7 @@ export class Work {
         key: `${project.key}-${number}`,
         fields: { ...fields, updated: jiraTime(at) },
       };
-      if (act === 'create') issue.fields.created = jiraTime(at);
+      if (act === 'create') Object.assign(issue.fields, { created: jiraTime(at), creator: actor });
       const { issues } = this.site.sandbox.jira;
       if (!issues.get(issue.id)) void issues.set(issue.id, { ...issue, fields: { ...issue.fields, ...unseen } });
       const comment = event.comment && { ...event.comment, id: String(500_000 + number), author: actor };

@@ -202,8 +202,8 @@ function waitsOfEditsOutside(project: Project, arrivals: Arrival[]): number[] {
 
 export const companyBulk: Measure = (bench) =>
   withCompany(bench, ENDPOINTS, async (site, work, { projects }) => {
-    // It has a chat and two moved webhooks.
-    const project = projects[4] as Project;
+    // It has a chat and a moved webhook.
+    const project = projects[5] as Project;
     await site.api('PATCH', '/settings', { catchUp: true });
     const worstMinute = watchQueryTime(site);
     const events = work.fireSittings(scaled(bench, PEAK_EVENTS), scaled(bench, HOUR));

@@ -3,10 +3,11 @@ import { groupBy, unique } from '../../platform/collections';
 import { JiraError } from '../../platform/jira';
 import { fetchCommentsById, fetchWorklogsById } from '../../platform/jira-items';
 import { type JsonObject, parsedOrNothing, valueAt } from '../../platform/json';
+import { selectPayloads } from '../../store/payloads';
 import { IssueReader } from '../jira/issue-reader';
 import { askJira } from '../jira/retry';
-import { restrictionFindings, WITHHELD } from './restricted';
-import { selectFilterReasons, selectToldOfIssue } from './sql';
+import { restrictionFindings, uncheckedReasons, WITHHELD } from './restricted';
+import { selectFilterReasons, selectToldOfIssue, selectUncheckedItems } from './sql';
 import type { Candidate, Question, Reason } from './types';
 import { valueFindings } from './values';
 
@@ -70,11 +71,7 @@ async function gatherAnswers(all: Asked[], issues: IssueReader): Promise<(asked:
     await selectToldOfIssue(unique(of('earlier passes').flatMap(({ candidate }) => candidate.deliveryId ?? []))),
   );
   const earlier = of('earlier reasons');
-  const logged = await selectFilterReasons(
-    idsOf(earlier),
-    unique(earlier.map(({ candidate }) => candidate.endpoint.id)),
-    WITHHELD,
-  );
+  const logged = await withheldBefore(idsOf(earlier), unique(earlier.map(({ candidate }) => candidate.endpoint.id)));
   const reasons = groupBy(logged, ({ issueId, endpointId }) => `${endpointId} ${issueId}`);
   return ({ candidate: { endpoint, deliveryId, hasPassed }, question }) => {
     if (question.about === 'earlier passes') return question.decide(hasPassed ?? passed.has(deliveryId ?? ''));
@@ -83,4 +80,16 @@ async function gatherAnswers(all: Asked[], issues: IssueReader): Promise<(asked:
     const found = jira[question.about](question.id);
     return found instanceof JiraError ? found : question.decide(found);
   };
+}
+
+/** What is unchecked is read first, so that a delivery which is checked meanwhile is seen in one read or the other. */
+async function withheldBefore(issueIds: string[], endpointIds: string[]): ReturnType<typeof selectFilterReasons> {
+  const unchecked = await selectUncheckedItems(issueIds, endpointIds);
+  const payloads = await selectPayloads(unchecked);
+  return [
+    ...(await selectFilterReasons(issueIds, endpointIds, WITHHELD)),
+    ...unchecked.flatMap((row) =>
+      uncheckedReasons(dataOf(payloads.get(row.id) ?? '')).map((reason) => ({ ...row, reason })),
+    ),
+  ];
 }

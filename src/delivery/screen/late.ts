@@ -20,7 +20,8 @@ export function mayAskLate(row: Staged, endpoint: Endpoint, questions: Question[
   // A chat takes its messages slowly, and a flood that its filter turns down must not stand in that line.
   if (waiting > SHORT_LINE && (options.priorities || options.issueTypes) && paceOf(endpoint, Date.now())) return false;
   const isMerged = nextStage('screening', row, endpoint).state === 'collecting';
-  if (isMerged && (options.coalesce?.maxSeconds ?? 0) > LONGEST_WAIT_SECONDS) return false;
-  // The verdict on a comment, a worklog or a file cannot wait: its deletion is judged by that, and a window has only one.
-  return questions.every((question) => question.about === 'issue' && !question.isOfItem);
+  if (!isMerged) return questions.every(({ about }) => about === 'issue' || about === 'comment' || about === 'worklog');
+  // A window passes or fails as one, so the question must be about the issue and not about one edit of it.
+  const isOfIssue = (question: Question): boolean => question.about === 'issue' && !question.isOfItem;
+  return (options.coalesce?.maxSeconds ?? 0) <= LONGEST_WAIT_SECONDS && questions.every(isOfIssue);
 }

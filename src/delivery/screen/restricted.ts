@@ -30,6 +30,14 @@ function wasWithheld(issueId: string, beginning: string): Question {
   return { about: 'earlier reasons', id: issueId, decide: (all) => all.find((one) => one.startsWith(beginning)) };
 }
 
+/** For an event that still waits to be checked when its item is deleted. Jira can then no longer show the item. */
+export function uncheckedReasons(data: unknown): string[] {
+  return (['comment', 'worklog'] as const).flatMap((kind) => {
+    const item = valueAt(data, kind);
+    return item ? `${restrictedItem(kind, item)} deleted before Jira could tell whether it was restricted.` : [];
+  });
+}
+
 function askSecurity(id: string): Question {
   const unseen = `${WITHHELD}the issue is deleted, or hidden from Hookline, so it may have a security level.`;
   return { about: 'issue', id, decide: (fields) => (fields ? whySecured(fields.security) : unseen) };

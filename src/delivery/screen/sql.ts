@@ -71,6 +71,24 @@ export async function storeProjects(
   );
 }
 
+interface UncheckedItem {
+  issueId: string;
+  endpointId: string;
+  id: string;
+  bytes: number;
+}
+
+/** The messages about these issues' comments and worklogs whose deliveries at these endpoints have yet to be checked. */
+export async function selectUncheckedItems(issueIds: string[], endpointIds: string[]): Promise<UncheckedItem[]> {
+  const batches = await inBatches(issueIds, { rows: REASONS.issues }, (ids) =>
+    selectRaw<UncheckedItem>(sql`select ${hintsFor({ deliveries: 'by_subject' })}
+      subject as issueId, endpoint_id as endpointId, message_id as id, bytes from ${deliveries}
+      where subject in ${ids} and endpoint_id in ${endpointIds} and unchecked and not prepared and state <> 'filtered'
+      and (type like 'comment.%' or type like 'worklog.%') limit ${REASONS.rows}`),
+  );
+  return batches.flat();
+}
+
 const REASONS = { issues: 100, rows: 5000 };
 
 interface FilterReason {

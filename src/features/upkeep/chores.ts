@@ -1,5 +1,5 @@
-import { QuotaSpentError } from '../../platform/jira';
 import { callsLeft } from '../../platform/budget';
+import { QuotaSpentError } from '../../platform/jira';
 import { withKvs } from '../../platform/kvs';
 import { describeError, logFault } from '../../platform/log';
 import { DAY, HOUR, SECOND, sleep } from '../../platform/time';
