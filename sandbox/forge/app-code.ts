@@ -1,4 +1,4 @@
-import { AsyncResource } from 'node:async_hooks';
+import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
 import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { format } from 'node:util';
@@ -32,12 +32,28 @@ export async function bundleApp(manifest: Manifest, plugins: Plugin[] = []): Pro
   );
 }
 
+const stores = new AsyncLocalStorage<ReadonlyMap<object, unknown>>();
+
+/**
+ * Node pays for each AsyncLocalStorage that has ever run, on every promise. Forge gives each bundle a process, but here
+ * all bundles of all loads share one, so theirs ride on a single one.
+ */
+class SharedStorage {
+  run<Result>(store: unknown, work: () => Result): Result {
+    return stores.run(new Map(stores.getStore()).set(this, store), work);
+  }
+
+  getStore(): unknown {
+    return stores.getStore()?.get(this);
+  }
+}
+
 /** The bundles get their own clock, network and console as parameters; the process's globals are left alone. */
 export function loadApp(bundles: Map<string, string>): AppCode {
   const scope = appScope();
   const requireBuiltin = (name: string): unknown => {
     if (!isBuiltin(name)) throw new Error(`The bundle needs ${name}, which Forge would not have.`);
-    return require(name);
+    return name === 'node:async_hooks' ? { ...require(name), AsyncLocalStorage: SharedStorage } : require(name);
   };
   return new Map(
     [...bundles].map(([file, code]) => {
