@@ -3,6 +3,8 @@ import { latencyOf, type Measure, percentile, slowDown, spreadEvents, withSite }
 import { priceOfAMillion } from './price';
 
 const LONE_EVENTS = 40;
+/** With the first call, 300 ms where calls are fast. */
+const MOST_CALLS = 29;
 
 /** On a flowing clock, so that the time includes the app's real work, and the sandbox's. */
 export const loneEvent: Measure = (bench) =>
@@ -29,7 +31,7 @@ export const loneEvent: Measure = (bench) =>
       {
         work: 'A lone event, one endpoint',
         result: `${statements} statements, ${invocations} invocations; trigger to request ${percentile(ownMs, 0.5)} ms median, ${slowest} ms at most`,
-        holds: ownMs.length === LONE_EVENTS && statements <= 10 && invocations <= 2 && slowest <= 300,
+        holds: ownMs.length === LONE_EVENTS && statements <= 10 && invocations <= 2 && slowest <= MOST_CALLS * bench.callMs + bench.firstCallMs,
       },
       { work: 'Price of a million lone deliveries', result: priceOfAMillion(spent, LONE_EVENTS) },
     ];
