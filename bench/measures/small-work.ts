@@ -31,7 +31,11 @@ export const loneEvent: Measure = (bench) =>
       {
         work: 'A lone event, one endpoint',
         result: `${statements} statements, ${invocations} invocations; trigger to request ${percentile(ownMs, 0.5)} ms median, ${slowest} ms at most`,
-        holds: ownMs.length === LONE_EVENTS && statements <= 10 && invocations <= 2 && slowest <= MOST_CALLS * bench.callMs + bench.firstCallMs,
+        holds:
+          ownMs.length === LONE_EVENTS &&
+          statements <= 10 &&
+          invocations <= 2 &&
+          slowest <= MOST_CALLS * bench.callMs + bench.firstCallMs,
       },
       { work: 'Price of a million lone deliveries', result: priceOfAMillion(spent, LONE_EVENTS) },
     ];
