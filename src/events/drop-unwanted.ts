@@ -1,7 +1,7 @@
 // The trigger's side of the opt-in events. `opt-in.ts` keeps the record that it reads.
 import { OPT_IN_TYPES } from '../model/message';
 import type { JsonObject } from '../platform/json';
-import { withKvs } from '../platform/kvs';
+import { withKvsOnce } from '../platform/kvs';
 import { logFault } from '../platform/log';
 import { minuteMemory } from '../platform/minute-memory';
 import { SECOND } from '../platform/time';
@@ -29,7 +29,7 @@ export async function isUnwanted({ eventType }: JsonObject): Promise<boolean> {
   const [last, askedAt] = [lastAnswer(), Date.now()];
   if (askedAt < last.askedAt + DEMAND_TRUSTED_MS) return last.isUnwanted;
   // One try, since the trigger needs its time to hand the event on.
-  const demand = await withKvs((store) => store.get<Demand>(DEMAND_KEY), { mostTries: 1 }).catch((error) =>
+  const demand = await withKvsOnce((store) => store.get<Demand>(DEMAND_KEY)).catch((error) =>
     logFault('asking whether an event is wanted', error),
   );
   return Object.assign(last, { isUnwanted: demand?.isUnwanted === true, askedAt }).isUnwanted;

@@ -139,3 +139,13 @@ export async function isolateFaults<Item>(
 export function setbackOfPart({ error, isOwn }: Faulted<unknown>, earlierFaults: number): Setback {
   return setbackOf(error, earlierFaults, isOwn ? LASTING_TRIES : Infinity);
 }
+
+/** Nothing when Jira turns the question down for good. A passing fault is thrown, since it is no answer. */
+export async function unlessRefused<T>(question: Promise<T>): Promise<T | undefined> {
+  try {
+    return await question;
+  } catch (error) {
+    if (error instanceof JiraError && !isPassing(error)) return undefined;
+    throw error;
+  }
+}

@@ -5,8 +5,8 @@ import { measured } from './kvs-usage';
 import { callWithBackoff } from './throttling';
 
 /** Every KVS call goes through here, to be counted and to wait out throttling. */
-export function withKvs<T>(call: (store: typeof kvs) => Promise<T>, backoff?: { mostTries: number }): Promise<T> {
-  return callWithBackoff(() => asForgeCall(call(measured(kvs))), isRateLimited, backoff);
+export function withKvs<T>(call: (store: typeof kvs) => Promise<T>): Promise<T> {
+  return callWithBackoff(() => asForgeCall(call(measured(kvs))), isRateLimited);
 }
 
 /** For bookkeeping that nobody should wait for. */

@@ -1,6 +1,5 @@
 // Finds an issue that a mail to someone can be about. A search costs a point for each result, so it starts small.
-import { isPassing } from '../../platform/faults';
-import { JiraError } from '../../platform/jira';
+import { unlessRefused } from '../../platform/faults';
 import { browsableIssues, isAmongViewers } from '../../platform/jira-permissions';
 import { type JiraIssue, searchAllPages } from '../../platform/jira-search';
 
@@ -10,10 +9,6 @@ const NEWEST_FIRST = 'created >= "1971-01-01" ORDER BY created DESC';
 const DEPTHS = [1, 20, 500];
 /** A user search tells of one issue, so it is tried on the newest of each of so many projects. */
 const MOST_PROJECTS = 10;
-
-/** Nothing when Jira turns the question down for good. */
-const unlessRefused = <Answer>(question: Promise<Answer>): Promise<Answer | undefined> =>
-  question.catch((error) => (error instanceof JiraError && !isPassing(error) ? undefined : Promise.reject(error)));
 
 /** For one round of mail or one check, whose recipients share its searches. */
 export class IssueFinder {

@@ -3,6 +3,7 @@ import type { MessageObserver } from '../../model/feature';
 import type { JobKind } from '../../model/job';
 import type { MessageHead } from '../../model/message';
 import { unique } from '../../platform/collections';
+import { unlessRefused } from '../../platform/faults';
 import { derivedId } from '../../platform/ids';
 import { browsableIssues, requireAppAccess } from '../../platform/jira-permissions';
 import { withFollowUp } from './follow-up';
@@ -10,7 +11,6 @@ import { forgetAccountIn, selectNotesOf } from './sql/accounts';
 import { insertJobIfNotesIn, type Places, selectLiveIn } from './sql/places';
 import { markAbandoned, markDeleted } from './sql/transitions';
 import { type DeletionReason, isLive, type Note } from './types';
-import { unlessRefused } from './visibility';
 
 const NOTES_A_STEP = 200;
 

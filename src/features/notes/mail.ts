@@ -1,6 +1,6 @@
 import { route } from '@forge/api';
 import type { JobKind } from '../../model/job';
-import { isDenied } from '../../platform/faults';
+import { isDenied, unlessRefused } from '../../platform/faults';
 import { callJira } from '../../platform/jira';
 import { mailAbout } from '../../platform/jira-mail';
 import { requireAppAccess } from '../../platform/jira-permissions';
@@ -13,7 +13,6 @@ import { addresseeOf, composeMail } from './mail-text';
 import { readSettings } from './settings';
 import { selectNote } from './sql/select';
 import { standingOf, UNKNOWN_ACCOUNT } from './types';
-import { unlessRefused } from './visibility';
 
 /** Longer than a job is tried for. */
 const SENT_KEPT_HOURS = 72;

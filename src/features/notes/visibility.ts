@@ -1,6 +1,6 @@
 import { route } from '@forge/api';
-import { isPassing } from '../../platform/faults';
-import { callJira, JiraError } from '../../platform/jira';
+import { unlessRefused } from '../../platform/faults';
+import { callJira } from '../../platform/jira';
 import { browsableIssues, isAmongViewers } from '../../platform/jira-permissions';
 import { textAt, valueAt } from '../../platform/json';
 import { invalidFields, Refusal } from '../../platform/refusal';
@@ -43,14 +43,4 @@ export async function requireRecipientSees({ issueId, issueKey }: NotePlace, acc
         ? 'This person cannot see the issue.'
         : 'Jira would not confirm that this person can see the issue.',
   });
-}
-
-/** Nothing when Jira turns the question down for good. A passing fault is thrown, since it is no answer. */
-export async function unlessRefused<T>(question: Promise<T>): Promise<T | undefined> {
-  try {
-    return await question;
-  } catch (error) {
-    if (error instanceof JiraError && !isPassing(error)) return undefined;
-    throw error;
-  }
 }
